@@ -1,0 +1,105 @@
+"""Substitution that never captures a variable, and equality up to the names of bound ones."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any, TypeVar
+
+from exactmm.logic.terms import (
+    SAMPLE,
+    Estimate,
+    Node,
+    Procedure,
+    Sign,
+    Symbol,
+    Term,
+    Variable,
+    Vector,
+    unit,
+)
+
+Tree = TypeVar("Tree", bound=Node)
+
+# For a unit, an index; for a real, a term; for a vector or signs, a Vector; for an estimator, a
+# Procedure. A string in place of any of these is the name of another variable of that kind.
+Value = str | Term | Vector | Procedure
+
+
+class CaptureError(ValueError):
+    """The value depends on the sample, the design or signs that are bound where it would go."""
+
+
+def substitute(tree: Tree, values: Mapping[Variable, Value]) -> Tree:
+    """``tree`` with all these variables replaced at once."""
+    node: Any = tree
+    values = {variable: value for variable, value in values.items() if variable in node.free}
+    if not values:
+        return tree
+    if bound := getattr(node, "variable", None):
+        incoming = {free for item in values.items() for free in _brought_in(*item)}
+        if bound in incoming:
+            if bound.kind in ("sample", "design", "signs"):
+                raise CaptureError(f"{bound.name} would be captured")
+            taken = {name for _, name in incoming | node.free}
+            node = rebound(node, fresh(bound.name, taken))
+    result: Tree = _replace_own(node.map(lambda child: substitute(child, values)), values)
+    return result
+
+
+def _brought_in(variable: Variable, value: Value) -> frozenset[Variable]:
+    if isinstance(value, str):
+        return frozenset({Variable(variable.kind, value)})
+    # An estimator is meant to see the sample at the place where it is used.
+    return value.free - {SAMPLE} if isinstance(value, Procedure) else value.free
+
+
+def _replace_own(node: Any, values: Mapping[Variable, Value]) -> Any:
+    """Replace what the node names itself; its children are already done."""
+    if hasattr(node, "index"):
+        node = replace(node, index=values.get(unit(node.index), node.index))
+    elif hasattr(node, "indices"):
+        node = replace(node, indices=tuple(values.get(unit(i), i) for i in node.indices))
+    match node:
+        case Symbol(_, indices):
+            value, arguments = values.get(node.family), indices
+        case Sign(name, index):
+            value, arguments = values.get(Variable("signs", name)), (index,)
+        case Estimate(name, outcomes):
+            value, arguments = values.get(Variable("estimator", name)), (outcomes,)  # type: ignore[assignment]
+        case _:
+            return node
+    if isinstance(value, Vector | Procedure):
+        return substitute(value.body, {value.variable: arguments[0]})
+    return replace(node, name=value) if isinstance(value, str) else value or node
+
+
+def fresh(name: str, taken: Collection[str]) -> str:
+    while name in taken:
+        name += "'"
+    return name
+
+
+def rebound(binder: Tree, name: str) -> Tree:
+    """A binder with its variable renamed. The new name must not be free in it."""
+    node: Any = binder
+    renamed = node.map(lambda child: substitute(child, {node.variable: name}))
+    result: Tree = replace(renamed, variable=Variable(node.variable.kind, name))
+    return result
+
+
+def canonical(tree: Tree) -> Tree:
+    """The same tree for any two that differ only in the names of their bound variables."""
+    result: Tree = _canonical(tree)[0]
+    return result
+
+
+@lru_cache(maxsize=1 << 16)
+def _canonical(tree: Node) -> tuple[Any, int]:
+    """The tree with each bound variable named for its height, and the greatest height used."""
+    height = max((_canonical(child)[1] for child in tree.children), default=0)
+    result = tree.map(lambda child: _canonical(child)[0]) if tree.children else tree
+    bound = getattr(tree, "variable", None)
+    if bound and bound.kind not in ("sample", "design", "signs"):
+        name = fresh(f"#{height}", {name for _, name in tree.free})
+        return rebound(result, name), height + 1
+    return result, height

@@ -1,0 +1,399 @@
+"""Terms and formulas, and what each one means.
+
+A *world* is a population of N ≥ 1 units, a design p with every π_i > 0, a sample S with
+p(S) > 0, and a value for each variable. In a world every term is a real number, except that a
+`Bound` may be infinite, and every formula is true or false. What mathematics leaves undefined,
+such as 1/0, is 0 here; no verdict turns on that, since `claims.provisos` rules it out.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, Literal, NamedTuple, Self
+
+Operator = Literal["=", "!=", "<", "<=", ">", ">="]
+
+
+class DesignClass(StrEnum):
+    ANY = "any"
+    FIXED_SIZE = "fixed-size"
+    SRS = "srs"
+    POISSON = "poisson"
+    BERNOULLI = "bernoulli"
+    PAIRWISE_INDEPENDENT = "pairwise-independent"
+
+
+class Variable(NamedTuple):
+    """What a binder ranges over. A vector has a real number for each unit, a table for each tuple."""
+
+    kind: Literal["unit", "real", "vector", "table", "signs", "sample", "design", "estimator"]
+    name: str
+
+
+SAMPLE = Variable("sample", "S")
+DESIGN = Variable("design", "p")
+
+
+def unit(index: str) -> Variable:
+    return Variable("unit", index)
+
+
+class Node:
+    """An immutable tree that remembers its hash and its free variables."""
+
+    __match_args__: tuple[str, ...]
+
+    @cached_property
+    def parts(self) -> tuple[Any, ...]:
+        return tuple(getattr(self, name) for name in self.__match_args__)
+
+    @cached_property
+    def children(self) -> tuple[Node, ...]:
+        groups = (part if isinstance(part, tuple) else (part,) for part in self.parts)
+        return tuple(child for group in groups for child in group if isinstance(child, Node))
+
+    @cached_property
+    def free(self) -> frozenset[Variable]:
+        inside = frozenset[Variable]().union(*(child.free for child in self.children))
+        bound = getattr(self, "variable", None)
+        # Samples are those of the design: to bind the design is to bind the sample too.
+        found = inside - {bound, SAMPLE if bound == DESIGN else None} | _mentioned(self)
+        return found | {DESIGN} if SAMPLE in found or bound == SAMPLE else found
+
+    @cached_property
+    def units(self) -> tuple[str, ...]:
+        """The free indices, in alphabetical order."""
+        return tuple(sorted(name for kind, name in self.free if kind == "unit"))
+
+    def map(self, change: Callable[[Any], Node]) -> Self:
+        """This node with ``change`` applied to each child."""
+
+        def changed(part: object) -> object:
+            if type(part) is tuple:
+                return tuple(map(changed, part))
+            return change(part) if isinstance(part, Node) else part
+
+        return type(self)(*map(changed, self.parts))
+
+    def walk(self) -> Iterator[Node]:
+        """Each distinct node of the tree once, parents before their children."""
+        seen, stack = set(), [self]
+        while stack:
+            if (node := stack.pop()) not in seen:
+                seen.add(node)
+                yield node
+                stack.extend(reversed(node.children))  # type: ignore[arg-type]
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((type(self).__name__, self.parts))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Node) or type(self) is not type(other):
+            return False
+        return self is other or (self._hash == other._hash and self.parts == other.parts)
+
+    def __reduce__(self) -> tuple[type[Self], tuple[Any, ...]]:
+        return type(self), self.parts
+
+
+class Term(Node):
+    """A number. The operators build trees and simplify nothing."""
+
+    def __add__(self, other: Term) -> Term:
+        return Add((self, other))
+
+    def __sub__(self, other: Term) -> Term:
+        return Add((self, -other))
+
+    def __neg__(self) -> Term:
+        return Multiply((number(-1), self))
+
+    def __mul__(self, other: Term) -> Term:
+        return Multiply((self, other))
+
+    def __truediv__(self, other: Term) -> Term:
+        return Multiply((self, other**-1))
+
+    def __pow__(self, exponent: int) -> Term:
+        return Power(self, number(exponent))
+
+
+class Formula(Node):
+    """A truth value."""
+
+
+@dataclass(frozen=True, eq=False)
+class Number(Term):
+    value: Fraction
+
+
+@dataclass(frozen=True, eq=False)
+class Constant(Term):
+    """N; the expected sample size n = Σπ_i; or the sampling rate π = Σπ_i/N."""
+
+    name: Literal["N", "n", "pi"]
+
+
+@dataclass(frozen=True, eq=False)
+class Symbol(Term):
+    """An arbitrary real, or an entry of an arbitrary vector or table. The name is LaTeX."""
+
+    name: str
+    indices: tuple[str, ...] = ()
+
+    @property
+    def family(self) -> Variable:
+        kinds: tuple[Literal["real", "vector", "table"], ...] = ("real", "vector", "table")
+        return Variable(kinds[min(len(self.indices), 2)], self.name)
+
+
+@dataclass(frozen=True, eq=False)
+class Position(Term):
+    """A unit's number, from 1 to N."""
+
+    index: str
+
+
+@dataclass(frozen=True, eq=False)
+class Inclusion(Term):
+    """π_A: the probability that all these units are sampled. They need not be distinct."""
+
+    indices: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class SampleProbability(Term):
+    """p(S)."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sign(Term):
+    """An entry, 1 or −1, of a vector of signs."""
+
+    name: str
+    index: str
+
+
+@dataclass(frozen=True, eq=False)
+class Indicator(Term):
+    event: Formula
+
+
+@dataclass(frozen=True, eq=False)
+class Add(Term):
+    terms: tuple[Term, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Multiply(Term):
+    factors: tuple[Term, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Power(Term):
+    """An integer power, with x⁰ = 1. Other exponents are not given a meaning."""
+
+    base: Term
+    exponent: Term
+
+
+@dataclass(frozen=True, eq=False)
+class Apply(Term):
+    """A function. The binomial of integers a ≥ 0 and b is 0 unless 0 ≤ b ≤ a."""
+
+    function: Literal["abs", "sqrt", "min", "max", "factorial", "binomial"]
+    arguments: tuple[Term, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Vector(Node):
+    """The vector whose entry at the unit ``variable`` is ``body``."""
+
+    variable: Variable
+    body: Term
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate(Term):
+    """δ_S(v_S): an arbitrary function of the sample and of the sampled entries of a vector."""
+
+    name: str
+    outcomes: Vector
+
+
+@dataclass(frozen=True, eq=False)
+class Procedure(Node):
+    """A particular estimator: ``body`` as a function of the sample and the vector ``variable``."""
+
+    variable: Variable
+    body: Term
+
+
+@dataclass(frozen=True, eq=False)
+class Sum(Term):
+    """The sum over the units that satisfy ``where``."""
+
+    variable: Variable
+    where: Formula
+    body: Term
+
+
+@dataclass(frozen=True, eq=False)
+class Fold(Term):
+    """The product, least or greatest over the units that satisfy ``where``."""
+
+    operation: Literal["product", "min", "max"]
+    variable: Variable
+    where: Formula
+    body: Term
+
+
+@dataclass(frozen=True, eq=False)
+class Expect(Term):
+    """The mean over the sample, or over one vector of independent uniform signs; all else fixed."""
+
+    variable: Variable
+    body: Term
+
+
+@dataclass(frozen=True, eq=False)
+class SampleSum(Term):
+    """The sum over all 2^N subsets, possible or not, each taken as the sample."""
+
+    body: Term
+    variable = SAMPLE
+
+
+@dataclass(frozen=True, eq=False)
+class Bound(Term):
+    """A supremum or infimum. It stands only as a side of a relation or the body of another."""
+
+    kind: Literal["sup", "inf"]
+    variable: Variable
+    where: Formula
+    body: Term
+
+
+@dataclass(frozen=True, eq=False)
+class Relation(Formula):
+    left: Term
+    operator: Operator
+    right: Term
+
+
+@dataclass(frozen=True, eq=False)
+class Member(Formula):
+    """i ∈ S."""
+
+    index: str
+
+
+@dataclass(frozen=True, eq=False)
+class Same(Formula):
+    """i = j, for two indices."""
+
+    indices: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Before(Formula):
+    """i < j, for two indices."""
+
+    indices: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class DesignIs(Formula):
+    design: DesignClass
+
+
+@dataclass(frozen=True, eq=False)
+class Not(Formula):
+    body: Formula
+
+
+@dataclass(frozen=True, eq=False)
+class And(Formula):
+    members: tuple[Formula, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Or(Formula):
+    members: tuple[Formula, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Implies(Formula):
+    condition: Formula
+    consequence: Formula
+
+
+@dataclass(frozen=True, eq=False)
+class ForAll(Formula):
+    """For every value of the variable. Over `SAMPLE`, for every sample with p(S) > 0."""
+
+    variable: Variable
+    body: Formula
+
+
+def _mentioned(node: Node) -> set[Variable]:
+    """The variables that a node names itself, and not through its children."""
+    indices = (node.index,) if hasattr(node, "index") else getattr(node, "indices", ())
+    found = set(map(unit, indices))
+    match node:
+        case Symbol():
+            found.add(node.family)
+        case Sign(name):
+            found.add(Variable("signs", name))
+        case Estimate(name):
+            found |= {Variable("estimator", name), SAMPLE}
+        case Member() | SampleProbability():
+            found.add(SAMPLE)
+        case Inclusion() | DesignIs() | Constant("n" | "pi"):
+            found.add(DESIGN)
+    return found
+
+
+def number(value: int | Fraction) -> Number:
+    return Number(Fraction(value))
+
+
+def included(index: str) -> Term:
+    """I_i."""
+    return Indicator(Member(index))
+
+
+def exists(variable: Variable, body: Formula) -> Formula:
+    return Not(ForAll(variable, Not(body)))
+
+
+def distinct(indices: tuple[str, ...]) -> tuple[Formula, ...]:
+    """The conditions that no two of these indices name the same unit."""
+    return tuple(Not(Same((i, j))) for k, i in enumerate(indices) for j in indices[k + 1 :])
+
+
+def conjuncts(formula: Formula) -> tuple[Formula, ...]:
+    if isinstance(formula, And):
+        return tuple(part for member in formula.members for part in conjuncts(member))
+    return (formula,)
+
+
+def universally(body: Formula, conditions: tuple[Formula, ...] = ()) -> Formula:
+    """``body`` for all units, samples and signs that meet the conditions."""
+    formula = Implies(And(conditions), body) if conditions else body
+    for variable in sorted(formula.free, reverse=True):
+        if variable.kind in ("unit", "sample", "signs"):
+            formula = ForAll(variable, formula)
+    return formula
+
+
+ZERO, ONE = number(0), number(1)
+TRUE, FALSE = And(()), Or(())
