@@ -1,0 +1,49 @@
+"""Tables and formulas for Jupyter."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from html import escape
+from itertools import islice
+from typing import Any
+
+from exactmm.sampling.numerals import decimal
+
+MAX_ROWS = 32
+
+
+def latex(value: Any) -> str:
+    """A SymPy object as LaTeX, with a decimal in place of a fraction too long to read."""
+    import sympy
+
+    if isinstance(value, sympy.Rational) and max(abs(value.p), value.q) > 10**15:
+        mantissa, _, exponent = decimal(value).partition("e")
+        return mantissa + (rf"\ldots\cdot 10^{{{int(exponent)}}}" if exponent else r"\ldots")
+    return str(sympy.latex(value))
+
+
+def cell(value: Any) -> str:
+    """Text as text, anything else as mathematics, for a Markdown table."""
+    if isinstance(value, str):
+        plain = escape(value, quote=False)
+        return "".join(f"&#{ord(c)};" if c in "\\`*_[]|$~\n" else c for c in plain)
+    return "$" + latex(value).replace("|", r"\vert ") + "$"
+
+
+def table(caption: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    """A Markdown table of the first rows. The caption and the header are Markdown already."""
+    shown = [[cell(value) for value in row] for row in islice(rows, MAX_ROWS + 1)]
+    if len(shown) > MAX_ROWS:
+        shown[-1] = ["⋮"] * len(header)
+    lines = ["| " + " | ".join(row) + " |" for row in (header, ["---"] * len(header), *shown)]
+    return "\n".join([caption, "", *lines])
+
+
+def equations(rows: Iterable[tuple[str, str]]) -> str:
+    """Aligned lines of LaTeX. Each right part begins with its relation sign."""
+    body = r" \\ ".join(f"{left} &{right}" for left, right in rows)
+    return rf"$\displaystyle \begin{{aligned}} {body} \end{{aligned}}$"
+
+
+def unit_set(units: Iterable[int]) -> str:
+    return "{" + ", ".join(map(str, units)) + "}"

@@ -1,0 +1,98 @@
+"""An estimator of the total: any function of the sample and the values observed in it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+
+import sympy
+from sympy import Expr
+
+from exactmm.errors import InputError
+from exactmm.sampling import display
+from exactmm.sampling.bounds import Bounds
+from exactmm.sampling.design import Design, Sample, as_sample
+from exactmm.sampling.rationals import expression
+
+
+class Estimator:
+    """An estimator from ``rule(sample, y)``, which may be nonlinear.
+
+    ``sample`` is a sorted tuple of unit numbers, and ``y`` maps just those units to their values,
+    so the rule cannot look at a unit that was not drawn. The values are SymPy numbers or symbols.
+
+    >>> expansion = Estimator(lambda sample, y: 3 * sum(y.values()) / len(sample))
+    >>> expansion({1: 4, 3: 1})
+    15/2
+    """
+
+    def __init__(
+        self, rule: Callable[[Sample, Mapping[int, Expr]], object], *, name: str = "an estimator"
+    ) -> None:
+        self._rule = rule
+        self.name = name
+
+    @classmethod
+    def difference(cls, design: Design, bounds: Bounds) -> Estimator:
+        """T̂ = Σ m_i + Σ_{i∈S} (y_i − m_i)/π_i: Horvitz–Thompson, differenced at the midpoints."""
+        require_match(design, bounds)
+
+        def rule(sample: Sample, y: Mapping[int, Expr]) -> Expr:
+            m, pi = bounds.midpoints, design.pi
+            return sympy.Add(*m, *((y[i] - m[i - 1]) / pi[i - 1] for i in sample))
+
+        return Estimator(rule, name="the midpoint-differenced estimator")
+
+    @classmethod
+    def from_table(cls, formulas: Mapping[Iterable[int], object], bounds: Bounds) -> Estimator:
+        """The estimator with one expression in ``bounds.y`` for each sample."""
+        table = {as_sample(s): expression(value, "an estimate") for s, value in formulas.items()}
+        units = {symbol.name: unit for unit, symbol in enumerate(bounds.y, 1)}
+        for sample, formula in table.items():
+            for symbol in formula.free_symbols:
+                if symbol.name in units and units[symbol.name] not in sample:
+                    raise InputError(f"{symbol} is not observed in {display.unit_set(sample)}")
+
+        def rule(sample: Sample, y: Mapping[int, Expr]) -> Expr:
+            if sample not in table:
+                raise InputError(f"the estimator has no formula for {display.unit_set(sample)}")
+            symbols = table[sample].free_symbols
+            return table[sample].xreplace({x: y[units[x.name]] for x in symbols if x.name in units})
+
+        return Estimator(rule)
+
+    def __call__(self, observed: Mapping[int, object]) -> Expr:
+        """The estimate from the values of the sampled units, by unit number."""
+        sample = as_sample(observed)
+        y = {unit: expression(observed[unit], f"y_{unit}") for unit in sample}
+        place = f"on the sample {display.unit_set(sample)}"
+        try:
+            return expression(self._rule(sample, y), f"the estimate {place}")
+        except ZeroDivisionError:
+            raise InputError(f"the estimator divides by zero {place}") from None
+        except KeyError as error:
+            raise InputError(f"the estimator looks up {error}, which is unknown {place}") from error
+        except TypeError as error:
+            if all(value.is_number for value in y.values()):
+                raise
+            raise InputError(
+                f"the estimator does not take symbols {place} ({error}); write it with SymPy's "
+                "Max, Min, Abs or Piecewise"
+            ) from error
+
+    def __repr__(self) -> str:
+        return f"<Estimator: {self.name}>"
+
+
+def require_match(design: Design, bounds: Bounds) -> None:
+    """Refuse a design and bounds for different units, or an uncertain unit that is never drawn."""
+    if not (isinstance(design, Design) and isinstance(bounds, Bounds)):
+        raise InputError("expected a Design and then a Bounds")
+    if design.units != len(bounds):
+        raise InputError(f"the design has {design.units} units and the bounds have {len(bounds)}")
+    radii = bounds.exact_radii if bounds.is_rational else bounds.radii
+    for i, pi in enumerate(design.scheme.pi):
+        if pi == 0 and radii[i] != 0:
+            raise InputError(
+                f"unit {bounds.ids[i]} is never sampled (π = 0) though its outcome is uncertain, "
+                "so no estimator is unbiased; give it a positive probability"
+            )

@@ -1,0 +1,78 @@
+"""What every kind of design must provide, and what follows from that."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterator, Sequence
+from itertools import combinations
+from typing import Any, TypeAlias
+
+from flint import fmpq
+
+from exactmm.sampling.rationals import Integers, integers
+
+Number: TypeAlias = Any
+"""An ``fmpq``, or a SymPy expression in the schemes that allow symbols."""
+
+Positions: TypeAlias = tuple[int, ...]
+
+
+class Scheme(ABC):
+    """A sampling design on the positions 0, …, N − 1."""
+
+    name: str
+    pi: Sequence[Number]
+
+    @abstractmethod
+    def joint(self, i: int, j: int) -> Number:
+        """π_ij for two different units."""
+
+    @abstractmethod
+    def samples(self) -> Iterator[tuple[Positions, Number]]:
+        """Each sample of positive probability, once and sorted, with that probability."""
+
+    def sample_count(self, cap: int) -> int:
+        """The number of samples, or any number above ``cap`` if there are more than that."""
+        return sum(1 for _ in zip(self.samples(), range(cap + 1), strict=False))
+
+    def stratum(self, i: int) -> Hashable:
+        """A label such that units with different labels are drawn independently."""
+        return None
+
+    def cluster(self, i: int) -> Hashable:
+        """A label such that units with the same label are always drawn together."""
+        return i
+
+    def is_exchangeable(self) -> bool:
+        """Whether all clusters of a stratum are known to share one π_i, and one π_ij."""
+        return False
+
+    def dependence(self, i: int, j: int) -> Number:
+        """Δ_ij / (π_i π_j) for two different units."""
+        return self.joint(i, j) / (self.pi[i] * self.pi[j]) - 1
+
+    def dependence_rows(self, units: Sequence[int], bits: int) -> Iterator[Integers]:
+        """For each unit, 2^bits times its dependence on the earlier ones, off by less than 2."""
+        scale = fmpq(2) ** bits
+        for count, i in enumerate(units):
+            yield integers(int((self.dependence(i, j) * scale).floor()) for j in units[:count])
+
+    def pair_never_together(self, units: Sequence[int]) -> tuple[int, int] | None:
+        """Two of the units with π_ij = 0, if there are any."""
+        strata: dict[Hashable, dict[Hashable, int]] = {}
+        for i in units:
+            strata.setdefault(self.stratum(i), {}).setdefault(self.cluster(i), i)
+        for clusters in strata.values():
+            leaders = list(clusters.values())
+            for i, j in combinations(leaders[:2] if self.is_exchangeable() else leaders, 2):
+                if self.joint(i, j) == 0:
+                    return i, j
+        return None
+
+
+def capped_binomial(count: int, size: int, cap: int) -> int:
+    """The binomial coefficient, or a number above ``cap`` as soon as it passes that."""
+    value = 1
+    for k in range(min(size, count - size)):
+        value = value * (count - k) // (k + 1)
+        if value > cap:
+            break
+    return value
