@@ -1,0 +1,144 @@
+"""One claim, tried in one world after another."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import permutations, product
+
+from flint import fmpq
+
+from exactmm.budget import Budget
+from exactmm.finite.concrete.boxes import grid
+from exactmm.finite.concrete.evaluator import COMPARISONS, Evaluator, Place, Scene
+from exactmm.finite.concrete.surds import Real, Surd, Undefined
+from exactmm.finite.concrete.worlds import Entry, World, members
+from exactmm.finite.findings import Instance
+from exactmm.logic import terms as t
+from exactmm.logic.claims import Claim
+
+MAX_NAMED_UNIT = 12
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The two sides of a claim at one choice of its free units, sample and signs."""
+
+    world: World
+    place: Place
+    left: Real
+    right: Real
+    holds: bool
+
+
+class Trial:
+    """A claim made ready for evaluation. Its hypotheses and sides must pass `can_evaluate`."""
+
+    def __init__(self, claim: Claim, budget: Budget) -> None:
+        self.claim, self.budget = claim, budget
+        self.evaluator = Evaluator()
+        self.steps = 0  # a measure of the work done that is the same on every machine
+        whole = t.And((claim.formula, *claim.hypotheses))
+        self.nodes = list(whole.walk())
+        self.uses_design = t.DESIGN in whole.free
+        symbols = (n for n in self.nodes if isinstance(n, t.Symbol) and n.family in whole.free)
+        self.families = sorted({(symbol.name, len(symbol.indices)) for symbol in symbols})
+        free = t.And((claim.relation, *claim.conditions)).free
+        self._random = sorted(v for v in free if v.kind in ("sample", "signs"))
+        self._named = _named_units(claim.units)
+        self._grids = {n.variable: g.steps + 1 for n in self.nodes if (g := grid(n))}  # type: ignore[attr-defined]
+
+    @property
+    def least_size(self) -> int:
+        return max(1, len(self.claim.units), *(unit + 1 for unit in self._named.values()))
+
+    def entries(self, size: int) -> list[Entry]:
+        return [
+            (name, units)
+            for name, arity in self.families
+            for units in product(range(size), repeat=arity)
+        ]
+
+    def cost(self, size: int, samples: int) -> int:
+        """About how many operations `read` takes in a world of this size."""
+        ranges = {"unit": size, "sample": samples, "signs": 2**size}
+        total = samples * size + sum(size**arity for _, arity in self.families)
+        for node in self.nodes:
+            if node.children:
+                count = 2**size if isinstance(node, t.SampleSum) else 1
+                for variable in node.free | {getattr(node, "variable", t.DESIGN)}:
+                    count *= ranges.get(variable.kind) or self._grids.get(variable, 1) ** size
+                total += count
+        return total
+
+    def places(self, scene: Scene) -> Iterator[Place]:
+        """Every choice of distinct units, a possible sample and signs."""
+        indices = [t.unit(i) for i in self.claim.units if t.unit(i) not in self._named]
+        others = [i for i in range(scene.world.size) if i not in self._named.values()]
+        for units in permutations(others, len(indices)):
+            for draws in product(*map(scene.range, self._random)):
+                chosen = zip((*indices, *self._random), (*units, *draws), strict=True)
+                yield self._named | dict(chosen)
+
+    def read(self, world: World) -> Reading | None:
+        """A place where the claim fails, or else the one where its sides are closest.
+
+        None if the world is no instance: it misses a hypothesis, or a value is undefined.
+        """
+        claim, scene, function = self.claim, Scene(world, self.budget), self.evaluator.function
+        left, right = function(claim.relation.left), function(claim.relation.right)
+        applies, compare = function(t.And(claim.conditions)), COMPARISONS[claim.relation.operator]
+        closest, gap = None, None
+        self.budget.check()
+        try:
+            if not all(function(hypothesis)(scene, {}) for hypothesis in claim.hypotheses):
+                return None
+            for place in self.places(scene):
+                if applies(scene, place):
+                    a, b = left(scene, place), right(scene, place)
+                    if not compare(a, b):
+                        return Reading(world, place, a, b, holds=False)
+                    if gap is None or (abs(a - b), a == 0) < gap:
+                        closest, gap = Reading(world, place, a, b, holds=True), (abs(a - b), a == 0)
+        except Undefined:
+            return None
+        finally:
+            self.steps += 10 + len(scene.known)
+        return closest
+
+    def instance(self, reading: Reading) -> Instance:
+        world, place = reading.world, reading.place
+        samples = sorted(world.design.probabilities, key=lambda s: (s.bit_count(), members(s)))
+        return Instance(
+            size=world.size,
+            design={_numbered(s): _fraction(world.design.probabilities[s]) for s in samples},
+            uses_design=self.uses_design,
+            values={
+                t.Symbol(name, tuple(str(i + 1) for i in units)): _fraction(
+                    world.values[name, units]
+                )
+                for name, units in self.entries(world.size)
+            },
+            units={index: place[t.unit(index)] + 1 for index in self.claim.units},
+            sample=_numbered(place[t.SAMPLE]) if t.SAMPLE in place else None,
+            signs={
+                name: tuple(-1 if mask >> i & 1 else 1 for i in range(world.size))
+                for (kind, name), mask in place.items()
+                if kind == "signs"
+            },
+            left=reading.left if isinstance(reading.left, Surd) else _fraction(reading.left),
+            right=reading.right if isinstance(reading.right, Surd) else _fraction(reading.right),
+        )
+
+
+def _named_units(indices: tuple[str, ...]) -> Place:
+    """An index that is a numeral stands for that unit."""
+    numerals = {str(k + 1): k for k in range(MAX_NAMED_UNIT)}
+    return {t.unit(index): numerals[index] for index in indices if index in numerals}
+
+
+def _numbered(sample: int) -> tuple[int, ...]:
+    return tuple(i + 1 for i in members(sample))
+
+
+def _fraction(value: fmpq) -> Fraction:
+    return Fraction(int(value.p), int(value.q))

@@ -1,0 +1,1 @@
+"""Claims at a given N, with the design, the values and the estimator left as symbols."""
