@@ -1,0 +1,92 @@
+"""What a document is made of, as far as its mathematics goes."""
+
+import re
+from dataclasses import dataclass, replace
+
+from exactmm.notation.source import Source
+
+
+@dataclass(frozen=True)
+class Environment:
+    """A theorem-like or proof environment. ``name`` is its heading in lower case."""
+
+    name: str
+    file: str
+    line: int
+    title: str | None = None
+    label: str | None = None
+
+
+@dataclass(frozen=True)
+class Display:
+    """Displayed mathematics. ``line`` is where it opens; ``environments`` start outermost."""
+
+    source: Source
+    line: int
+    labels: tuple[str, ...] = ()
+    environments: tuple[Environment, ...] = ()
+    cell: int | None = None
+
+
+@dataclass(frozen=True)
+class Inline:
+    source: Source
+
+
+@dataclass(frozen=True)
+class Directive:
+    """What follows ``exactmm:`` in a comment."""
+
+    text: str
+    file: str
+    line: int
+
+
+@dataclass(frozen=True)
+class Gap:
+    """A part that could not be reached: a display that is never closed, a missing file."""
+
+    cause: str
+    file: str
+    line: int
+
+
+Block = Display | Inline | Directive | Gap
+
+_EXPLANATION = re.compile(r"[\s,.;]*(where|with|here|in which)\b", re.IGNORECASE)
+_END_OF_SENTENCE = re.compile(r"\.(\s|$)|\n\s*\n")
+
+
+class Blocks:
+    """The blocks of a document in the order in which they take effect.
+
+    That is the order of the text, except that the inline mathematics of a clause such as
+    "where $f = n/N$" comes before the display that it explains.
+    """
+
+    def __init__(self) -> None:
+        self.found: list[Block] = []
+        self.cell: int | None = None
+        self._prose: list[str] = []
+        self._explained: int | None = None
+
+    def prose(self, text: str) -> None:
+        if self._explained is not None:
+            self._prose.append(text)
+
+    def add(self, block: Block) -> None:
+        if isinstance(block, Inline) and self._explained is not None and self._in_explanation():
+            self.found.insert(self._explained, block)
+            self._explained += 1
+            self._prose.append(block.source.text.rstrip()[-1:])
+            return
+        self._prose, self._explained = [], None
+        if isinstance(block, Display):
+            block = replace(block, cell=self.cell)
+            self._explained = len(self.found)
+        self.found.append(block)
+
+    def _in_explanation(self) -> bool:
+        prose = "".join(self._prose)
+        opening = _EXPLANATION.match(prose)
+        return opening is not None and not _END_OF_SENTENCE.search(prose, opening.end())

@@ -1,0 +1,277 @@
+"""Finding the mathematics and the directives in LaTeX."""
+
+import re
+from dataclasses import replace
+
+from exactmm.errors import InputError
+from exactmm.notation.documents.blocks import Blocks, Directive, Display, Environment, Gap, Inline
+from exactmm.notation.documents.inclusion import Inclusions
+from exactmm.notation.documents.macros import Macros
+from exactmm.notation.documents.tokens import Token, Tokens, Unclosed, as_source, as_text
+from exactmm.notation.source import Source
+
+DIRECTIVE = re.compile(r"[%\s]*exactmm\s*:(.*)", re.DOTALL | re.IGNORECASE)
+
+# A paragraph that starts with a heading or with three words is no longer part of a formula.
+PROSE = re.compile(r"[ \t]*(#+ |```|\\(sub)*section|([^\W\d_]+[,:]? ){2}[^\W\d_]{2}|[A-Z][a-z]+ )")
+
+# The environments that display mathematics, with the number of their arguments.
+_DISPLAYS = dict.fromkeys(
+    ("equation", "displaymath", "align", "flalign", "gather", "multline", "eqnarray", "dmath"), 0
+) | dict.fromkeys(("alignat", "xalignat", "IEEEeqnarray", "empheq"), 1)
+_VERBATIM = {"verbatim", "Verbatim", "lstlisting", "minted", "comment", "alltt", "filecontents"}
+_THEOREMS = ("theorem", "proposition", "lemma", "corollary", "definition", "remark", "proof")
+# These come with TeX, and hold nothing that a formula depends on.
+_STANDARD_INPUTS = {"glyphtounicode", "xy", "xypic", "epsf", "amssym", "amssym.def", "binhex"}
+
+_PLAIN_TEXT = re.compile(r"[^\\%$]+")
+_VERB = re.compile(r"\*?(?:\[[^]\n]*\])?(?:\{[^}\n]*\}|(\S).*?\1)")
+_FILE_NAME = re.compile(r"[ \t]+[^\s{}\\%]+")
+_BOOKDOWN_LABEL = re.compile(r"\\#([\w:./-]+)\)")
+_CODE_CHUNK = re.compile(r"(?ms)^<<[^\n]*>>=.*?^@")
+
+
+class LatexReader:
+    """Reads LaTeX into ``blocks``. Markdown hands its pieces of LaTeX to the same reader."""
+
+    def __init__(self, inclusions: Inclusions) -> None:
+        self.blocks = Blocks()
+        self.macros = Macros()
+        self.inclusions = inclusions
+        self._theorems = {name: name for name in _THEOREMS}
+        self._environments: tuple[Environment, ...] = ()
+
+    def read(self, source: Source) -> None:
+        if source.file.lower().endswith(".rnw"):
+            text = _CODE_CHUNK.sub(lambda chunk: re.sub(".", " ", chunk[0]), source.text)
+            source = replace(source, text=text)
+        stream = Tokens(source)
+        while stream.offset < len(source.text):
+            self.blocks.prose(stream.skip(_PLAIN_TEXT))
+            self.step(stream)
+
+    def step(self, stream: Tokens) -> None:
+        """Read one token of running text, with all that it opens or expands to."""
+        while token := stream.next():
+            try:
+                self._text(self._whole(token, stream), stream)
+            except Unclosed as missing:
+                cause = f"the argument of {token.text} is never closed; add its {missing}"
+                raise InputError(cause, stream.source.file, token.line) from None
+            if not stream.pending:
+                return
+
+    def directive(self, comment: str, file: str, line: int) -> None:
+        if match := DIRECTIVE.match(comment):
+            text = self.expanded(" ".join(match[1].split()), file, line)
+            self.blocks.add(Directive(text, file, line))
+
+    def expanded(self, text: str, file: str, line: int) -> str:
+        """A formula with the macros now in force expanded."""
+        try:
+            return as_text(self._formula(Tokens(Source.of(text, file, line)), None)[0])
+        except Unclosed:
+            return text
+
+    def mathematics(
+        self, opening: Token, stream: Tokens, closing: str | None, *, inline: bool = False
+    ) -> None:
+        """Read a formula up to its closing delimiter, or with None to the end of the stream."""
+        file, start = stream.source.file, (stream.offset, list(stream.pending))
+        try:
+            tokens, labels = self._formula(stream, closing)
+        except Unclosed as missing:
+            stream.offset, stream.pending = start
+            if not inline:
+                cause = f"the display opened by {opening.text} lacks its closing {missing}"
+                self.blocks.add(Gap(cause, file, opening.line))
+            return
+        if "multline" in opening.text:
+            tokens = [t._replace(text=" ") if t.text in ("&", "\\\\") else t for t in tokens]
+        source = as_source(tokens, file)
+        if source.text.strip():
+            display = Display(source, opening.line, tuple(labels), self._environments)
+            self.blocks.add(Inline(source) if inline else display)
+
+    def include(self, name: str, file: str, line: int) -> None:
+        if path := self.inclusions.find(name, ".tex"):
+            with self.inclusions.reading(path, file, line) as source:
+                self.read(source)
+        elif name not in _STANDARD_INPUTS:
+            self.blocks.add(Gap(f"the included file {name} is not there", file, line))
+
+    def _whole(self, token: Token, stream: Tokens) -> Token:
+        """``\\begin{name}`` and ``\\end{name}`` each as one token."""
+        if token.text in (r"\begin", r"\end"):
+            return token._replace(text=f"{token.text}{{{as_text(stream.argument())}}}")
+        return token
+
+    def _text(self, token: Token, stream: Tokens) -> None:
+        file = stream.source.file
+        if token.text == r"\input" and (name := stream.skip(_FILE_NAME)):
+            self.include(name.strip(), file, token.line)
+        elif token.is_comment:
+            self.directive(token.text, file, token.line)
+        elif self.macros.define(token, stream) or self.macros.expand(token, stream):
+            pass
+        elif token.text == "$":
+            inline = not _second_dollar(stream)
+            opening = token._replace(text="$" if inline else "$$")
+            self.mathematics(opening, stream, opening.text, inline=inline)
+        elif token.text.startswith(r"\begin{"):
+            self._begin(token, stream)
+        elif token.text.startswith(r"\end{"):
+            if self._environments and self._environments[-1].name == self._theorems.get(_of(token)):
+                self._environments = self._environments[:-1]
+            elif _of(token) == "document":
+                stream.offset = len(stream.source.text)
+        else:
+            self._command(token, stream)
+
+    def _command(self, token: Token, stream: Tokens) -> None:
+        file, line = stream.source.file, token.line
+        match token.text:
+            case r"\[":
+                self.mathematics(token, stream, r"\]")
+            case r"\(":
+                self.mathematics(token, stream, r"\)", inline=True)
+            case r"\input" | r"\include" | r"\subfile" if stream.accept("{"):
+                self.include(as_text(stream.until(["}"])).strip('"'), file, line)
+            case r"\import" | r"\subimport" if stream.accept("{"):
+                folder = as_text(stream.until(["}"])) or "."
+                self.include(f"{folder}/{as_text(stream.argument())}", file, line)
+            case r"\usepackage" | r"\RequirePackage":
+                stream.optional()
+                for package in as_text(stream.argument()).split(","):
+                    self._package(package.strip(), file, line)
+            case r"\newtheorem":
+                stream.accept("*")
+                name = as_text(stream.argument())
+                stream.optional()
+                self._theorems[name] = as_text(stream.argument()).lower()
+            case r"\label":
+                self._label(as_text(stream.argument()))
+            case r"\verb" | r"\lstinline" | r"\url" | r"\href" | r"\path":
+                stream.skip(_VERB)
+            case r"\iffalse":
+                _skip_false_branch(stream)
+            case r"\endinput":
+                stream.offset = len(stream.source.text)
+            case text if not token.is_word:
+                self.blocks.prose(text)
+
+    def _package(self, name: str, file: str, line: int) -> None:
+        """Take the macros of a package that lies beside the document, and nothing else of it."""
+        path = self.inclusions.find(name + ".sty")
+        if path and path.name != file.rpartition("/")[2]:
+            with self.inclusions.reading(path, file, line) as source:
+                self.definitions(source)
+
+    def definitions(self, source: Source) -> None:
+        """Take the macro definitions of a text, and nothing else."""
+        stream = Tokens(source)
+        while token := stream.next():
+            try:
+                self.macros.define(token, stream)
+            except Unclosed as missing:
+                cause = f"the definition made by {token.text} lacks its closing {missing}"
+                raise InputError(cause, source.file, token.line) from None
+
+    def _begin(self, token: Token, stream: Tokens) -> None:
+        name, closing = _of(token), token.text.replace("begin", "end", 1)
+        if name in _DISPLAYS:
+            _skip_arguments(name, stream)
+            self.mathematics(token, stream, closing)
+        elif name == "math":
+            self.mathematics(token, stream, closing, inline=True)
+        elif name in _VERBATIM:
+            stream.skip(re.compile(rf"(?s).*?({re.escape(closing)}|\Z)"))
+        elif name in self._theorems:
+            title = as_text(stream.optional() or ()) or None
+            opened = Environment(self._theorems[name], stream.source.file, token.line, title)
+            self._environments += (opened,)
+
+    def _label(self, label: str) -> None:
+        if self._environments and self._environments[-1].label is None:
+            *outer, inner = self._environments
+            before, self._environments = self._environments, (*outer, replace(inner, label=label))
+            found = self.blocks.found
+            for k in reversed(range(len(found))):
+                if isinstance(block := found[k], Display):
+                    if block.environments != before:
+                        break
+                    found[k] = replace(block, environments=self._environments)
+
+    def _formula(self, stream: Tokens, closing: str | None) -> tuple[list[Token], list[str]]:
+        """The expanded tokens up to the closing delimiter, and the labels among them."""
+        tokens: list[Token] = []
+        labels: list[str] = []
+        depth = 0
+        while token := stream.next():
+            token = self._whole(token, stream)
+            if self.macros.define(token, stream) or self.macros.expand(token, stream):
+                continue
+            if _closes(token, closing, depth, stream):
+                return tokens, labels
+            if closing and _leaves_formula(token, closing, stream):
+                break
+            depth += (token.text == "{") - (token.text == "}")
+            if token.is_comment:
+                self.directive(token.text, stream.source.file, token.line)
+            elif token.text == r"\label":
+                labels.append(as_text(stream.argument()))
+            elif token.text == "(" and (label := stream.skip(_BOOKDOWN_LABEL)):
+                labels.append(label[2:-1])
+            elif token.text in (r"\intertext", r"\shortintertext"):
+                self.read(as_source(stream.argument(), stream.source.file))
+            elif token.text.startswith((r"\begin{", r"\end{")) and _of(token) in _DISPLAYS:
+                if token.text.startswith(r"\begin"):
+                    _skip_arguments(_of(token), stream)
+            else:
+                tokens.append(token)
+        if closing:
+            raise Unclosed(closing)
+        return tokens, labels
+
+
+def _of(delimiter: Token) -> str:
+    """The environment that a ``\\begin`` or ``\\end`` token names, without its star."""
+    return delimiter.text.partition("{")[2].rstrip("*}")
+
+
+def _skip_arguments(display: str, stream: Tokens) -> None:
+    if display in ("empheq", "dmath"):
+        stream.optional()
+    for _ in range(_DISPLAYS[display]):
+        stream.argument()
+
+
+def _second_dollar(stream: Tokens) -> bool:
+    token = stream.next()
+    if token and token.text != "$":
+        stream.push([token])
+    return token is not None and token.text == "$"
+
+
+def _closes(token: Token, closing: str | None, depth: int, stream: Tokens) -> bool:
+    if token.text == "$" and closing == "$$":
+        return _second_dollar(stream)
+    # In $\text{if $x$}$ the inner dollars are within braces.
+    return token.text == closing and (closing != "$" or depth <= 0)
+
+
+def _leaves_formula(token: Token, closing: str, stream: Tokens) -> bool:
+    """Whether this token shows that the closing delimiter was forgotten."""
+    if token.is_blank_line:
+        return closing in ("$", r"\)") or bool(PROSE.match(stream.source.text, stream.offset))
+    reopens = token.text == closing.replace("end", "begin", 1).replace(")", "(")
+    return token.text in (r"\[", r"\end{document}") or (reopens and "$" not in closing)
+
+
+def _skip_false_branch(stream: Tokens) -> None:
+    depth = 1
+    while depth and (token := stream.next()):
+        if token.text == r"\else" and depth == 1:
+            return
+        opens = token.text.startswith(r"\if") and token.text not in (r"\iff", r"\ifthenelse")
+        depth += opens - (token.text == r"\fi")
