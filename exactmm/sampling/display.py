@@ -7,19 +7,34 @@ from html import escape
 from itertools import islice
 from typing import Any
 
-from exactmm.sampling.numerals import decimal
+from exactmm.sampling.numerals import Rounding, decimal
 
 MAX_ROWS = 32
 
 
-def latex(value: Any) -> str:
+def _is_long(value: Any) -> bool:
+    return bool(value.is_Rational and max(abs(value.p), value.q) > 10**15)
+
+
+def latex(value: Any, rounding: Rounding = "nearest") -> str:
     """A SymPy object as LaTeX, with a decimal in place of a fraction too long to read."""
     import sympy
 
-    if isinstance(value, sympy.Rational) and max(abs(value.p), value.q) > 10**15:
-        mantissa, _, exponent = decimal(value).partition("e")
-        return mantissa + (rf"\ldots\cdot 10^{{{int(exponent)}}}" if exponent else r"\ldots")
-    return str(sympy.latex(value))
+    if not _is_long(value):
+        return str(sympy.latex(value))
+    mantissa, _, exponent = decimal(value, rounding=rounding).partition("e")
+    return mantissa + (rf"\cdot 10^{{{int(exponent)}}}" if exponent else "")
+
+
+def equals(value: Any) -> str:
+    return (r"\approx " if _is_long(value) else "= ") + latex(value)
+
+
+def enclosure(lower: Any, upper: Any) -> str:
+    """The right part of a line that places a value in an interval, rounded outward."""
+    if lower == upper:
+        return equals(lower)
+    return rf"\in \left[{latex(lower, 'down')},\ {latex(upper, 'up')}\right]"
 
 
 def cell(value: Any) -> str:
@@ -27,7 +42,7 @@ def cell(value: Any) -> str:
     if isinstance(value, str):
         plain = escape(value, quote=False)
         return "".join(f"&#{ord(c)};" if c in "\\`*_[]|$~\n" else c for c in plain)
-    return "$" + latex(value).replace("|", r"\vert ") + "$"
+    return "$" + equals(value).removeprefix("= ").replace("|", r"\vert ") + "$"
 
 
 def table(caption: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:

@@ -11,6 +11,7 @@ from exactmm.errors import InputError
 from exactmm.sampling import display
 from exactmm.sampling.bounds import Bounds
 from exactmm.sampling.design import Design, Sample, as_sample
+from exactmm.sampling.estimation import never_sampled
 from exactmm.sampling.rationals import expression
 
 
@@ -92,7 +93,4 @@ def require_match(design: Design, bounds: Bounds) -> None:
     radii = bounds.exact_radii if bounds.is_rational else bounds.radii
     for i, pi in enumerate(design.scheme.pi):
         if pi == 0 and radii[i] != 0:
-            raise InputError(
-                f"unit {bounds.ids[i]} is never sampled (π = 0) though its outcome is uncertain, "
-                "so no estimator is unbiased; give it a positive probability"
-            )
+            raise never_sampled(bounds, i)

@@ -121,6 +121,9 @@ class Sampford(Scheme):
     def sample_count(self, cap: int) -> int:
         return capped_binomial(len(self._free), self._draws, cap)
 
+    def is_exchangeable(self) -> bool:
+        return len(set(self._free)) == 1
+
     def pair_never_together(self, units: Sequence[int]) -> tuple[int, int] | None:
         free = [i for i in units if self.pi[i] != 1]
         return (free[0], free[1]) if self._draws == 1 and len(free) > 1 else None

@@ -42,7 +42,7 @@ class Scheme(ABC):
         return i
 
     def is_exchangeable(self) -> bool:
-        """Whether all clusters of a stratum are known to share one π_i, and one π_ij."""
+        """Whether a stratum's clusters with 0 < π_i < 1 share one π_i, and one Δ_ij < 0."""
         return False
 
     def dependence(self, i: int, j: int) -> Number:
@@ -59,7 +59,8 @@ class Scheme(ABC):
         """Two of the units with π_ij = 0, if there are any."""
         strata: dict[Hashable, dict[Hashable, int]] = {}
         for i in units:
-            strata.setdefault(self.stratum(i), {}).setdefault(self.cluster(i), i)
+            if self.pi[i] != 1:
+                strata.setdefault(self.stratum(i), {}).setdefault(self.cluster(i), i)
         for clusters in strata.values():
             leaders = list(clusters.values())
             for i, j in combinations(leaders[:2] if self.is_exchangeable() else leaders, 2):

@@ -93,5 +93,8 @@ class Successive(Scheme):
     def sample_count(self, cap: int) -> int:
         return capped_binomial(len(self._positive), self._size, cap)
 
+    def is_exchangeable(self) -> bool:
+        return len(set(self._positive)) == 1
+
     def pair_never_together(self, units: Sequence[int]) -> tuple[int, int] | None:
         return (units[0], units[1]) if self._size == 1 and len(units) > 1 else None

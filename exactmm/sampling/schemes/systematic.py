@@ -49,6 +49,11 @@ class Systematic(Scheme):
     def cluster(self, i: int) -> Hashable:
         return self._starts[i], self._lengths[i]
 
+    def is_exchangeable(self) -> bool:
+        """True for one unit in every k, which is one cluster drawn from k."""
+        lengths = set(self._lengths) - {0, self._circle}
+        return len(lengths) == 1 and self._circle % lengths.pop() == 0
+
     def dependence_rows(self, units: Sequence[int], bits: int) -> Iterator[Integers]:
         for count, i in enumerate(units):
             earlier = list(units[:count])

@@ -1,0 +1,108 @@
+"""π*_i = min(1, c r_i) in integers, its optimality checked, and a sample drawn with it."""
+
+import hashlib
+from dataclasses import dataclass
+
+import numpy as np
+from flint import fmpq
+from numpy.typing import NDArray
+
+from exactmm.errors import InputError, InternalError
+from exactmm.sampling.numerals import brief
+from exactmm.sampling.rationals import Rationals
+
+
+@dataclass(frozen=True, eq=False)
+class WaterFilling:
+    """The best probabilities for an expected sample size ``n``, and their worst case V_n."""
+
+    radii: Rationals
+    n: fmpq
+    c: fmpq
+    pi: Rationals
+    value: fmpq
+
+    @property
+    def certain(self) -> NDArray[np.intp]:
+        """The positions with π_i = 1."""
+        return np.flatnonzero(self.pi.numerators == self.pi.denominator)
+
+    @property
+    def uncertain_count(self) -> int:
+        return int(np.count_nonzero(self.radii.numerators))
+
+    @property
+    def equal_value(self) -> fmpq:
+        """D_π if every uncertain unit had the same probability."""
+        widths = self.radii.numerators
+        return fmpq(widths.dot(widths), self.radii.denominator**2) * (
+            self.uncertain_count / self.n - 1
+        )
+
+
+def water_fill(radii: Rationals, n: fmpq) -> WaterFilling:
+    """Solve Σ min(1, c r_i) = n. The result has passed ``check_optimal``."""
+    widths = radii.numerators
+    free = widths[widths != 0]
+    if not len(free):
+        raise InputError("every unit has equal bounds, so the total is known without a sample")
+    if not 0 < n <= len(free):
+        raise InputError(
+            f"the sample size {brief(n)} is out of range: it must be above 0 and at most "
+            f"{len(free)}, the number of units whose bounds differ"
+        )
+    # Capping a unit at 1 only raises the rate for the others, so a capped unit stays capped.
+    remaining, rate = n, n / free.sum()
+    while (capped := free > int((1 / rate).floor())).any():
+        remaining, free = remaining - int(capped.sum()), free[~capped]
+        rate = remaining / free.sum()
+    pi = Rationals(np.minimum(widths * int(rate.p), np.array(int(rate.q), object)), int(rate.q))
+    value = (free.sum() / rate - free.dot(free)) / radii.denominator**2
+    filling = WaterFilling(radii, n, rate * radii.denominator, pi, value)
+    check_optimal(filling)
+    return filling
+
+
+def check_optimal(filling: WaterFilling) -> None:
+    """Check the KKT conditions of min Σ r_i²/π_i, which suffice as the problem is convex.
+
+    The multipliers are λ = 1/c² for Σ π_i ≤ n, and μ_i = r_i²/π_i² − λ for π_i ≤ 1. So μ_i has the
+    sign of c r_i − π_i, and stationarity holds by definition.
+    """
+    radii, pi, c = filling.radii, filling.pi, filling.c
+    widths, shares, one = radii.numerators, pi.numerators, pi.denominator
+    rate = c * one / radii.denominator
+    multiplier_signs = widths * int(rate.p) - shares * int(rate.q)
+    below_one = shares < one
+    free = widths[below_one]
+    # Where μ_i = 0, the term r_i²/π_i of the objective is r_i/c.
+    value = free.sum() / (c * radii.denominator) - fmpq(free.dot(free), radii.denominator**2)
+    conditions = {
+        "λ > 0": c > 0,
+        "0 ≤ π ≤ 1": shares.min() >= 0 and shares.max() <= one,
+        "Σ π = n": pi.sum() == filling.n,
+        "μ ≥ 0": multiplier_signs.min() >= 0,
+        "μ (1 − π) = 0": not multiplier_signs[below_one].any(),
+        "V = D_π": value == filling.value,
+    }
+    if failed := [name for name, met in conditions.items() if not met]:
+        raise InternalError(f"the allocation fails its certificate: {', '.join(failed)}")
+
+
+def draw(pi: Rationals, seed: int) -> NDArray[np.bool_]:
+    """An independent sample: unit i is drawn if a uniform U_i is below π_i, compared exactly.
+
+    The digits of U_i in base 2^64 come from SHAKE-256, so a seed gives the same sample on every
+    machine and in every release. A further digit is read only while the comparison is open.
+    """
+    sampled = np.zeros(len(pi), bool)
+    positions, remainders = np.arange(len(pi)), pi.numerators
+    place = 0
+    while len(positions):
+        stream = hashlib.shake_256(f"exactmm draw {seed} {place}".encode()).digest(8 * len(pi))
+        digits = np.frombuffer(stream, ">u8")[positions].astype(object)
+        remainders = (remainders << 64) - digits * pi.denominator
+        sampled[positions[remainders >= pi.denominator]] = True
+        undecided = (remainders > 0) & (remainders < pi.denominator)
+        positions, remainders, place = positions[undecided], remainders[undecided], place + 1
+    return sampled
