@@ -28,7 +28,7 @@ class DesignClass(StrEnum):
 
 
 class Variable(NamedTuple):
-    """What a binder ranges over. A vector has a real number for each unit, a table for each tuple."""
+    """What a binder ranges over. A vector has a real for each unit, a table for each tuple."""
 
     kind: Literal["unit", "real", "vector", "table", "signs", "sample", "design", "estimator"]
     name: str
@@ -86,7 +86,7 @@ class Node:
             if (node := stack.pop()) not in seen:
                 seen.add(node)
                 yield node
-                stack.extend(reversed(node.children))  # type: ignore[arg-type]
+                stack.extend(reversed(node.children))
 
     @cached_property
     def _hash(self) -> int:
@@ -207,7 +207,7 @@ class Power(Term):
 
 @dataclass(frozen=True, eq=False)
 class Apply(Term):
-    """A function. The binomial of integers a ≥ 0 and b is 0 unless 0 ≤ b ≤ a."""
+    """A function. C(a, b) is a(a − 1)…(a − b + 1)/b! for a natural b, and 0 for a negative one."""
 
     function: Literal["abs", "sqrt", "min", "max", "factorial", "binomial"]
     arguments: tuple[Term, ...]

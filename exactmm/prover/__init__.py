@@ -1,0 +1,55 @@
+"""Engine 2: proofs for every N, found by untrusted tactics and accepted by a small kernel."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+from exactmm.budget import Budget, OutOfTime
+from exactmm.errors import InternalError
+from exactmm.logic.claims import Claim
+from exactmm.logic.substitution import canonical
+from exactmm.logic.terms import DesignClass, DesignIs, Formula
+from exactmm.prover import kernel
+from exactmm.prover.kernel import Refused, Theorem
+from exactmm.prover.remainder import promising_sizes
+from exactmm.prover.tactics.automatic import Prover
+from exactmm.prover.tactics.pieces import Algebra, difference
+
+__all__ = ["Attempt", "attempt", "derive"]
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """Failure is no refutation. ``aim`` lists population sizes at which to look for one."""
+
+    proved: bool
+    rules: tuple[str, ...] = ()
+    aim: tuple[int, ...] = ()
+
+
+def attempt(claim: Claim, budget: Budget) -> Attempt:
+    """Try to prove a claim for every N. Whether its hypotheses can be met is not examined."""
+    if theorem := derive(claim.formula, claim.hypotheses, claim.design, budget.share(0.9)):
+        return Attempt(proved=True, rules=tuple(sorted(theorem.rules)))
+    with suppress(Refused, OutOfTime, RecursionError):
+        algebra = Algebra(claim.design, budget)
+        (remainder,) = algebra.cleared([algebra.expand(difference(claim.relation))])
+        return Attempt(proved=False, aim=promising_sizes(remainder))
+    return Attempt(proved=False)
+
+
+def derive(
+    goal: Formula, hypotheses: tuple[Formula, ...], design: DesignClass, budget: Budget
+) -> Theorem | None:
+    """The goal as a theorem that rests on these hypotheses and this design class alone."""
+    try:
+        facts = tuple(map(kernel.assume, hypotheses))
+        theorem = Prover(Algebra(design, budget)).prove(goal, facts)
+    except (Refused, OutOfTime, RecursionError):
+        return None
+    # The tactics are not trusted to have proved what they were asked to.
+    allowed = {DesignIs(design), *map(canonical, hypotheses)}
+    if theorem is not None and not (
+        type(theorem) is Theorem and theorem.conclusion == goal and theorem.hypotheses <= allowed
+    ):
+        raise InternalError("the prover returned a theorem other than the one asked for")
+    return theorem

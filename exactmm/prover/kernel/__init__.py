@@ -1,0 +1,42 @@
+"""The only code that can make a `Theorem`. docs/trust.md gives the reason for each rule.
+
+It imports the standard library and `exactmm.logic`, and nothing else.
+"""
+
+from exactmm.prover.kernel.analysis import (
+    average_below,
+    bound,
+    independent_design,
+    intermediate_value,
+    transitive,
+)
+from exactmm.prover.kernel.arithmetic import aggregate, defining, restate, sign, vanishing, whole
+from exactmm.prover.kernel.deduction import (
+    assume,
+    discharge,
+    generalise,
+    propositional,
+    specialise,
+)
+from exactmm.prover.kernel.theorem import Refused, Theorem
+
+__all__ = [
+    "Refused",
+    "Theorem",
+    "aggregate",
+    "assume",
+    "average_below",
+    "bound",
+    "defining",
+    "discharge",
+    "generalise",
+    "independent_design",
+    "intermediate_value",
+    "propositional",
+    "restate",
+    "sign",
+    "specialise",
+    "transitive",
+    "vanishing",
+    "whole",
+]

@@ -1,0 +1,182 @@
+"""Real arithmetic. A certificate is a tree of `sign` and `aggregate` steps, closed by `restate`."""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import count, islice
+
+from exactmm.logic.substitution import canonical
+from exactmm.logic.terms import (
+    ONE,
+    SAMPLE,
+    TRUE,
+    ZERO,
+    Add,
+    And,
+    Apply,
+    Constant,
+    DesignClass,
+    DesignIs,
+    Expect,
+    Fold,
+    ForAll,
+    Formula,
+    Implies,
+    Inclusion,
+    Indicator,
+    Multiply,
+    Not,
+    Number,
+    Operator,
+    Or,
+    Power,
+    Relation,
+    SampleProbability,
+    Sum,
+    Term,
+    distinct,
+    number,
+)
+from exactmm.prover.kernel.deduction import SIGNS
+from exactmm.prover.kernel.designs import FIXED_SIZE, Case
+from exactmm.prover.kernel.normal_form import NormalForm
+from exactmm.prover.kernel.quotients import is_zero
+from exactmm.prover.kernel.theorem import Refused, Theorem, _derive, require, require_finite
+
+ANY_SIGN = frozenset({-1, 0, 1})
+
+
+def restate(
+    theorem: Theorem, goal: Relation, design: DesignClass, pause: Callable[[], None] = lambda: None
+) -> Theorem:
+    """From a ⋈ b, conclude c ⋈ d or weaker, if a − b and c − d have one normal form.
+
+    The conclusion assumes the design class, that its indices are distinct, and that no
+    denominator is zero. Populations too small for the general form are expanded one by one.
+    """
+    if not isinstance(known := theorem.conclusion, Relation):
+        raise Refused("it is not a relation")
+    require(SIGNS[known.operator] <= SIGNS[goal.operator], "the conclusion is stronger")
+    difference = (known.left - known.right) - (goal.left - goal.right)
+    require_finite(difference)
+    general = NormalForm(Case(design), pause)
+    try:
+        require(is_zero(general.expand(difference), general.again), "the two sides differ")
+    except ZeroDivisionError:
+        raise Refused("a denominator is zero") from None
+    needs = {*general.needs, *distinct(difference.units)}
+    for case in _small_cases(design, difference.units, general.least):
+        small = NormalForm(case, pause)
+        with suppress(ZeroDivisionError):  # Then no world of this size meets the needs.
+            require(is_zero(small.expand(difference), small.again), "they differ at a small N")
+        needs |= small.needs
+    if design != DesignClass.ANY:
+        needs.add(DesignIs(design))
+    return _derive("normal form", goal, [theorem], assuming=needs)
+
+
+def _small_cases(design: DesignClass, named: tuple[str, ...], least: int) -> Iterator[Case]:
+    for size in range(max(len(named), 1), least):
+        unnamed = (name for k in count() if (name := f"#n{k}") not in named)
+        population = named + tuple(islice(unnamed, size - len(named)))
+        for sample_size in range(1, size + 1) if design in FIXED_SIZE else [None]:
+            yield Case(design, population, sample_size)
+
+
+def sign(term: Term, *premises: Theorem) -> Theorem:
+    """Compare a number, sum, product or power with zero, given how its parts compare."""
+    require_finite(term)
+    known = {
+        relation.left: SIGNS[relation.operator]
+        for relation in (premise.conclusion for premise in premises)
+        if isinstance(relation, Relation) and relation.right == ZERO
+    }
+    match term:
+        case Number(value):
+            signs = {(value > 0) - (value < 0)}
+        case Add(terms):
+            signs = {0}
+            for part in (known.get(part, ANY_SIGN) for part in terms):
+                sums = ({a or b} if a * b >= 0 else ANY_SIGN for a in signs for b in part)
+                signs = set().union(*sums)
+        case Multiply(factors):
+            signs = {1}
+            for factor in factors:
+                signs = {a * b for a in signs for b in known.get(factor, ANY_SIGN)}
+        case Power(base, Number(exponent)) if exponent.denominator == 1 and exponent:
+            signs = {a if exponent % 2 else a * a for a in known.get(base, ANY_SIGN)}
+        case _:
+            raise Refused("its sign does not follow from its parts")
+    return _derive("rule of signs", _compared(term, signs), premises)
+
+
+def aggregate(term: Term, termwise: Theorem) -> Theorem:
+    """A sum or a mean has the sign of its terms. A sum that may be empty may be zero."""
+    for operator in ("=", ">", "<", ">=", "<="):
+        if canonical(termwise.conclusion) == canonical(_termwise(term, operator)):
+            empty = {0} if isinstance(term, Sum) and term.where != TRUE else set()
+            conclusion = _compared(term, {*SIGNS[operator], *empty})
+            return _derive("sums and means keep order", conclusion, [termwise])
+    raise Refused("the premise is not about the terms")
+
+
+def vanishing(term: Term) -> Theorem:
+    """If a sum or a mean of non-negative terms is not positive, each term is zero."""
+    premise = And((_termwise(term, ">="), Relation(term, "<=", ZERO)))
+    return _derive(
+        "non-negative terms of a zero total vanish", Implies(premise, _termwise(term, "="))
+    )
+
+
+def whole(size: Constant, cut: int, design: DesignClass) -> Theorem:
+    """N, and n under a fixed size, are whole numbers."""
+    require(size.name == "N" or (size.name == "n" and design in FIXED_SIZE), "it is not a count")
+    gap = Or((Relation(size, "<=", number(int(cut))), Relation(size, ">=", number(int(cut) + 1))))
+    return _derive("sizes are whole", gap, assuming=[DesignIs(design)] if size.name == "n" else [])
+
+
+def defining(term: Term) -> Theorem:
+    """What the definition of a built-in term says about its value."""
+    require_finite(term)
+    formula: Formula
+    match term:
+        case Constant(name):
+            most = ONE if name == "pi" else Constant("N")
+            formula = And((Relation(term, ">", ZERO), Relation(term, "<=", most)))
+        case Inclusion((_,)) | SampleProbability():
+            formula = And((Relation(term, ">", ZERO), Relation(term, "<=", ONE)))
+        case Indicator(event):
+            one, zero = Relation(term, "=", ONE), Relation(term, "=", ZERO)
+            formula = Or((And((event, one)), And((Not(event), zero))))
+        case Apply("min" | "max" as function, arguments) if arguments:
+            operator: Operator = "<=" if function == "min" else ">="
+            attained = Or(tuple(Relation(term, "=", argument) for argument in arguments))
+            formula = And((*(Relation(term, operator, each) for each in arguments), attained))
+        case Apply("abs", (argument,)):
+            larger = Relation(term, "=", Apply("max", (argument, -argument)))
+            formula = And((larger, Relation(term, ">=", ZERO), Relation(term**2, "=", argument**2)))
+        case Apply("sqrt", (argument,)):
+            root = And((Relation(term, ">=", ZERO), Relation(term**2, "=", argument)))
+            formula = Implies(Relation(argument, ">=", ZERO), root)
+        case Fold("min" | "max" as operation, variable, where, body):
+            operator = "<=" if operation == "min" else ">="
+            formula = ForAll(variable, Implies(where, Relation(term, operator, body)))
+        case _:
+            raise Refused("it has no defining property")
+    return _derive("definitions of the built-in terms", formula)
+
+
+def _termwise(term: Term, operator: Operator) -> Formula:
+    require_finite(term)
+    match term:
+        case Sum(variable, where, body) if variable.kind == "unit":
+            return ForAll(variable, Implies(where, Relation(body, operator, ZERO)))
+        case Expect(variable, body) if variable == SAMPLE or variable.kind == "signs":
+            return ForAll(variable, Implies(TRUE, Relation(body, operator, ZERO)))
+    raise Refused("it is neither a sum nor a mean")
+
+
+def _compared(term: Term, signs: set[int]) -> Relation:
+    for operator, allowed in SIGNS.items():
+        if allowed == signs:
+            return Relation(term, operator, ZERO)
+    raise Refused("it may have any sign")

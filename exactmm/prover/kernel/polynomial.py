@@ -1,0 +1,122 @@
+"""Laurent polynomials over the rationals, whose indeterminates ("atoms") are terms."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import lru_cache
+
+from exactmm.logic.terms import Add, Indicator, Multiply, Number, Sign, Term
+from exactmm.prover.kernel.theorem import require
+
+Monomial = frozenset[tuple[Term, int]]
+LARGEST_PRODUCT = 200_000
+
+
+@dataclass(frozen=True, eq=False)
+class Order(Term):
+    """1 if i < j, −1 if i > j, and 0 for one unit. It cancels in a symmetric sum over i < j."""
+
+    indices: tuple[str, ...]
+
+
+class Polynomial(dict[Monomial, Fraction]):
+    """The non-zero coefficient of each monomial. Operations never change their operands."""
+
+    @staticmethod
+    def total(terms: Iterable[tuple[Monomial, Fraction]]) -> Polynomial:
+        sums: dict[Monomial, Fraction] = {}
+        for key, coefficient in terms:
+            sums[key] = sums[key] + coefficient if key in sums else coefficient
+        return Polynomial((key, coefficient) for key, coefficient in sums.items() if coefficient)
+
+    def __add__(self, other: Polynomial) -> Polynomial:
+        return Polynomial.total((*self.items(), *other.items()))
+
+    def __sub__(self, other: Polynomial) -> Polynomial:
+        return self + other * constant(-1)
+
+    def __mul__(self, other: Polynomial) -> Polynomial:
+        require(len(self) * len(other) <= LARGEST_PRODUCT, "the expansion is too large")
+        return Polynomial.total(
+            (monomial((*m, *n)), a * b) for m, a in self.items() for n, b in other.items()
+        )
+
+    def apply(self, linear: Callable[[Monomial], Polynomial]) -> Polynomial:
+        """The image under the linear map that does this to monomials."""
+        return Polynomial.total((n, a * b) for m, a in self.items() for n, b in linear(m).items())
+
+    @property
+    def value(self) -> Fraction | None:
+        """The number that a constant polynomial is."""
+        return None if any(self) else self.get(frozenset(), Fraction(0))
+
+    @property
+    def leading(self) -> Monomial:
+        return max(self, key=_rank)
+
+    @property
+    def term(self) -> Term:
+        """The same value as a tree, with everything in a fixed order."""
+        ordered = sorted(self, key=_rank, reverse=True)
+        return Add(tuple(Multiply((Number(self[key]), *factors(key))) for key in ordered))
+
+
+def monomial(powers: Iterable[tuple[Term, int]]) -> Monomial:
+    """The product of these powers, with I² = I and ε² = 1."""
+    exponents: dict[Term, int] = {}
+    for base, exponent in powers:
+        exponents[base] = exponents.get(base, 0) + exponent
+    for base, exponent in exponents.items():
+        if isinstance(base, Sign | Order):
+            exponents[base] = exponent % 2
+        elif isinstance(base, Indicator) and exponent:
+            exponents[base] = 1
+    return frozenset(power for power in exponents.items() if power[1])
+
+
+def quotient(dividend: Monomial, divisor: Iterable[tuple[Term, int]]) -> Monomial:
+    return monomial((*dividend, *((base, -exponent) for base, exponent in divisor)))
+
+
+def constant(value: int | Fraction) -> Polynomial:
+    return Polynomial.total([(frozenset(), Fraction(value))])
+
+
+def single(powers: Iterable[tuple[Term, int]]) -> Polynomial:
+    return Polynomial({monomial(powers): Fraction(1)})
+
+
+def atom(term: Term) -> Polynomial:
+    return single([(term, 1)])
+
+
+def product(polynomials: Iterable[Polynomial]) -> Polynomial:
+    result = constant(1)
+    for polynomial in polynomials:
+        result *= polynomial
+    return result
+
+
+def ordered(powers: Monomial) -> list[tuple[Term, int]]:
+    return sorted(powers, key=lambda power: spelling(power[0]))
+
+
+def factors(powers: Monomial) -> tuple[Term, ...]:
+    return tuple(base if exponent == 1 else base**exponent for base, exponent in ordered(powers))
+
+
+def units(powers: Iterable[tuple[Term, int]]) -> tuple[str, ...]:
+    return tuple(sorted({index for base, _ in powers for index in base.units}))
+
+
+@lru_cache(maxsize=1 << 16)
+def spelling(term: Term) -> str:
+    return repr(term)
+
+
+def _rank(powers: Monomial) -> tuple[int, list[tuple[str, int]]]:
+    """Graded lexicographic order."""
+    spelled = [(spelling(base), exponent) for base, exponent in reversed(ordered(powers))]
+    return sum(exponent for _, exponent in powers), spelled

@@ -1,0 +1,63 @@
+"""The search for a certificate: gather pieces round by round until some combination fits."""
+
+from collections.abc import Iterator
+from itertools import combinations_with_replacement
+
+from exactmm.logic.terms import ZERO, Operator, Term
+from exactmm.prover.kernel.polynomial import Monomial
+from exactmm.prover.tactics import pieces
+from exactmm.prover.tactics.linear import combine
+from exactmm.prover.tactics.pieces import Algebra, Piece
+from exactmm.prover.tactics.supply import Supply
+
+MOST_PIECES = 900
+MOST_PAIRED = 16
+
+
+def certify(
+    target: Term, operator: Operator, supply: Supply, algebra: Algebra, rounds: int
+) -> Piece | None:
+    """``target`` =, ≥ or > zero. With ``0 > 0`` for the target, a contradiction."""
+    supply.meet(target)
+    for gathered in _gather(target, operator == "=", supply, algebra, rounds):
+        if found := combine(target, operator, gathered, algebra):
+            return found
+    return None
+
+
+def _gather(
+    target: Term, equations_only: bool, supply: Supply, algebra: Algebra, rounds: int
+) -> Iterator[list[Piece]]:
+    gathered: dict[object, Piece] = {}
+    seen: set[Monomial] = set()
+
+    def take(piece: Piece) -> list[Monomial]:
+        value = algebra.expand(piece.term)
+        if piece.operator != "=" and equations_only:
+            return []
+        gathered.setdefault((frozenset(value.items()), piece.operator), piece)
+        return list(value)
+
+    basic = [powers for piece in list(supply.basic) for powers in take(piece)]
+    yield list(gathered.values())
+    frontier = basic if target == ZERO else list(algebra.expand(target))
+    for done in range(rounds):
+        before, reached = len(gathered), []
+        for powers in frontier:
+            if powers not in seen and len(gathered) < MOST_PIECES:
+                seen.add(powers)
+                for piece in supply.matching(powers, equations_only):
+                    reached += take(piece)
+        if done == 1 and not equations_only:
+            for piece in _products(supply, algebra):
+                take(piece)
+        if len(gathered) > before:
+            yield list(gathered.values())
+        frontier = reached + basic
+
+
+def _products(supply: Supply, algebra: Algebra) -> Iterator[Piece]:
+    signed = [piece for piece in supply.basic if piece.operator in (">", ">=")]
+    several = [piece for piece in signed if 1 < len(algebra.expand(piece.term)) <= 8]
+    for pair in combinations_with_replacement(several[:MOST_PAIRED], 2):
+        yield pieces.times(*pair)

@@ -1,0 +1,172 @@
+"""What is known, instantiated at the units in hand and sorted by how it can be used."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from itertools import product
+
+from exactmm.logic.substitution import fresh
+from exactmm.logic.terms import (
+    ONE,
+    SAMPLE,
+    And,
+    Apply,
+    Before,
+    Bound,
+    Constant,
+    Expect,
+    Fold,
+    ForAll,
+    Formula,
+    Implies,
+    Inclusion,
+    Indicator,
+    Member,
+    Multiply,
+    Not,
+    Or,
+    Relation,
+    Same,
+    SampleProbability,
+    Sign,
+    Sum,
+    Term,
+    conjuncts,
+    distinct,
+    included,
+    number,
+    unit,
+)
+from exactmm.prover import kernel
+from exactmm.prover.kernel import Theorem
+from exactmm.prover.kernel.designs import FIXED_SIZE
+from exactmm.prover.kernel.polynomial import Order
+from exactmm.prover.tactics.derived import aggregated, by_logic, opened
+from exactmm.prover.tactics.pieces import NEGATION, Algebra
+
+Units = tuple[str, ...]
+
+
+@dataclass
+class Ground:
+    """Relations; conditions on indices; and disjunctions, on which to split into cases."""
+
+    units: Units
+    relations: dict[Formula, Theorem] = field(default_factory=dict)
+    conditions: dict[Formula, Theorem] = field(default_factory=dict)
+    disjunctions: dict[Formula, Theorem] = field(default_factory=dict)
+
+    @staticmethod
+    def of(facts: tuple[Theorem, ...], units: Units) -> Ground:
+        ground = Ground(units)
+        # Plain facts first: they settle the conditions of the general ones.
+        for fact in sorted(facts, key=lambda fact: isinstance(fact.conclusion, ForAll | Implies)):
+            ground.add(fact)
+        return ground
+
+    def add(self, theorem: Theorem) -> None:
+        match formula := theorem.conclusion:
+            case ForAll(variable) if variable.kind == "unit":
+                for index in self.units:
+                    self.add(kernel.specialise(theorem, index))
+            case ForAll(variable) if variable.kind in ("sample", "signs"):
+                self.add(opened(theorem))
+            case And(members):
+                for member in members:
+                    self.add(kernel.propositional(member, theorem))
+            case _ if not set(formula.units) <= set(self.units):
+                pass
+            case Relation():
+                if not any(isinstance(node, Bound) for node in formula.walk()):
+                    self.relations.setdefault(formula, theorem)
+            case Member() | Before() | Not(Member() | Before()):
+                self.conditions[formula] = theorem
+                holds = Relation(Indicator(formula), "=", ONE)
+                self.add(kernel.propositional(holds, theorem, kernel.defining(holds.left)))
+            case Not(body) if (denial := _denied(body)) is not None:
+                self.add(kernel.propositional(denial, theorem))
+            case Implies(condition, consequence):
+                if not self._settled(Not(condition)):
+                    met = {part: self._settled(part) for part in conjuncts(condition)}
+                    unless = [Not(part) for part, proof in met.items() if not proof]
+                    rest = Or((*unless, consequence)) if unless else consequence
+                    self.add(kernel.propositional(rest, theorem, *filter(None, met.values())))
+            case Or():
+                self.disjunctions.setdefault(formula, theorem)
+
+    def _settled(self, formula: Formula) -> Theorem | None:
+        apart = [kernel.assume(each) for each in distinct(formula.units)]
+        mentioned = {frozenset(node.children) for node in formula.walk()}
+        known = [fact for f, fact in self.relations.items() if frozenset(f.children) in mentioned]
+        return by_logic(formula, *apart) or by_logic(
+            formula, *apart, *self.conditions.values(), *known
+        )
+
+
+def _denied(formula: Formula) -> Formula | None:
+    match formula:
+        case Relation(left, operator, right):
+            return Relation(left, NEGATION[operator], right)
+        case Not(body):
+            return body
+        case And(members):
+            return Or(tuple(map(Not, members)))
+        case Or(members):
+            return And(tuple(map(Not, members)))
+        case Implies(condition, consequence):
+            return And((condition, Not(consequence)))
+    return None
+
+
+def about(atom: Term, units: Units, algebra: Algebra) -> list[Theorem]:
+    """What holds of an atom in every world."""
+    match atom:
+        case Constant("N"):
+            return [*_counting(atom, algebra), _enough_units(units)]
+        case Constant("n") if algebra.design in FIXED_SIZE:
+            return [*_counting(atom, algebra), *about(Constant("N"), units, algebra)]
+        case Inclusion((_,)) | Constant("pi"):
+            return [kernel.defining(atom), _square(number(2) * atom - ONE)]
+        case Inclusion(indices):
+            singles = [kernel.defining(Inclusion((index,))) for index in indices]
+            return [*singles, *_cells(indices)]
+        case Indicator(event):
+            bounds = [_square(atom), _square(ONE - atom)]
+            return bounds if isinstance(event, Member) else [*bounds, kernel.defining(atom)]
+        case Sign() | Order():
+            return [_square(ONE + atom), _square(ONE - atom)]
+        case Apply("min" | "max" | "abs" | "sqrt") | Fold("min" | "max") | SampleProbability():
+            return [kernel.defining(atom)]
+    return []
+
+
+def _square(term: Term) -> Theorem:
+    return kernel.sign(term**2)
+
+
+def _counting(size: Constant, algebra: Algebra) -> list[Theorem]:
+    """A size is at least 1, and is 1 or at least 2."""
+    bounds = kernel.defining(size)
+    none, few = (kernel.whole(size, cut, algebra.design) for cut in (0, 1))
+    return [bounds, kernel.propositional(Relation(size, ">=", ONE), bounds, none), few]
+
+
+def _enough_units(units: Units) -> Theorem:
+    """N ≥ k for k distinct units, since the others number at least zero."""
+    other = fresh("#other", units)
+    where = And(tuple(Not(Same((other, index))) for index in units))
+    return aggregated(Sum(unit(other), where, ONE), kernel.sign(ONE))
+
+
+def _cells(indices: Units) -> list[Theorem]:
+    """Each pattern of these units in and out of the sample has a probability ≥ 0 (Fréchet)."""
+    choices = ((included(index), ONE - included(index)) for index in indices)
+    patterns = [Multiply(pattern) for pattern in product(*choices)]
+    return [aggregated(Expect(SAMPLE, each**2), _square(each)) for each in patterns]
+
+
+def trichotomy(nonzero: Theorem) -> Theorem:
+    relation = nonzero.conclusion
+    assert isinstance(relation, Relation)
+    sides = (Relation(relation.left, operator, relation.right) for operator in ("<", ">"))
+    return kernel.propositional(Or(tuple(sides)), nonzero)

@@ -1,0 +1,203 @@
+"""Ways to reduce an inequality to simpler ones: factor it, complete a square, or go termwise."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+from flint import fmpq, fmpq_mpoly_ctx
+
+from exactmm.logic.substitution import substitute
+from exactmm.logic.terms import (
+    ONE,
+    TRUE,
+    Add,
+    And,
+    Constant,
+    Inclusion,
+    Indicator,
+    Multiply,
+    Not,
+    Number,
+    Operator,
+    Same,
+    Sign,
+    Sum,
+    Term,
+    included,
+    number,
+    unit,
+)
+from exactmm.prover.kernel.designs import FIXED_SIZE
+from exactmm.prover.kernel.polynomial import (
+    Monomial,
+    Polynomial,
+    factors,
+    monomial,
+    ordered,
+    spelling,
+)
+from exactmm.prover.kernel.quotients import denominators
+from exactmm.prover.tactics import pieces
+from exactmm.prover.tactics.pieces import Algebra, Piece
+
+LARGEST_FACTORED = 400
+
+
+@dataclass(frozen=True)
+class Reduction:
+    """``show`` tries a smaller goal of the same kind: that a term is ≥ or > zero."""
+
+    algebra: Algebra
+    show: Callable[[Term, Operator], Piece | None]
+
+    def reduce(self, target: Term, operator: Operator) -> Piece | None:
+        value = self.algebra.expand(target)
+        for way in (
+            self._by_factors,
+            self._by_values,
+            self._termwise,
+            self._by_completing_a_square,
+        ):
+            found = way(value, operator)
+            if found and operator in (">=", found.operator):
+                return found.restated(target, self.algebra)
+        return None
+
+    def _by_factors(self, value: Polynomial, operator: Operator) -> Piece | None:
+        scale, parts = factorise(value, self.algebra)
+        if [exponent for _, exponent in parts] in ([], [1]):
+            return None
+        found = []
+        for part, exponent in parts:
+            if exponent % 2 == 0 and operator == ">=":
+                found.append(pieces.square(part, None, exponent))
+                continue
+            if not (signed := self.show(part, operator)):
+                signed, scale = self.show(-part, operator), scale * (-1) ** (exponent % 2)
+            if not signed:
+                return None
+            found.append(pieces.power(signed, exponent))
+        return pieces.times(pieces.positive(Number(scale)), *found) if scale > 0 else None
+
+    def _by_values(self, value: Polynomial, operator: Operator) -> Piece | None:
+        """A sign or an indicator takes two values: show the inequality at each."""
+        bases = (base for powers in value for base, _ in ordered(powers))
+        base = next((base for base in bases if isinstance(base, Sign | Indicator)), None)
+        if base is None or operator != ">=":
+            return None
+        high = (ONE + base) / number(2) if isinstance(base, Sign) else base
+        low = -1 if isinstance(base, Sign) else 0
+        found = []
+        for weight, at in ((high, 1), (ONE - high, low)):
+            terms = ((m - {(base, 1)}, c * at if (base, 1) in m else c) for m, c in value.items())
+            if not (part := self.show(Polynomial.total(terms).term, ">=")):
+                return None
+            found.append(pieces.times(pieces.square(weight), part))
+        return pieces.plus(*found)
+
+    def _by_completing_a_square(self, value: Polynomial, operator: Operator) -> Piece | None:
+        """4a(ax² + bx + c) = (2ax + b)² + (4ac − b²), for a > 0."""
+        for base in dict.fromkeys(base for powers in value for base, _ in ordered(powers)):
+            if (coefficients := _quadratic(value, base)) is None:
+                continue
+            c, b, a = coefficients
+            leading = self.show(number(4) * a, ">")
+            if leading and (rest := self.show(number(4) * a * c - b**2, operator)):
+                whole = pieces.plus(pieces.square(number(2) * a * base + b), rest)
+                return pieces.times(pieces.power(leading, -1), whole)
+        return None
+
+    def _termwise(self, value: Polynomial, operator: Operator) -> Piece | None:
+        """Write the goal as one sum, or as one symmetric double sum, as Lagrange did."""
+        order = max((_order(powers) for powers in value), default=0)
+        if order not in (1, 2) or value.term.units:
+            return None
+        indices = ("#i", "#j")[:order]
+        for weight in self._weights():
+            spread = Add(tuple(Number(c) * _spread(m, indices, weight) for m, c in value.items()))
+            if found := self._single(spread, operator) if order == 1 else self._double(spread):
+                return found
+        return None
+
+    def _weights(self) -> Iterator[Callable[[str], Term]]:
+        """Weights that sum to 1, with which a constant becomes a sum."""
+        yield lambda _: ONE / Constant("N")
+        if self.algebra.design in FIXED_SIZE:
+            yield lambda index: Inclusion((index,)) / Constant("n")
+            yield lambda index: included(index) / Constant("n")
+
+    def _single(self, entry: Term, operator: Operator) -> Piece | None:
+        found = self.show(self.algebra.expand(entry).term, operator)
+        return found and found.over(Sum(unit("#i"), TRUE, found.term))
+
+    def _double(self, entry: Term) -> Piece | None:
+        i, j = unit("#i"), unit("#j")
+        symmetric = (entry + substitute(entry, {i: j.name, j: i.name})) / number(2)
+        diagonal = self._single(substitute(entry, {j: i.name}), ">=")
+        apart = diagonal and self.show(self.algebra.expand(symmetric).term, ">=")
+        row = apart and apart.over(Sum(j, And((Not(Same(("#j", "#i"))),)), apart.term))
+        rows = row and row.over(Sum(i, TRUE, row.term))
+        return diagonal and rows and pieces.plus(diagonal, rows)
+
+
+def factorise(value: Polynomial, algebra: Algebra) -> tuple[Fraction, list[tuple[Term, int]]]:
+    """A number and powers of irreducible factors, denominators included, whose product it is."""
+    (numerator,) = algebra.cleared([value])
+    if not 0 < len(numerator) <= LARGEST_FACTORED:
+        return Fraction(0), []
+    bases = sorted({base for powers in numerator for base, _ in powers}, key=spelling)
+    rows = {powers: [dict(powers).get(base, 0) for base in bases] for powers in numerator}
+    lowest = [min(column) for column in zip(*rows.values(), strict=True)]
+    ring = fmpq_mpoly_ctx.get(("x", len(bases)))
+    shifted = {
+        tuple(e - low for e, low in zip(rows[powers], lowest, strict=True)): fmpq(
+            *c.as_integer_ratio()
+        )
+        for powers, c in numerator.items()
+    }
+    scale, irreducible = ring.from_dict(shifted).factor()
+    parts = [(base, low) for base, low in zip(bases, lowest, strict=True) if low]
+    parts += [(base, -depth) for base, depth in denominators(value).items()]
+    for factor, exponent in irreducible:
+        terms = factor.to_dict().items()
+        back = ((monomial(zip(bases, map(int, e), strict=True)), _fraction(c)) for e, c in terms)
+        parts.append((Polynomial.total(back).term, int(exponent)))
+    return _fraction(scale), parts
+
+
+def _fraction(value: fmpq) -> Fraction:
+    return Fraction(int(value.p), int(value.q))
+
+
+def _quadratic(value: Polynomial, base: Term) -> list[Term] | None:
+    """The coefficients of 1, x and x², if that is all."""
+    degrees = {powers: dict(powers).get(base, 0) for powers in value}
+    if not {2} <= set(degrees.values()) <= {0, 1, 2}:
+        return None
+    return [
+        Polynomial((m - {(base, degree)}, c) for m, c in value.items() if degrees[m] == degree).term
+        for degree in range(3)
+    ]
+
+
+def _order(powers: Monomial) -> int:
+    """Over how many indices a monomial sums."""
+    return sum(exponent * _depth(base) for base, exponent in powers if exponent > 0)
+
+
+def _depth(term: Term) -> int:
+    return 1 + _depth(term.body) if isinstance(term, Sum) else 0
+
+
+def _spread(powers: Monomial, indices: tuple[str, ...], weight: Callable[[str], Term]) -> Term:
+    """A term whose sum over all values of the indices is the monomial."""
+    sums = frozenset(power for power in powers if isinstance(power[0], Sum) and power[1] > 0)
+    parts, unused = list(factors(powers - sums)), list(indices)
+    for term in (base for base, exponent in ordered(sums) for _ in range(exponent)):
+        guards: list[Term] = []
+        while isinstance(term, Sum):
+            at = {term.variable: unused.pop(0)}
+            guards.append(Indicator(substitute(term.where, at)))
+            term = substitute(term.body, at)
+        parts += [*guards, term]
+    return Multiply((*parts, *map(weight, unused)))

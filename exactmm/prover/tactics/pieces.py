@@ -1,0 +1,168 @@
+"""The pieces of a certificate: terms of known sign, whose proofs are built only if needed."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import cache
+
+from exactmm.budget import Budget
+from exactmm.logic.terms import (
+    TRUE,
+    ZERO,
+    Add,
+    Apply,
+    DesignClass,
+    Expect,
+    Multiply,
+    Operator,
+    Relation,
+    Sum,
+    Term,
+    Variable,
+    number,
+)
+from exactmm.prover import kernel
+from exactmm.prover.kernel import Refused, Theorem
+from exactmm.prover.kernel.designs import Case
+from exactmm.prover.kernel.normal_form import NormalForm
+from exactmm.prover.kernel.polynomial import Monomial, Polynomial, ordered
+from exactmm.prover.kernel.quotients import cleared, denominators
+from exactmm.prover.tactics.derived import aggregated, is_distinctness
+
+MIRROR: dict[Operator, Operator] = {
+    "=": "=",
+    "!=": "!=",
+    "<": ">",
+    "<=": ">=",
+    ">": "<",
+    ">=": "<=",
+}
+NEGATION: dict[Operator, Operator] = {
+    "=": "!=",
+    "!=": "=",
+    "<": ">=",
+    "<=": ">",
+    ">": "<=",
+    ">=": "<",
+}
+
+
+class Algebra:
+    """The kernel's normal form, borrowed for searching."""
+
+    def __init__(self, design: DesignClass, budget: Budget) -> None:
+        self.design = design
+        self.budget = budget
+        self._form = NormalForm(Case(design), lambda: self.budget.check())
+
+    def expand(self, term: Term) -> Polynomial:
+        try:
+            return self._form.again(term)
+        except ZeroDivisionError:
+            raise Refused("a denominator is zero") from None
+
+    def cleared(self, polynomials: list[Polynomial]) -> list[Polynomial]:
+        """All times one common denominator."""
+        depths = denominators(powers for polynomial in polynomials for powers in polynomial)
+        return [cleared(polynomial, depths, self.expand) for polynomial in polynomials]
+
+    def atoms(self, monomials: Iterable[Monomial]) -> Iterator[Term]:
+        """The atoms, with those inside denominators and the arguments of functions."""
+        for base in dict.fromkeys(base for powers in monomials for base, _ in ordered(powers)):
+            yield base
+            inner = base.arguments if isinstance(base, Apply) else ()
+            for part in (base,) if isinstance(base, Add) else inner:
+                yield from self.atoms(self.expand(part))
+
+    def restate(self, theorem: Theorem, goal: Relation) -> Theorem:
+        """`kernel.restate`, with either relation turned round where that is what is meant."""
+        known = theorem.conclusion
+        assert isinstance(known, Relation)
+        if known == goal:
+            return theorem
+        if known.operator in ("<", "<="):
+            return self.restate(kernel.propositional(upright(known), theorem), goal)
+        restated = kernel.restate(theorem, upright(goal), self.design, self.budget.check)
+        return kernel.propositional(goal, restated)
+
+
+def upright(relation: Relation) -> Relation:
+    """The same relation, with any larger side on the left."""
+    if relation.operator in ("<", "<="):
+        return Relation(relation.right, MIRROR[relation.operator], relation.left)
+    return relation
+
+
+def difference(relation: Relation) -> Term:
+    """The larger side less the smaller."""
+    relation = upright(relation)
+    return relation.left if relation.right == ZERO else relation.left - relation.right
+
+
+@dataclass(frozen=True)
+class Piece:
+    """``term`` is =, ≥, > or ≠ zero, by hypotheses that mention the ``fixed`` variables."""
+
+    term: Term
+    operator: Operator
+    fixed: frozenset[Variable]
+    prove: Callable[[], Theorem]
+
+    @staticmethod
+    def of(theorem: Theorem, algebra: Algebra) -> Piece:
+        relation = theorem.conclusion
+        assert isinstance(relation, Relation)
+        goal = Relation(difference(relation), upright(relation).operator, ZERO)
+        held = (each.free for each in theorem.hypotheses if not is_distinctness(each))
+        prove = cache(lambda: algebra.restate(theorem, goal))
+        return Piece(goal.left, goal.operator, frozenset[Variable]().union(*held), prove)
+
+    def restated(self, term: Term, algebra: Algebra) -> Piece:
+        goal = Relation(term, self.operator, ZERO)
+        return Piece(term, self.operator, self.fixed, lambda: algebra.restate(self.prove(), goal))
+
+    def over(self, total: Sum | Expect) -> Piece | None:
+        """The sum or mean of this piece, which must be the body of ``total``."""
+        if total.variable in self.fixed or self.operator == "!=":
+            return None
+        maybe_empty = isinstance(total, Sum) and total.where != TRUE
+        operator: Operator = ">=" if maybe_empty and self.operator == ">" else self.operator
+        return Piece(total, operator, self.fixed, lambda: aggregated(total, self.prove()))
+
+
+def positive(value: Term) -> Piece:
+    """A positive number."""
+    return _composed(value, ">", ())
+
+
+def square(term: Term, nonzero: Piece | None = None, exponent: int = 2) -> Piece:
+    return _composed(term**exponent, ">" if nonzero else ">=", (nonzero,) if nonzero else ())
+
+
+def power(piece: Piece, exponent: int) -> Piece:
+    return piece if exponent == 1 else _composed(piece.term**exponent, piece.operator, (piece,))
+
+
+def times(*pieces: Piece) -> Piece:
+    operators = {piece.operator for piece in pieces}
+    operator: Operator = "=" if "=" in operators else ">=" if ">=" in operators else ">"
+    return _composed(Multiply(tuple(piece.term for piece in pieces)), operator, pieces)
+
+
+def multiple(factor: Term, equation: Piece) -> Piece:
+    return _composed(factor * equation.term, "=", (equation,))
+
+
+def plus(*pieces: Piece) -> Piece:
+    operators = {piece.operator for piece in pieces}
+    operator: Operator = ">" if ">" in operators else ">=" if ">=" in operators else "="
+    return _composed(Add(tuple(piece.term for piece in pieces)), operator, pieces)
+
+
+def _composed(term: Term, operator: Operator, parts: tuple[Piece, ...]) -> Piece:
+    fixed = frozenset[Variable]().union(*(part.fixed for part in parts))
+    return Piece(term, operator, fixed, lambda: kernel.sign(term, *(p.prove() for p in parts)))
+
+
+UNITY = positive(number(1))

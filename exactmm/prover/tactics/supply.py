@@ -1,0 +1,222 @@
+"""Pieces that could cancel a given monomial: facts, multiplied, summed and averaged to fit it."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import combinations
+
+from exactmm.logic.substitution import fresh, rebound
+from exactmm.logic.terms import (
+    SAMPLE,
+    Add,
+    And,
+    Expect,
+    Multiply,
+    Not,
+    Number,
+    Power,
+    Relation,
+    Same,
+    Sign,
+    Sum,
+    Term,
+)
+from exactmm.prover.kernel import Refused, Theorem
+from exactmm.prover.kernel.polynomial import Monomial, atom, factors, ordered, quotient
+from exactmm.prover.tactics import pieces
+from exactmm.prover.tactics.facts import Ground, Units, about
+from exactmm.prover.tactics.linear import combine
+from exactmm.prover.tactics.pieces import UNITY, Algebra, Piece
+
+
+class Supply:
+    """Everything that is known about one set of distinct units."""
+
+    def __init__(self, facts: tuple[Theorem, ...], units: Units, algebra: Algebra) -> None:
+        self.ground = Ground.of(facts, units)
+        self.basic: list[Piece] = [UNITY]
+        self._facts = facts
+        self._algebra = algebra
+        self._absorbed = 0
+        self._met: set[Term] = set()
+        self._signs: dict[Term, Piece | None] = {}
+        self._inner: dict[Units, Supply] = {}
+        self._lifts: dict[Term, list[Piece]] = {}
+        self._absorb()
+
+    def meet(self, term: Term) -> None:
+        """Add what is known of the term's atoms, and of those of its parts that are squares."""
+        for base in self._algebra.atoms(self._algebra.expand(term)):
+            if base not in self._met:
+                self._met.add(base)
+                for theorem in about(base, self.ground.units, self._algebra):
+                    self.ground.add(theorem)
+        self._absorb()
+        for part in _parts(term):
+            if part not in self._met and (piece := self.evident(part)):
+                self._met.add(part)
+                self.basic.append(piece)
+
+    def _absorb(self) -> None:
+        while self._absorbed < len(self.ground.relations):
+            theorem = list(self.ground.relations.values())[self._absorbed]
+            self._absorbed += 1
+            piece = Piece.of(theorem, self._algebra)
+            with suppress(Refused):
+                self._algebra.expand(piece.term)
+                self.basic += [piece, *self._averages(piece)]
+                self.meet(piece.term)
+
+    def _averages(self, piece: Piece) -> Iterator[Piece]:
+        """The mean of a random fact; of an equation, also its Walsh coefficients at these units."""
+        sources = sorted(v for v in piece.term.free if v == SAMPLE or v.kind == "signs")
+        names = [name for kind, name in sources if kind == "signs"]
+        signs = [Sign(name, index) for name in names for index in self.ground.units]
+        orders = (1, 2) if piece.operator == "=" else ()
+        walsh = (Multiply(chosen) for order in orders for chosen in combinations(signs, order))
+        for weighted in (piece, *(pieces.multiple(function, piece) for function in walsh)):
+            mean: Piece | None = weighted
+            for source in sources:
+                mean = mean and mean.over(Expect(source, mean.term))
+            if sources and mean:
+                yield mean
+
+    def matching(self, powers: Monomial, equations_only: bool) -> Iterator[Piece]:
+        """Pieces in which this monomial occurs."""
+        for fact in list(self.basic):
+            if fact.operator == "=" or (fact.operator != "!=" and not equations_only):
+                for own in self._algebra.expand(fact.term):
+                    if piece := self._scaled(quotient(powers, own), fact, powers):
+                        yield piece
+        for base, exponent in ordered(powers):
+            if isinstance(base, Sum | Expect) and exponent > 0:
+                for lifted in self._lifted(base):
+                    wanted = lifted.operator == "=" or not equations_only
+                    rest = quotient(powers, [(base, 1)])
+                    if wanted and (piece := self._scaled(rest, lifted, powers)):
+                        yield piece
+
+    def _scaled(self, factor: Monomial, piece: Piece, target: Monomial) -> Piece | None:
+        """The piece times ±factor. It may divide by what is not zero, or what the target does."""
+        divisors = {base for base, exponent in target if exponent < 0}
+        for base, exponent in factor:
+            if exponent < 0 and base not in divisors and not self._nonzero(base):
+                return None
+            if exponent > 0 and isinstance(base, Add):
+                return None
+        if not factor:
+            return piece
+        if piece.operator == "=":
+            return pieces.multiple(Multiply(factors(factor)), piece)
+        signed = self.signed(factor)
+        return signed and pieces.times(signed, piece)
+
+    def _lifted(self, total: Sum | Expect) -> list[Piece]:
+        if total not in self._lifts:
+            inside, named = self._enter(total)
+            body = self._algebra.expand(named.body)
+            found = (piece for powers in body for piece in inside.matching(powers, False))
+            ranges = list(self._ranges(named))
+            lifted = (piece.over(replace(r, body=piece.term)) for piece in found for r in ranges)
+            self._lifts[total] = [piece for piece in lifted if piece]
+        return self._lifts[total]
+
+    def _ranges(self, total: Sum | Expect) -> Iterator[Sum | Expect]:
+        """The sum, and the sum without the units in hand."""
+        yield total
+        if isinstance(total, Sum) and set(self.ground.units) > set(total.units):
+            apart = (Not(Same((total.variable.name, index))) for index in self.ground.units)
+            yield replace(total, where=And(tuple(apart)))
+
+    def _enter(self, total: Sum | Expect) -> tuple["Supply", Sum | Expect]:
+        """What is known under a sum or mean, and the same with an index that is not in use."""
+        inside = self
+        if isinstance(total, Sum):
+            taken = {name for fact in self._facts for name in fact.conclusion.units}
+            total = rebound(total, index := fresh("#t", {*taken, *total.units, *self.ground.units}))
+            units = (*total.units, index)
+            if units not in self._inner:
+                self._inner[units] = Supply(self._facts, units, self._algebra)
+            inside = self._inner[units]
+        inside.meet(total.body)
+        return inside, total
+
+    def signed(self, powers: Monomial) -> Piece | None:
+        """A piece that is the monomial or its negative."""
+        parts = []
+        for base, exponent in ordered(powers):
+            if sign := self._sign(base):
+                parts.append(pieces.power(sign, exponent))
+            elif exponent % 2 == 0:
+                parts.append(pieces.square(base, self._nonzero(base), exponent))
+            else:
+                return None
+        return pieces.times(UNITY, *parts)
+
+    def _nonzero(self, base: Term) -> Piece | None:
+        if (sign := self._sign(base)) and sign.operator == ">":
+            return sign.restated(sign.term, self._algebra)
+        value = atom(base)
+        unequal = (piece for piece in self.basic if piece.operator == "!=")
+        found = next((p for p in unequal if self._algebra.expand(p.term) == value), None)
+        return found and found.restated(base, self._algebra)
+
+    def _sign(self, base: Term) -> Piece | None:
+        """A piece that is the atom or its negative."""
+        if base not in self._signs:
+            self._signs[base] = None
+            found = (self._linear(base), self._linear(-base), self._sign_of_parts(base))
+            self._signs[base] = min(filter(None, found), key=lambda p: p.operator, default=None)
+        return self._signs[base]
+
+    def _sign_of_parts(self, base: Term) -> Piece | None:
+        if isinstance(base, Add):
+            monomials = (self.signed(powers) for powers in self._algebra.expand(base))
+            return self._linear(base, *filter(None, monomials))
+        return self.evident(base) if isinstance(base, Sum | Expect) else None
+
+    def _linear(self, term: Term, *more: Piece) -> Piece | None:
+        known = [*self.basic, *more]
+        value = self._algebra.expand(term)
+        mentioned = {powers for piece in known for powers in self._algebra.expand(piece.term)}
+        if not mentioned.issuperset(value):
+            return None
+        strict = combine(term, ">", known, self._algebra)
+        return strict or combine(term, ">=", known, self._algebra)
+
+    def evident(self, term: Term) -> Piece | None:
+        """That a term is not negative, by the way it is written."""
+        match term:
+            case Number(value):
+                return pieces.positive(term) if value > 0 else None
+            case Power(base, Number(exponent)) if exponent.denominator == 1 and exponent:
+                root = None if exponent % 2 == 0 and exponent > 0 else self.evident(base)
+                if root or exponent % 2:
+                    return root and pieces.power(root, int(exponent))
+                return pieces.square(base, None, int(exponent))
+            case Multiply() | Add():
+                parts = [self.evident(part) for part in term.children if isinstance(part, Term)]
+                if parts and all(parts):
+                    join = pieces.times if isinstance(term, Multiply) else pieces.plus
+                    return join(*filter(None, parts))
+            case Sum() | Expect():
+                inside, named = self._enter(term)
+                body = inside.evident(named.body)
+                return body and body.over(replace(named, body=body.term))
+        if len(term.units) > 1 or (len(self._algebra.expand(term)) > 3):
+            return None
+        return self._linear(term)
+
+    def disequalities(self) -> list[Theorem]:
+        found = self.ground.relations.items()
+        return [fact for f, fact in found if isinstance(f, Relation) and f.operator == "!="]
+
+
+def _parts(term: Term) -> Iterator[Term]:
+    """The sums, means and squares of which a term is made."""
+    if isinstance(term, Sum | Expect) or (isinstance(term, Power) and isinstance(term.base, Add)):
+        yield term
+    if isinstance(term, Add | Multiply | Power):
+        for child in term.children:
+            if isinstance(child, Term):
+                yield from _parts(child)
