@@ -10,6 +10,7 @@ from flint import fmpq
 
 from exactmm.errors import InputError
 from exactmm.sampling import display
+from exactmm.sampling.numerals import brief
 from exactmm.sampling.rationals import Rationals, alike, expression, holds, to_sympy
 
 if TYPE_CHECKING:
@@ -42,7 +43,13 @@ class Bounds:
         else:
             reversed_units = [i for i, radius in enumerate(self.radii) if holds(radius < 0)]
         if reversed_units:
-            raise InputError(f"unit {self.ids[reversed_units[0]]} has lower above upper")
+            i = reversed_units[0]
+            a, b = (
+                brief(x) if isinstance(x, fmpq) else x for x in (self._lower[i], self._upper[i])
+            )
+            raise UnitError(
+                self, i, f"has reversed bounds: lower {a} is above upper {b}; swap them"
+            )
 
     @classmethod
     def from_radii(
@@ -120,6 +127,14 @@ class Bounds:
         rows = zip(self.ids, self.lower, self.upper, self.midpoints, self.radii, strict=True)
         header = ["unit", "$a_i$", "$b_i$", "$m_i$", "$r_i$"]
         return display.table(f"Bounds on {len(self)} units", header, rows)
+
+
+class UnitError(InputError):
+    """Input that is at fault for one unit, so that a caller can name the unit's line."""
+
+    def __init__(self, bounds: Bounds, position: int, cause: str) -> None:
+        super().__init__(f"unit {bounds.ids[position]} {cause}")
+        self.position = position
 
 
 def unit_symbols(letter: str, count: int) -> tuple[Symbol, ...]:

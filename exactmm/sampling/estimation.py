@@ -10,20 +10,12 @@ from flint import fmpq
 
 from exactmm.errors import InputError
 from exactmm.sampling import display
-from exactmm.sampling.bounds import Bounds
+from exactmm.sampling.bounds import Bounds, UnitError
 from exactmm.sampling.numerals import brief
 from exactmm.sampling.rationals import Rationals, rational, to_sympy, total, whole
 
 if TYPE_CHECKING:
     from sympy import Expr
-
-
-class UnitError(InputError):
-    """Input that is at fault for one unit, so that a caller can name the unit's line."""
-
-    def __init__(self, bounds: Bounds, position: int, cause: str) -> None:
-        super().__init__(f"unit {bounds.ids[position]} {cause}")
-        self.position = position
 
 
 def require_probabilities(bounds: Bounds, pi: Sequence[fmpq]) -> None:

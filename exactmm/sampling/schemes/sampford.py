@@ -97,9 +97,9 @@ class Sampford(Scheme):
 
     def dependence_rows(self, units: Sequence[int], bits: int) -> Iterator[Integers]:
         # The formula of ``joint`` on sums cut to a fixed precision. Cutting costs less than
-        # 6·one² before the division by the guard, and the two divisions less than 1 together.
+        # 3·one, which the guard shrinks below 1, and the last division less than 1 more.
         one, shares = self._one, self._shares[list(units)]
-        guard = 8 * one * one
+        guard = 4 * one
         scale = guard << bits
         cut = {
             a: [int(a * x * scale // self._normaliser) for x in self._sums(a)] for a in set(shares)

@@ -8,8 +8,6 @@ import numpy as np
 import scipy.linalg
 from numpy.typing import NDArray
 
-from exactmm.errors import InternalError
-
 ENTRY_BITS = 44
 MAX_UNITS = 4_000
 """With these limits no sum along a row leaves a 64-bit integer."""
@@ -79,7 +77,7 @@ def _certified(matrix: Words, factor: Floats) -> int:
         and max(np.square(rounded.astype(np.int64)).sum(axis=1, dtype=np.uint64)) < 2**53
         and shift <= 4
     ):
-        raise InternalError("the semidefinite certificate is out of range")
+        return _absolute_sum(matrix)
     return _absolute_sum(matrix + ((rounded @ rounded.T).astype(np.int64) << 2 * shift))
 
 

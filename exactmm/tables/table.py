@@ -1,0 +1,141 @@
+"""A table of text, whatever file it came from: a header, columns, and each row's line."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, compress
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exactmm.errors import InputError
+
+MAX_ROWS = 5_000_000
+HEADER_SEARCH_ROWS = 100
+BATCH_ROWS = 2_000
+
+SEPARATOR = "\0"
+"""Joins the cells of a batch into one string, a tenth of their size apart. No text holds it."""
+
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
+_GUARD = re.compile(r"^'(?=\s*[=+\-@])")
+
+Row = list[str]
+Batch = tuple[list[Row], Sequence[int]]
+"""Rows, and the line on which each starts."""
+
+
+def trimmed(cell: str) -> str:
+    """A cell without padding, invisible marks, or the apostrophe that keeps it from a formula."""
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
+    return _GUARD.sub("", cell.strip()).strip()
+
+
+def column_key(name: str) -> str:
+    return " ".join(trimmed(name).casefold().split())
+
+
+def quoted(text: str) -> str:
+    """A user's text for a message: short, and with no control characters."""
+    return repr(text if len(text) <= 40 else text[:39] + "…")
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """``batches[b][k]`` holds column k of batch b. ``delimiter`` is None for a workbook."""
+
+    file: str
+    header: Sequence[str]
+    batches: Sequence[Sequence[str]]
+    lines: NDArray[np.int64]
+    delimiter: str | None
+    notes: Sequence[str] = ()
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def positions(self, name: str) -> list[int]:
+        return [k for k, title in enumerate(self.header) if column_key(title) == column_key(name)]
+
+    def has(self, name: str) -> bool:
+        return bool(self.positions(name))
+
+    def joined(self, name: str) -> str:
+        """A column's cells, joined by ``SEPARATOR``."""
+        match self.positions(name):
+            case [position]:
+                return SEPARATOR.join(batch[position] for batch in self.batches)
+            case []:
+                raise InputError(missing_column(name, self.header), self.file)
+        raise InputError(f"has several columns named {quoted(name)}; rename all but one", self.file)
+
+    def text(self, name: str) -> list[str]:
+        """A column's cells, trimmed."""
+        joined = self.joined(name)
+        is_plain = joined.isascii() and "'" not in joined
+        return list(map(str.strip if is_plain else trimmed, joined.split(SEPARATOR)))
+
+    def labels(self, name: str) -> list[str]:
+        """Like ``text``, for a column that must be filled in."""
+        cells = self.text(name)
+        if "" in cells:
+            raise self.error(cells.index(""), f"{name} is empty; fill it in or delete the row")
+        return cells
+
+    def error(self, row: int, cause: str) -> InputError:
+        return InputError(cause, self.file, int(self.lines[row]))
+
+
+def missing_column(name: str, header: Sequence[str]) -> str:
+    titles = [quoted(trimmed(title)) for title in header if title.strip()]
+    found = ", ".join(titles[:12]) + (", …" if len(titles) > 12 else "")
+    return f"has no column {quoted(name)}; its columns are {found}"
+
+
+def header_score(row: Row, wanted: Sequence[str]) -> tuple[int, int]:
+    """How much a row looks like the header: the wanted names in it, then its filled cells."""
+    keys = [column_key(cell) for cell in row if cell.strip()]
+    return sum(column_key(name) in keys for name in wanted), len(keys)
+
+
+def assemble(file: str, header: Row, batches: Iterable[Batch], delimiter: str | None) -> Table:
+    """The table of the rows below a header. Empty rows and trailing empty columns are dropped."""
+    packed, lines, count = [], [], 0
+    for rows, starts in _filled(batches):
+        if set(map(len, rows)) != {len(header)}:
+            rows = [
+                _fitted(row, header, file, line) for row, line in zip(rows, starts, strict=True)
+            ]
+        packed.append([SEPARATOR.join(cells) for cells in zip(*rows, strict=True)])
+        lines.append(starts)
+        if (count := count + len(rows)) > MAX_ROWS:
+            raise InputError(f"has more than the limit of {MAX_ROWS:,} rows", file)
+    if not count:
+        raise InputError("has a header but no rows below it", file)
+    width = len(header)
+    while not header[width - 1].strip() and not any(b[width - 1].strip("\0 ") for b in packed):
+        width -= 1
+    numbers = np.fromiter(chain.from_iterable(lines), np.int64, count)
+    return Table(file, header[:width], [batch[:width] for batch in packed], numbers, delimiter)
+
+
+def _filled(batches: Iterable[Batch]) -> Iterator[Batch]:
+    for rows, starts in batches:
+        filled = list(map(str.strip, map("".join, rows)))
+        if all(filled) and rows:
+            yield rows, starts
+        elif any(filled):
+            yield list(compress(rows, filled)), list(compress(starts, filled))
+
+
+def _fitted(row: Row, header: Row, file: str, line: int) -> Row:
+    if "".join(row[len(header) :]).strip():
+        raise InputError(
+            f"this row has {len(row)} cells and the header has {len(header)}; name every column, "
+            "and put quotes around a cell that holds the separator",
+            file,
+            line,
+        )
+    return row[: len(header)] + [""] * (len(header) - len(row))

@@ -1,0 +1,126 @@
+"""Writing a frame back with its allocation, for a spreadsheet and for the other commands."""
+
+import codecs
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from itertools import chain
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+from flint import fmpq, fmpz
+from numpy.typing import NDArray
+
+from exactmm.errors import InputError
+from exactmm.files import atomic_output
+from exactmm.sampling.numerals import decimal
+from exactmm.sampling.rationals import Integers, Rationals
+from exactmm.tables.frame import EXACT_PI, Frame
+from exactmm.tables.table import SEPARATOR, Table
+
+_NUMBER = r"[-+][0-9.,]*[0-9.](?:[eE][-+]?[0-9]+)?%?\0"
+_FORMULA = re.compile(rf"\0(?!{_NUMBER})(?=\s*[=+\-@])")
+_DOUBLE_BITS = 1000
+
+Column = Callable[[slice], str]
+"""The joined cells of some rows."""
+
+
+def write_allocation(
+    path: str | Path, frame: Frame, pi: Rationals, sampled: NDArray[np.bool_] | None
+) -> None:
+    """Write the frame's table with ``pi``, ``pi_exact`` and, after a draw, ``sampled``.
+
+    A spreadsheet reads 1/3 as a date and rounds long decimals, so ``pi`` holds 15 digits and
+    ``pi_exact`` holds "1 in 3". The name's ending chooses xlsx, TSV or CSV.
+    """
+    added: dict[str, Column] = {
+        "pi": lambda rows: _decimals(pi.numerators[rows], pi.denominator).replace(".", frame.mark),
+        EXACT_PI: lambda rows: _ratios(pi.numerators[rows], pi.denominator),
+    }
+    if sampled is not None:
+        added["sampled"] = lambda rows: SEPARATOR.join(np.where(sampled[rows], "1", "0").tolist())
+    table, suffix = frame.table, Path(path).suffix.casefold()
+    if suffix in (".xls", ".ods", ".xlsm"):
+        raise InputError("cannot be written in that format; use .xlsx, .csv or .tsv", str(path))
+    batches = _with_columns(table, added)
+    with atomic_output(path) as stream:
+        if suffix == ".xlsx":
+            _write_xlsx(stream, frame, batches)
+            return
+        if not all(map(str.isascii, chain(table.header, *table.batches))):
+            stream.write(codecs.BOM_UTF8)  # Without it, Excel assumes a legacy code page.
+        delimiter = _delimiter(frame, suffix)
+        for batch in batches:
+            rows = zip(*(_cells(column, delimiter) for column in batch), strict=True)
+            stream.write(("\n".join(map(delimiter.join, rows)) + "\n").encode())
+
+
+def _decimals(numerators: Integers, denominator: int) -> str:
+    if denominator.bit_length() > _DOUBLE_BITS:
+        return SEPARATOR.join(decimal(fmpq(p, denominator), 15) for p in numerators)
+    return ("%.15g\0" * len(numerators) % tuple(numerators / denominator))[:-1]
+
+
+def _ratios(numerators: Integers, denominator: int) -> str:
+    if denominator < 2**63:
+        numerators = numerators.astype(np.int64)
+    elif denominator.bit_length() > _DOUBLE_BITS:
+        return SEPARATOR.join(f"{fmpz(p)} in {fmpz(denominator)}" for p in numerators)
+    whole = np.array(denominator, numerators.dtype)
+    common = np.gcd(numerators, whole)
+    pairs = np.stack([numerators // common, whole // common], axis=1)
+    return ("%d in %d\0" * len(pairs) % tuple(pairs.ravel().tolist()))[:-1]
+
+
+def _with_columns(table: Table, added: Mapping[str, Column]) -> Iterator[list[str]]:
+    """The header and then each batch. An added column replaces one of the same name."""
+    header, places = list(table.header), []
+    for name, column in added.items():
+        if not (positions := table.positions(name)):
+            positions = [len(header)]
+            header.append(name)
+        places += [(position, column) for position in positions]
+    yield header
+    start = 0
+    for batch in table.batches:
+        rows = slice(start, start := start + batch[0].count(SEPARATOR) + 1)
+        columns = [*batch, *[""] * (len(header) - len(batch))]
+        for position, column in places:
+            columns[position] = column(rows)
+        yield columns
+
+
+def _delimiter(frame: Frame, suffix: str) -> str:
+    own = frame.table.delimiter
+    if suffix in (".tsv", ".tab"):
+        return "\t"
+    if own is None or (suffix == ".csv" and own == "\t"):
+        return ";" if frame.mark == "," else ","
+    return own
+
+
+def _cells(joined: str, delimiter: str) -> Sequence[str]:
+    """Cells for delimited text, quoted as needed, with an apostrophe before a would-be formula."""
+    if any(sign in joined for sign in "=+-@"):
+        joined = _FORMULA.sub("\0'", f"\0{joined}\0")[1:-1]
+    cells = joined.split(SEPARATOR)
+    # A spreadsheet may split at another delimiter than ours, and so bare a formula inside a cell.
+    special = '"\n\r\t;' + delimiter + ("," if "=" in joined else "")
+    if not any(character in joined for character in special):
+        return cells
+    needs_quotes = re.compile(f"[{special}]").search
+    return ['"' + cell.replace('"', '""') + '"' if needs_quotes(cell) else cell for cell in cells]
+
+
+def _write_xlsx(stream: BinaryIO, frame: Frame, batches: Iterable[Sequence[str]]) -> None:
+    from exactmm.tables.workbook import MAX_SHEET_ROWS, write_workbook
+
+    if len(frame.table) >= MAX_SHEET_ROWS:
+        raise InputError(f"a workbook holds at most {MAX_SHEET_ROWS:,} rows; write CSV instead")
+    rows = (
+        row
+        for batch in batches
+        for row in zip(*(column.split(SEPARATOR) for column in batch), strict=True)
+    )
+    write_workbook(stream, rows, frame.mark, frame.table.positions(frame.id_column))
