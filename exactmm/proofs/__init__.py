@@ -1,0 +1,1 @@
+"""Whole proofs: how a paper is written down, and how it and its manuscript are audited."""

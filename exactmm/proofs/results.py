@@ -1,0 +1,129 @@
+"""What an audit found out, in the form that every report reads."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import StrEnum
+
+from exactmm.checking.results import Passage, Result
+from exactmm.checking.verdicts import Verdict, weakest
+from exactmm.notation import Tree
+
+
+class Role(StrEnum):
+    DEFINITION = "definition"
+    HYPOTHESIS = "hypothesis"  # The result rests on it.
+    SUPPOSITION = "supposition"  # Assumed for a while, and discharged by a later step.
+    STEP = "step"
+    CONCLUSION = "conclusion"  # A step that is part of what the result states.
+
+
+@dataclass(frozen=True)
+class Witness:
+    """A statement in plain words, and the exact values just computed that bear it out."""
+
+    summary: str
+    evidence: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Something that the paper overstates or leaves out. ``where`` names the part of it."""
+
+    id: str
+    where: str
+    summary: str
+    evidence: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class Necessity:
+    """Whether a result needs a hypothesis: a counterexample without it, or why it can go."""
+
+    hypothesis: str
+    needed: bool
+    summary: str
+    evidence: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class StepReport:
+    """One line of a proof.
+
+    ``id`` is unique in the audit, as ``theorem-1/correlation``. ``uses`` has the ids of the lines,
+    of this proof or another, that the checker really drew on. ``rule`` names the inference, and
+    is empty for a calculation. ``results`` has one entry for each link of a calculation, and one
+    in all otherwise; each judges this line alone, granting what it uses. ``added`` marks a line
+    that the paper does not display.
+    """
+
+    id: str
+    name: str
+    role: Role
+    trees: tuple[Tree, ...]
+    why: str
+    rule: str
+    uses: tuple[str, ...]
+    added: bool
+    results: tuple[Result, ...]
+
+    @property
+    def verdict(self) -> Verdict:
+        return weakest(result.verdict for result in self.results)
+
+
+@dataclass(frozen=True)
+class ProofReport:
+    """One result. Its verdict is the weakest along its derivation, in other proofs too.
+
+    ``steps`` begins with its hypotheses. ``held_back_by`` has the ids of the lines that fall short
+    of ``proved``. ``rules`` names the inferences and whatever analysis is taken as given. ``ours``
+    marks an argument that is not in the paper, and so is none of the audit's claims.
+    """
+
+    id: str
+    title: str
+    summary: str
+    verdict: Verdict
+    max_n: int | None
+    rules: tuple[str, ...]
+    steps: tuple[StepReport, ...]
+    held_back_by: tuple[str, ...]
+    necessity: tuple[Necessity, ...]
+    ours: bool
+
+
+@dataclass(frozen=True)
+class DisplayReport:
+    """One display of a manuscript, as typed there. ``step`` is None if it matches no line."""
+
+    passage: Passage
+    step: str | None
+
+    @property
+    def verdict(self) -> Verdict:
+        return weakest(result.verdict for result in self.passage.results)
+
+
+@dataclass(frozen=True)
+class ManuscriptReport:
+    """``missing`` has the ids of the lines that the paper displays and this copy does not."""
+
+    file: str
+    displays: tuple[DisplayReport, ...]
+    missing: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class AuditReport:
+    """``proofs`` has the results asked for; ``steps`` every line that was checked, by id.
+
+    ``setting`` is the paper's common notation. With a manuscript, each result of a displayed line
+    has the manuscript's file and line, and a faulty display weakens the verdict of its proof.
+    """
+
+    citation: str
+    setting: tuple[StepReport, ...]
+    proofs: tuple[ProofReport, ...]
+    steps: Mapping[str, StepReport]
+    findings: tuple[Finding, ...]
+    manuscript: ManuscriptReport | None
