@@ -9,15 +9,50 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from exactmm.errors import InputError
+    from exactmm.sampling.allocation import allocate
+    from exactmm.sampling.bessel import bessel
+    from exactmm.sampling.bounds import Bounds
+    from exactmm.sampling.design import Design
+    from exactmm.sampling.estimation import estimate
+    from exactmm.sampling.estimator import Estimator
+    from exactmm.sampling.kkt import KKT
+    from exactmm.sampling.risk import risk
+    from exactmm.sampling.walsh import WalshExpansion, walsh
+    from exactmm.tables.designs import read_design
+    from exactmm.tables.frame import read_frame
 
 __version__ = "0.1.0"
 
 _HOMES = {
+    "allocate": "sampling.allocation",
+    "Bounds": "sampling.bounds",
+    "Design": "sampling.design",
+    "Estimator": "sampling.estimator",
+    "estimate": "sampling.estimation",
+    "risk": "sampling.risk",
+    "WalshExpansion": "sampling.walsh",
+    "walsh": "sampling.walsh",
+    "bessel": "sampling.bessel",
+    "KKT": "sampling.kkt",
+    "read_frame": "tables.frame",
+    "read_design": "tables.designs",
     "InputError": "errors",
 }
 
 __all__ = [
+    "KKT",
+    "Bounds",
+    "Design",
+    "Estimator",
     "InputError",
+    "WalshExpansion",
+    "allocate",
+    "bessel",
+    "estimate",
+    "read_design",
+    "read_frame",
+    "risk",
+    "walsh",
 ]
 
 

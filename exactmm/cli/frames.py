@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from exactmm.report.layout import printable
 from exactmm.report.progress import progress
 
 if TYPE_CHECKING:
@@ -90,4 +91,4 @@ def chosen_design(frame: Frame, design_name: str, n: fmpq | None) -> Design:
 
 def warn(messages: Iterable[str]) -> None:
     for message in messages:
-        click.echo(f"exactmm: warning: {message}", err=True)
+        click.echo(f"exactmm: warning: {printable(message)}", err=True)

@@ -39,7 +39,7 @@ class Bounds:
         if not len(self):
             raise InputError("the bounds need at least one unit")
         if self.is_rational:
-            reversed_units = list((self.exact_radii.numerators < 0).nonzero()[0])
+            reversed_units = (self.exact_radii.numerators < 0).nonzero()[0].tolist()
         else:
             reversed_units = [i for i, radius in enumerate(self.radii) if holds(radius < 0)]
         if reversed_units:
@@ -97,6 +97,21 @@ class Bounds:
     def z(self) -> tuple[Symbol, ...]:
         """The centred outcomes z_i = y_i − m_i as symbols."""
         return unit_symbols("z", len(self))
+
+    @cached_property
+    def signs(self) -> tuple[Symbol, ...]:
+        """The symbols ε_i of the vertex y_i = m_i + r_i ε_i."""
+        return unit_symbols("varepsilon", len(self))
+
+    @cached_property
+    def uncertain(self) -> list[int]:
+        """The positions, from 0, of the units whose bounds differ."""
+        radii = self.exact_radii.numerators if self.is_rational else self.radii
+        return [i for i, radius in enumerate(radii) if radius != 0]
+
+    @property
+    def has_rational_radii(self) -> bool:
+        return self.is_rational or all(radius.is_Rational for radius in self.radii)
 
     @property
     def is_rational(self) -> bool:

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import cached_property
 from types import MappingProxyType
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import sympy
 from flint import fmpq
@@ -29,7 +29,6 @@ Sample: TypeAlias = tuple[int, ...]
 
 MAX_SAMPLES = 200_000
 MAX_SYMBOLIC_SAMPLES = 256
-MAX_MATRIX_UNITS = 3_000
 
 
 class Design:
@@ -45,9 +44,7 @@ class Design:
 
     scheme: Scheme
 
-    def __init__(
-        self, probabilities: Mapping[Iterable[int], object], *, units: int | None = None
-    ) -> None:
+    def __init__(self, probabilities: Mapping[Any, object], *, units: int | None = None) -> None:
         samples = [as_sample(sample) for sample in probabilities]
         chances = alike(probabilities.values(), "a probability")
         largest = max((sample[-1] for sample in samples if sample), default=0)
@@ -171,9 +168,7 @@ class Design:
     @cached_property
     def joint(self) -> ImmutableMatrix:
         """The matrix of π_ij, with π_i on its diagonal. As in SymPy, its indices start at 0."""
-        if self.units > MAX_MATRIX_UNITS:
-            raise InputError(f"a matrix is limited to {MAX_MATRIX_UNITS:,} units; use inclusion()")
-        return ImmutableMatrix(self.units, self.units, lambda i, j: self.inclusion(i + 1, j + 1))
+        return ImmutableMatrix([list(map(_tidy, row)) for row in self.scheme.joint_matrix()])
 
     @cached_property
     def delta(self) -> ImmutableMatrix:

@@ -60,5 +60,5 @@ def equations(rows: Iterable[tuple[str, str]]) -> str:
     return rf"$\displaystyle \begin{{aligned}} {body} \end{{aligned}}$"
 
 
-def unit_set(units: Iterable[int]) -> str:
+def unit_set(units: Iterable[int | str]) -> str:
     return "{" + ", ".join(map(str, units)) + "}"

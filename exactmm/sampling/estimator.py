@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 
 import sympy
 from sympy import Expr
@@ -13,6 +14,8 @@ from exactmm.sampling.bounds import Bounds
 from exactmm.sampling.design import Design, Sample, as_sample
 from exactmm.sampling.estimation import never_sampled
 from exactmm.sampling.rationals import expression
+
+MAX_ESTIMATED_SAMPLES = 5_000
 
 
 class Estimator:
@@ -44,7 +47,7 @@ class Estimator:
         return Estimator(rule, name="the midpoint-differenced estimator")
 
     @classmethod
-    def from_table(cls, formulas: Mapping[Iterable[int], object], bounds: Bounds) -> Estimator:
+    def from_table(cls, formulas: Mapping[Any, object], bounds: Bounds) -> Estimator:
         """The estimator with one expression in ``bounds.y`` for each sample."""
         table = {as_sample(s): expression(value, "an estimate") for s, value in formulas.items()}
         units = {symbol.name: unit for unit, symbol in enumerate(bounds.y, 1)}
@@ -84,13 +87,23 @@ class Estimator:
         return f"<Estimator: {self.name}>"
 
 
-def require_match(design: Design, bounds: Bounds) -> None:
+def require_enumerable(design: Design) -> None:
+    """Refuse a design with too many samples to run an estimator on each."""
+    if design.scheme.sample_count(MAX_ESTIMATED_SAMPLES) > MAX_ESTIMATED_SAMPLES:
+        raise InputError(
+            "the design is too large to enumerate for an estimator of your own: it has more than "
+            f"{MAX_ESTIMATED_SAMPLES:,} samples; use fewer units"
+        )
+
+
+def require_match(design: Design, bounds: Bounds, estimator: Estimator | None = None) -> None:
     """Refuse a design and bounds for different units, or an uncertain unit that is never drawn."""
     if not (isinstance(design, Design) and isinstance(bounds, Bounds)):
         raise InputError("expected a Design and then a Bounds")
+    if not isinstance(estimator, Estimator | None):
+        raise InputError("expected an Estimator; make one with Estimator(rule)")
     if design.units != len(bounds):
         raise InputError(f"the design has {design.units} units and the bounds have {len(bounds)}")
-    radii = bounds.exact_radii if bounds.is_rational else bounds.radii
-    for i, pi in enumerate(design.scheme.pi):
-        if pi == 0 and radii[i] != 0:
+    for i in bounds.uncertain:
+        if design.scheme.pi[i] == 0:
             raise never_sampled(bounds, i)

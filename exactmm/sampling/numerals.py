@@ -69,7 +69,10 @@ def readable(number: Any, digits: int = DIGITS) -> str:
 
 def brief(number: Any) -> str:
     """One short spelling for a table or a message: ``0.25``, ``1/3`` or ``≈ 0.123457``."""
-    return readable(number, 6).split(" ≈ ")[0]
+    exact, sign, rounded = readable(number, 6).rpartition("≈ ")
+    if not sign:
+        return rounded
+    return exact.strip() if 0 < len(exact) <= 10 else f"≈ {rounded}"
 
 
 def interval(lower: Any, upper: Any, digits: int = DIGITS) -> str:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations, product
+from itertools import combinations, islice, product
 
 import sympy
 from sympy import Expr
@@ -15,12 +15,12 @@ from exactmm.sampling import display
 from exactmm.sampling.bounds import Bounds
 from exactmm.sampling.design import Design
 from exactmm.sampling.estimation import lower_bound
-from exactmm.sampling.estimator import Estimator, require_match
+from exactmm.sampling.estimator import Estimator, require_enumerable, require_match
 from exactmm.sampling.polynomials import MAX_TERMS, moment
-from exactmm.sampling.rationals import expression, holds, to_sympy
+from exactmm.sampling.rationals import expression, holds, rational, to_sympy
+from exactmm.sampling.walsh import WalshExpansion, walsh
 from exactmm.sampling.worst_case import box, difference
 
-MAX_EXPANDED_SAMPLES = 5_000
 MAX_SYMBOLIC_UNITS = 6
 
 
@@ -50,18 +50,14 @@ class Risk:
     """What ``risk`` returns. Each attribute is computed when it is first read."""
 
     def __init__(self, design: Design, bounds: Bounds, estimator: Estimator | None) -> None:
-        require_match(design, bounds)
-        if not isinstance(estimator, Estimator | None):
-            raise InputError("expected an Estimator; make one with Estimator(rule)")
+        require_match(design, bounds, estimator)
         self.design, self.bounds = design, bounds
         self.estimator = estimator or Estimator.difference(design, bounds)
         self._is_difference = estimator is None
 
     @cached_property
     def _is_rational(self) -> bool:
-        return self.design.is_rational and (
-            self.bounds.is_rational or all(radius.is_Rational for radius in self.bounds.radii)
-        )
+        return self.design.is_rational and self.bounds.has_rational_radii
 
     @cached_property
     def d_pi(self) -> Expr:
@@ -71,26 +67,30 @@ class Risk:
         pairs = zip(self.bounds.radii, self.design.pi, strict=True)
         return sympy.Add(*(r**2 * (1 - pi) / pi for r, pi in pairs if r != 0))
 
-    @cached_property
-    def _uncertain(self) -> list[int]:
-        return [i for i, radius in enumerate(self.bounds.radii) if radius != 0]
-
-    def _errors(self, y: Sequence[Expr]) -> list[tuple[Expr, Expr]]:
+    def _errors(self, y: Sequence[Expr]) -> Iterator[tuple[Expr, Expr]]:
         total = sympy.Add(*y)
-        return [
-            (chance, self.estimator({i: y[i - 1] for i in sample}) - total)
-            for sample, chance in self.design.samples.items()
-        ]
+        for sample, chance in self.design.samples.items():
+            yield chance, self.estimator({i: y[i - 1] for i in sample}) - total
 
     @cached_property
     def _errors_in_z(self) -> list[tuple[Expr, Expr]]:
-        if self.design.scheme.sample_count(MAX_EXPANDED_SAMPLES) > MAX_EXPANDED_SAMPLES:
-            raise InputError(
-                "the design is too large to enumerate for this estimator: it has more than "
-                f"{MAX_EXPANDED_SAMPLES:,} samples; use fewer units"
-            )
+        require_enumerable(self.design)
         units = zip(self.bounds.midpoints, self.bounds.radii, self.bounds.z, strict=True)
-        return self._errors([m if r == 0 else m + z for m, r, z in units])
+        errors = list(self._errors([m if r == 0 else m + z for m, r, z in units]))
+        self._require_faithful(errors)
+        return errors
+
+    def _require_faithful(self, errors: Sequence[tuple[Expr, Expr]]) -> None:
+        """A rule that asks ``y[1] == 0`` is told no by a symbol. Try some points to catch that."""
+        bounds = self.bounds
+        for y in (bounds.lower, bounds.midpoints, bounds.upper):
+            z = {z: value - m for z, value, m in zip(bounds.z, y, bounds.midpoints, strict=True)}
+            for (_, error), (_, direct) in islice(zip(errors, self._errors(y), strict=True), 200):
+                if (error.xreplace(z) - direct).is_zero is False:
+                    raise InputError(
+                        "the estimator treats symbols and numbers differently; write it with "
+                        "SymPy's Max, Min, Abs or Piecewise"
+                    )
 
     @cached_property
     def bias(self) -> Expr:
@@ -106,16 +106,24 @@ class Risk:
         if not self._is_difference:
             return moment(self._errors_in_z, 2, self.bounds.z)
         z, pi = self.bounds.z, self.design.pi
-        squares = (sympy.factor(1 / pi[i] - 1) * z[i] ** 2 for i in self._uncertain)
+        squares = (sympy.factor(1 / pi[i] - 1) * z[i] ** 2 for i in self.bounds.uncertain)
         return sympy.Add(*squares, *(c * z[i] * z[j] for (i, j), c in self._cross_terms.items()))
+
+    @cached_property
+    def spectrum(self) -> WalshExpansion:
+        """The risk at the vertices z_i = r_i ε_i, in the Walsh basis."""
+        units = zip(self.bounds.z, self.bounds.radii, self.bounds.signs, strict=True)
+        return walsh(self.polynomial.xreplace({z: r * e for z, r, e in units}), self.bounds.signs)
 
     @cached_property
     def _cross_terms(self) -> dict[tuple[int, int], Expr]:
         """The coefficients 2Δ_ij/(π_i π_j) of T̂'s risk that are not 0."""
-        if len(self._uncertain) ** 2 > 2 * MAX_TERMS:
+        if len(self.bounds.uncertain) ** 2 > 2 * MAX_TERMS:
             raise InputError("the risk polynomial has too many terms to write out; use fewer units")
         dependence = self.design.scheme.dependence
-        terms = {pair: to_sympy(2 * dependence(*pair)) for pair in combinations(self._uncertain, 2)}
+        terms = {
+            pair: to_sympy(2 * dependence(*pair)) for pair in combinations(self.bounds.uncertain, 2)
+        }
         return {pair: c for pair, term in terms.items() if (c := sympy.factor(term)) != 0}
 
     def at(self, y: Iterable[object]) -> Expr:
@@ -144,7 +152,7 @@ class Risk:
         if not self._is_rational:
             value = self.d_pi + self._symbolic_excess()
             return WorstCase(value, value, None)
-        excess, d_pi = self._excess, lower_bound(self.bounds.exact_radii, self.design.scheme.pi)
+        excess, d_pi = self._excess, rational(self.d_pi, "D_π")
         ends = {-1: self.bounds.lower, 1: self.bounds.upper}
         y = excess.signs and tuple(ends[sign][i] for i, sign in enumerate(excess.signs))
         return WorstCase(to_sympy(d_pi + excess.lower), to_sympy(d_pi + excess.upper), y or None)

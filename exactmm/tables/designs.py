@@ -160,7 +160,7 @@ def _listed(path: Path, frame: Frame) -> Design:
     mark, notes = decimal_mark(table, ["probability"])
     chances = NumberColumn(table, "probability", "," if notes else mark).values()
     units = {name: unit for unit, name in enumerate(frame.bounds.ids, 1)}
-    listed: dict[Iterable[int], fmpq] = defaultdict(fmpq)
+    listed: dict[frozenset[int], fmpq] = defaultdict(fmpq)
     for row, (cell, chance) in enumerate(zip(samples, chances, strict=True)):
         names = cell.split()
         if unknown := [name for name in names if name not in units]:

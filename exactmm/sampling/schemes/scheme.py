@@ -7,12 +7,15 @@ from typing import Any, TypeAlias
 
 from flint import fmpq
 
+from exactmm.errors import InputError
 from exactmm.sampling.rationals import Integers, integers
 
 Number: TypeAlias = Any
 """An ``fmpq``, or a SymPy expression in the schemes that allow symbols."""
 
 Positions: TypeAlias = tuple[int, ...]
+
+MAX_MATRIX_BITS = 64 * 3_000**2
 
 
 class Scheme(ABC):
@@ -44,6 +47,22 @@ class Scheme(ABC):
     def is_exchangeable(self) -> bool:
         """Whether a stratum's clusters with 0 < π_i < 1 share one π_i, and one Δ_ij < 0."""
         return False
+
+    def joint_matrix(self) -> list[list[Number]]:
+        """All π_ij, with π_i on the diagonal."""
+        rows: list[list[Number]] = []
+        for i, pi in enumerate(self.pi):
+            row = [*(self.joint(j, i) for j in range(i)), pi]
+            bits = max(x.height_bits() if isinstance(x, fmpq) else 0 for x in row)
+            if len(self.pi) ** 2 * max(bits, 64) > MAX_MATRIX_BITS:
+                raise InputError(
+                    f"the joint inclusion probabilities of {len(self.pi):,} units are too large to "
+                    "list; in Python, Design.inclusion(i, j) gives any one of them"
+                )
+            for earlier, value in zip(rows, row, strict=False):
+                earlier.append(value)
+            rows.append(row)
+        return rows
 
     def dependence(self, i: int, j: int) -> Number:
         """Δ_ij / (π_i π_j) for two different units."""

@@ -135,11 +135,11 @@ class _Bernstein:
         degree, left, right = len(row) - 1, [], []
         for step in range(degree + 1):
             left.append(row[:1] << degree - step)
-            right.insert(0, row[-1:] << degree - step)
+            right.append(row[-1:] << degree - step)
             row = row[:-1] + row[1:]
         return [
             _Bernstein(np.moveaxis(np.concatenate(half), 0, axis), self._denominator << degree, box)
-            for half, box in zip((left, right), _halved(self._box, axis), strict=True)
+            for half, box in zip((left, right[::-1]), _halved(self._box, axis), strict=True)
         ]
 
 

@@ -7,6 +7,7 @@ from typing import TypeAlias
 import sympy
 from flint import fmpq
 from sympy import Expr, Symbol
+from sympy.logic.boolalg import BooleanTrue
 
 from exactmm.errors import InputError
 from exactmm.sampling.numerals import root_above
@@ -52,9 +53,15 @@ def _step(node: Expr) -> tuple[_Step, Sequence[Expr]]:
             return lambda *spans: tuple(map(sum, zip(*spans, strict=True))), node.args
         case sympy.Mul():
             return lambda *spans: reduce(_product, spans), node.args
-        case sympy.Max() | sympy.Min():
-            choose = max if isinstance(node, sympy.Max) else min
+        case sympy.Max() | sympy.Min() | sympy.Or() | sympy.And():
+            choose = max if isinstance(node, sympy.Max | sympy.Or) else min
             return lambda *spans: tuple(map(choose, zip(*spans, strict=True))), node.args
+        case sympy.Piecewise():
+            return _branches, [part for piece in node.args for part in piece.args]
+        case sympy.Rel():
+            return lambda span: _truth(span, node.rel_op), [node.lhs - node.rhs]
+        case BooleanTrue():
+            return lambda: (fmpq(1), fmpq(1)), ()
         case sympy.Abs():
             return _absolute, node.args
         case sympy.Pow() if node.exp.is_Integer:
@@ -63,8 +70,27 @@ def _step(node: Expr) -> tuple[_Step, Sequence[Expr]]:
             return lambda span: _power(_root(span), int(2 * node.exp)), [node.base]
     raise InputError(
         f"the worst case cannot be bounded through {node.func.__name__}; it can through "
-        "arithmetic, whole powers, square roots, Abs, Max and Min"
+        "arithmetic, whole powers, square roots, Abs, Max, Min and Piecewise"
     )
+
+
+def _truth(span: Span, operator: str) -> Span:
+    """Whether a value compares so with 0, as 1 or 0: at the least and at the most."""
+    low, high = span
+    signs = {"<": low < 0, "=": low <= 0 <= high, ">": high > 0}
+    wanted = {"!=": "<>"}.get(operator, operator)
+    answers = [sign in wanted for sign, possible in signs.items() if possible]
+    return fmpq(int(all(answers))), fmpq(int(any(answers)))
+
+
+def _branches(*parts: Span) -> Span:
+    """The hull of the pieces that may be taken. The parts are values and conditions in turn."""
+    ends: list[fmpq] = []
+    for value, (surely, possibly) in zip(parts[::2], parts[1::2], strict=True):
+        ends += value if possibly else ()
+        if surely:
+            return min(ends), max(ends)
+    raise Unbounded
 
 
 def _product(first: Span, second: Span) -> Span:
