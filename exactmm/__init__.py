@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from exactmm.errors import InputError
+    from exactmm.minimax.risk import minimax_risk
     from exactmm.sampling.allocation import allocate
     from exactmm.sampling.bessel import bessel
     from exactmm.sampling.bounds import Bounds
@@ -34,6 +35,7 @@ _HOMES = {
     "walsh": "sampling.walsh",
     "bessel": "sampling.bessel",
     "KKT": "sampling.kkt",
+    "minimax_risk": "minimax.risk",
     "read_frame": "tables.frame",
     "read_design": "tables.designs",
     "InputError": "errors",
@@ -49,6 +51,7 @@ __all__ = [
     "allocate",
     "bessel",
     "estimate",
+    "minimax_risk",
     "read_design",
     "read_frame",
     "risk",
