@@ -8,6 +8,7 @@ import flint
 import mpmath
 import numpy as np
 from flint import arb_mat, fmpq
+from scipy.linalg import cho_factor, cho_solve
 
 from exactmm.minimax.problem import Array
 
@@ -42,8 +43,6 @@ class Double:
         return product
 
     def solver(self, matrix: Array) -> Any:
-        from scipy.linalg import cho_factor, cho_solve
-
         # Near the optimum the matrix is singular to working precision. The least shift that lets
         # the factorisation through only shortens the step in directions that do not matter.
         diagonal = matrix.diagonal().copy()

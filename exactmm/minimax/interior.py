@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from flint import fmpq
+from threadpoolctl import threadpool_limits
 
 from exactmm.minimax.arithmetic import Arithmetic
 from exactmm.minimax.cells import Cells, walsh
@@ -55,10 +56,13 @@ class _Point(NamedTuple):
 class _Model:
     """The problem in floating point, scaled so that D_π is near 1."""
 
-    def __init__(self, cells: Cells, arithmetic: Arithmetic) -> None:
+    def __init__(self, cells: Cells, arithmetic: Arithmetic, damping: float) -> None:
         problem = cells.problem
         self.cells, self.arithmetic = cells, arithmetic
         self.p = arithmetic.array(cells.probability)
+        # Where the prior vanishes h is arbitrary. Adding this to a cell's mass shortens the steps
+        # there and keeps the Newton system's entries bounded. It does not move the solution.
+        self.damping = self.p[cells.owner] * arithmetic.epsilon**0.42 + damping
 
         radii, pi = np.array(problem.radii) / problem.scale, np.array(problem.pi)
         sampled = cells.samples[:, None] >> np.arange(problem.size) & 1
@@ -99,8 +103,7 @@ class _Newton:
         self.error = model.base_error + h
         risk = model.base_risk + model.p @ (h * (model.base_error + self.error))
         p, mass = model.p[cells.owner], cells.collect(point.prior)
-        # Where the prior vanishes h is arbitrary. Damping its steps there bounds the weights.
-        self.damped_mass = mass + p * model.arithmetic.epsilon**0.42
+        self.damped_mass = mass + model.damping
         self.weight = p / self.damped_mass
 
         self.drift = cells.collect(self.error * point.prior) - model.spread(point.multipliers)
@@ -221,7 +224,11 @@ def _iterates(model: _Model) -> Iterator[tuple[float, _Point]]:
 
 
 def search(
-    cells: Cells, arithmetic: Arithmetic, target: float, report: Callable[[float], None]
+    cells: Cells,
+    arithmetic: Arithmetic,
+    target: float,
+    report: Callable[[float], None],
+    damping: float,
 ) -> Approximation | None:
     """Iterate until the relative gap is below ``target`` or stops falling.
 
@@ -229,8 +236,9 @@ def search(
     """
     best, best_gap, idle = None, np.inf, 0
     try:
-        with np.errstate(over="raise", divide="raise", invalid="raise", under="ignore"):
-            model = _Model(cells, arithmetic)
+        # NumPy's and SciPy's thread pools starve each other on a busy machine.
+        with threadpool_limits(1), np.errstate(all="raise", under="ignore"):
+            model = _Model(cells, arithmetic, damping)
             for gap, point in islice(_iterates(model), _MAX_STEPS):
                 idle = 0 if gap < 0.9 * best_gap else idle + 1
                 if gap < best_gap:

@@ -90,7 +90,7 @@ class MinimaxRisk:
         masses = Counter[tuple[Expr, ...]]()
         for vertex, mass in self._checked.mu.items():
             masses[tuple(pair[vertex >> i & 1] for i, pair in enumerate(ends))] += _number(mass)
-        return MappingProxyType(dict(masses.most_common()))
+        return MappingProxyType(dict((+masses).most_common()))
 
     def __repr__(self) -> str:
         return f"<Minimax risk: {interval(self.lower, self.upper, 12)}>"

@@ -1,8 +1,7 @@
 """The search for two witnesses whose bounds are close: cheap means first, then more precision."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 from flint import fmpq
 
@@ -20,12 +19,18 @@ from exactmm.minimax.witness import (
     uniform_prior,
 )
 
-# Up to these numbers of uncertain units, multiprecision is affordable, and cheap.
-MAX_REFINED_UNITS = 8
-_CHEAP_UNITS = 5
-_DOUBLE_DIGITS = 9
+_STANDARD_DIGITS = 9
+_DOUBLE_DIGITS = 12
 _CLOSER_LOOK_DIGITS = 30
 _GUARD_DIGITS = 3
+
+# With up to this many uncertain units, multiprecision takes a second, a minute, several minutes.
+_CLOSER_LOOK_UNITS = 5
+_REFINED_UNITS = 8
+_RESCUED_UNITS = 10
+
+# Where double precision stalls, as it can beside a very rare unit, damped steps usually go on.
+_DAMPINGS = (1e-8, 1e-6)
 
 
 def solve(cells: Cells, digits: int, report: Callable[[str], None]) -> tuple[Upper, Lower]:
@@ -33,45 +38,67 @@ def solve(cells: Cells, digits: int, report: Callable[[str], None]) -> tuple[Upp
 
     They are never worse than T̂ and the uniform prior.
     """
-    upper, lower = difference_estimator(cells), uniform_prior(cells)
-    if upper.bound == lower.bound:
-        return upper, lower
-    for arithmetic, aim in _stages(cells.problem.size, digits):
-        found = search(cells, arithmetic, 0.1 ** (aim + _GUARD_DIGITS), partial(_status, report))
+    best, units = _Enclosure(cells, report), cells.problem.size
+    standard = min(digits, _STANDARD_DIGITS)
+    if not best.is_closed:
+        best.improve(Double(), min(max(digits, _STANDARD_DIGITS), _DOUBLE_DIGITS))
+    for damping in _DAMPINGS:
+        if not best.reaches(standard):
+            best.improve(Double(), _STANDARD_DIGITS, damping)
+    if units <= _CLOSER_LOOK_UNITS and best.deserves_a_closer_look():
+        best.refine(max(digits, _CLOSER_LOOK_DIGITS))
+    if units <= _REFINED_UNITS and not best.reaches(digits):
+        best.refine(digits)
+    elif units <= _RESCUED_UNITS and not best.reaches(standard):
+        best.refine(standard)
+    return best.upper, best.lower
+
+
+class _Enclosure:
+    """The best witness so far for each bound."""
+
+    def __init__(self, cells: Cells, report: Callable[[str], None]) -> None:
+        self.cells, self.report = cells, report
+        self.upper, self.lower = difference_estimator(cells), uniform_prior(cells)
+
+    @property
+    def is_closed(self) -> bool:
+        return self.upper.bound == self.lower.bound
+
+    def reaches(self, digits: int) -> bool:
+        return bool((self.upper.bound - self.lower.bound) * 10**digits <= self.lower.bound)
+
+    def deserves_a_closer_look(self) -> bool:
+        """Whether more digits might separate the risk from D_π, or show it to be a fraction."""
+        if self.is_closed:
+            return False
+        unit, lower = common_unit(self.cells) ** 2, self.lower.bound
+        fraction = nearby_fraction(lower / unit, (self.upper.bound - lower) / unit)
+        return fraction is not None or lower == self.cells.problem.d_pi
+
+    def refine(self, digits: int) -> None:
+        # The Newton system loses about as many digits as the search gains.
+        self.improve(Multiprecision(bits=7 * digits + 100), digits)
+
+    def improve(self, arithmetic: Arithmetic, digits: int, damping: float = 0) -> None:
+        found = search(
+            self.cells,
+            arithmetic,
+            0.1 ** (digits + _GUARD_DIGITS),
+            lambda gap: self.report(f"Solving: the relative gap is {gap:.0e}"),
+            damping,
+        )
         if found is None:
-            continue
-        report("Rounding to exact witnesses")
-        rounded_upper = rounded_estimator(cells, found, aim + 9)
-        rounded_lower = rounded_prior(cells, found, aim + 15)
-        if closed := close(cells, found, rounded_lower.bound):
-            return closed
+            return
+        self.report("Rounding to exact witnesses")
+        upper = rounded_estimator(self.cells, found, digits + 9)
+        lower = rounded_prior(self.cells, found, digits + 15)
+        if closed := close(self.cells, found, lower.bound):
+            self.upper, self.lower = closed
+            return
         # A claim is a short decimal, rounded outward.
-        step = fmpq(10) ** (magnitude(rounded_upper.bound) - aim - _GUARD_DIGITS)
-        if (bound := (rounded_upper.bound / step).ceil() * step) < upper.bound:
-            upper = replace(rounded_upper, bound=bound)
-        if (bound := (rounded_lower.bound / step).floor() * step) > lower.bound:
-            lower = replace(rounded_lower, bound=bound)
-        narrow = (upper.bound - lower.bound) * 10**digits <= lower.bound
-        if narrow and not _deserves_a_closer_look(cells, upper.bound, lower.bound):
-            break
-    return upper, lower
-
-
-def _stages(units: int, digits: int) -> Iterator[tuple[Arithmetic, int]]:
-    yield Double(), min(max(digits, _DOUBLE_DIGITS), 12)
-    if units <= MAX_REFINED_UNITS:
-        aim = max(digits, _CLOSER_LOOK_DIGITS if units <= _CHEAP_UNITS else _DOUBLE_DIGITS)
-        yield Multiprecision(7 * aim + 100), aim
-
-
-def _status(report: Callable[[str], None], gap: float) -> None:
-    report(f"Solving: the relative gap is {gap:.0e}")
-
-
-def _deserves_a_closer_look(cells: Cells, upper: fmpq, lower: fmpq) -> bool:
-    """Whether more digits might separate the risk from D_π, or show it to be a fraction."""
-    if cells.problem.size > _CHEAP_UNITS:
-        return False
-    unit = common_unit(cells) ** 2
-    simple = nearby_fraction(lower / unit, (upper - lower) / unit) is not None
-    return simple or lower == cells.problem.d_pi
+        step = fmpq(10) ** (magnitude(upper.bound) - digits - _GUARD_DIGITS)
+        if (bound := (upper.bound / step).ceil() * step) < self.upper.bound:
+            self.upper = replace(upper, bound=bound)
+        if (bound := (lower.bound / step).floor() * step) > self.lower.bound:
+            self.lower = replace(lower, bound=bound)
