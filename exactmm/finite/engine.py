@@ -1,18 +1,20 @@
-"""The questions that engine 1 answers about a claim."""
+"""The questions that engine 1 answers about a claim. None of them raises `OutOfTime`."""
 
 from collections.abc import Sequence
-from itertools import combinations
-from random import Random
-
-from flint import fmpq
+from dataclasses import replace
 
 from exactmm.budget import Budget, OutOfTime
 from exactmm.finite.concrete.boxes import obstacle
-from exactmm.finite.concrete.trials import Trial
-from exactmm.finite.concrete.worlds import Design, World
+from exactmm.finite.concrete.campaign import Campaign
 from exactmm.finite.findings import Finding, Instance
+from exactmm.finite.symbolic.verification import Verification
 from exactmm.logic.claims import Claim
+from exactmm.logic.substitution import substitute
 from exactmm.logic.terms import And, Procedure
+
+# A claim that is verified this far stays verified, and says how far, if a larger N is out of reach.
+SUFFICIENT_N = 4
+FEWEST_INSTANCES = 20  # for a search that was cut short to count as a test
 
 
 def examine(
@@ -24,55 +26,152 @@ def examine(
     light: bool = False,
     estimators: Sequence[Procedure] = (),
 ) -> Finding:
-    """Search for a counterexample and, failing that, verify the claim."""
-    return refute(claim, max_n=max_n, budget=budget, aim=aim, light=light)
+    """Refute the claim, or else verify it, or else test it.
+
+    Its provisos must be among its hypotheses. ``aim`` lists population sizes worth searching.
+    ``light`` searches small populations only, for a claim that is already proved. The search puts
+    each of ``estimators`` in place of an arbitrary one.
+    """
+    versions = _versions(claim, estimators)
+    if unusable := _unusable(versions):
+        return unusable
+    campaigns = _searched(versions, budget.share(0.5), aim, light)
+    found = _outcome(campaigns)
+    if found.witness is None:
+        return found
+    symbolic = verify(claim, max_n=max(max_n, found.witness.size), budget=budget.share(0.7))
+    reached = symbolic.max_n or 0
+    if symbolic.reason and not light:
+        found = _scrutinised(campaigns, budget, reached + 1)
+    if found.witness and symbolic.verdict == "verified" and reached >= found.witness.size:
+        return replace(found, verdict="verified", max_n=reached, reason=symbolic.reason)
+    return replace(found, reason=symbolic.reason) if found.verdict == "tested" else found
 
 
 def verify(claim: Claim, *, max_n: int, budget: Budget) -> Finding:
-    """The symbolic check alone."""
-    return Finding("undecided", reason="no certificate was found")
+    """The symbolic check alone. It does not ask whether anything meets the hypotheses.
+
+    A claim with more free indices than ``max_n`` is checked at the least N that has them.
+    """
+    verification, least = Verification(claim, budget), max(1, len(claim.units))
+    for size in range(least, max(max_n, least) + 1):
+        try:
+            if verification.holds(size):
+                continue
+            reason = (
+                "the expansion is too large"
+                if verification.outgrown
+                else "no certificate was found"
+            )
+        except OutOfTime:
+            reason = "the time ran out"
+        far_enough = size > max(least, SUFFICIENT_N)
+        reached = size - 1 if size > least else None
+        return Finding(
+            "verified" if far_enough else "undecided", reached, reason=f"{reason} at N = {size}"
+        )
+    return Finding("verified", max(max_n, least))
 
 
 def refute(
-    claim: Claim, *, max_n: int, budget: Budget, aim: Sequence[int] = (), light: bool = False
+    claim: Claim,
+    *,
+    max_n: int,
+    budget: Budget,
+    aim: Sequence[int] = (),
+    light: bool = False,
+    estimators: Sequence[Procedure] = (),
 ) -> Finding:
-    """The search alone."""
-    if why := obstacle(And((claim.formula, *claim.hypotheses))):
-        return Finding("undecided", reason=f"it has {why}")
-    trial, random, count, witness = Trial(claim, budget), Random(0), 0, None
-    try:
-        for size in sorted([1, 2, 3, 4] * 4 + [7]):
-            if size < trial.least_size:
-                continue
-            pi = [fmpq(random.randint(1, 3), 4) for _ in range(size)]
-            pi = [pi[0]] * size if claim.design == "bernoulli" else pi
-            weights = {0: fmpq(1)}
-            for i, x in enumerate(pi):
-                weights = {
-                    s | k << i: p * (x if k else 1 - x) for s, p in weights.items() for k in (0, 1)
-                }
-            if claim.design in ("any", "fixed-size", "srs"):
-                chosen = combinations(range(size), random.randint(1, size))
-                samples = (
-                    weights if claim.design == "any" else [sum(1 << i for i in c) for c in chosen]
-                )
-                weights = {
-                    s: fmpq(1 if claim.design == "srs" else random.randint(1, 3)) for s in samples
-                }
-            total = sum(weights.values())
-            design = Design(size, {s: w / total for s, w in weights.items()})
-            values = {entry: fmpq(random.randint(-2, 5)) for entry in trial.entries(size)}
-            if reading := trial.read(World(design, values)):
-                if not reading.holds:
-                    return Finding("refuted", counterexample=trial.instance(reading))
-                count, witness, largest = count + 1, witness or trial.instance(reading), size
-    except OutOfTime:
-        return Finding("undecided", reason="the time ran out")
-    if not witness:
-        return Finding("undecided", reason="no instance was found that meets the hypotheses")
-    return Finding("tested", largest, count, witness)
+    """The search alone. Unless it is ``light``, it goes on to ``max_n`` units, and to 8 at least."""
+    versions = _versions(claim, estimators)
+    if unusable := _unusable(versions):
+        return unusable
+    campaigns = _searched(versions, budget.share(0.7), aim, light)
+    found = _outcome(campaigns)
+    return _scrutinised(campaigns, budget, max_n) if found.witness and not light else found
 
 
-def example(claim: Claim, *, budget: Budget) -> Instance | None:
-    """A small instance that meets the hypotheses."""
-    return refute(claim, max_n=3, budget=budget).witness
+def example(
+    claim: Claim, *, budget: Budget, estimators: Sequence[Procedure] = ()
+) -> Instance | None:
+    """An instance that meets the hypotheses, on two or three units if it can be, in plain numbers.
+
+    It is a census or a single unit only if that is all that the stated hypotheses allow.
+    """
+    versions = _versions(claim, estimators)
+    campaigns = [] if _unusable(versions) else [Campaign(version) for version in versions]
+    for campaign in campaigns:
+        campaign.illustrate(budget.share(0.5))
+        if campaign.witness:
+            break
+    best = _best(campaigns) if campaigns else None
+    return best.example() if best and not best.is_degenerate() else None
+
+
+def _unusable(versions: Sequence[Claim]) -> Finding | None:
+    why = next(filter(None, (obstacle(_whole(version)) for version in versions)), None)
+    return Finding("undecided", reason=f"it has {why}") if why else None
+
+
+def _searched(
+    versions: Sequence[Claim], budget: Budget, aim: Sequence[int], light: bool
+) -> list[Campaign]:
+    campaigns: list[Campaign] = []
+    for position, version in enumerate(versions):
+        share = budget.share(1 / (len(versions) - position))
+        campaigns.append(campaign := Campaign(version, aim))
+        campaign.glance(share.share(0.7))
+        campaign.look_further(share, light=light)
+        if campaign.counterexample or (light and campaign.witness):
+            break
+    return campaigns
+
+
+def _scrutinised(campaigns: Sequence[Campaign], budget: Budget, suspect: int) -> Finding:
+    for position, campaign in enumerate(campaigns):
+        campaign.scrutinise(budget.share(0.9 / (len(campaigns) - position)), suspect)
+        if campaign.counterexample:
+            break
+    return _outcome(campaigns)
+
+
+def _best(campaigns: Sequence[Campaign]) -> Campaign:
+    return max(campaigns, key=lambda each: (bool(each.witness), bool(each.search.readings)))
+
+
+def _whole(claim: Claim) -> And:
+    return And((claim.formula, *claim.hypotheses))
+
+
+def _versions(claim: Claim, estimators: Sequence[Procedure]) -> list[Claim]:
+    arbitrary = [variable for variable in _whole(claim).free if variable.kind == "estimator"]
+    if not arbitrary or not estimators:
+        return [claim]
+    return [
+        Claim(
+            substitute(claim.relation, values),
+            tuple(substitute(condition, values) for condition in claim.conditions),
+            tuple(substitute(hypothesis, values) for hypothesis in claim.hypotheses),
+            claim.design,
+        )
+        for values in (dict.fromkeys(arbitrary, estimator) for estimator in estimators)
+    ]
+
+
+def _outcome(campaigns: Sequence[Campaign]) -> Finding:
+    """What the search has come to so far."""
+    for campaign in campaigns:
+        if campaign.counterexample:
+            return Finding("refuted", counterexample=campaign.counterexample)
+    sizes = [reading.world.size for campaign in campaigns for reading in campaign.search.readings]
+    best = _best(campaigns)
+    if not sizes:
+        cause = "the time ran out before any" if best.interrupted else "no"
+        return Finding("undecided", reason=f"{cause} instance was found that meets the hypotheses")
+    if best.is_degenerate():
+        reason = "its denominators are non-zero only for a census or a single unit, if at all"
+        return Finding("undecided", reason=reason)
+    witness = best.example()
+    if best.interrupted and len(sizes) < FEWEST_INSTANCES:
+        return Finding("undecided", None, len(sizes), witness, reason="the time ran out")
+    return Finding("tested", max(sizes), len(sizes), witness)

@@ -204,8 +204,10 @@ def _binder(node: t.Node, *parts: Function) -> Function:
 
 
 def _places(scene: Scene, at: Place, variable: t.Variable) -> Iterator[Place]:
+    """One dictionary, changed in place, which is why no function keeps its argument."""
     place = dict(at)
-    for place[variable] in scene.range(variable):
+    for value in scene.range(variable):
+        place[variable] = value
         yield place
 
 

@@ -73,6 +73,11 @@ class Surd:
             bits *= 2
         return bool(scaled < 0)
 
+    @property
+    def approximation(self) -> fmpq:
+        """Close to the number. It guides the search and decides nothing."""
+        return sum((x * fmpq(isqrt(d << 80), 1 << 40) for d, x in self.roots), fmpq(0))
+
     def height_bits(self) -> int:
         return max(d.bit_length() + x.height_bits() for d, x in self.roots)
 
@@ -85,6 +90,10 @@ class Surd:
 
 
 Real = fmpq | Surd
+
+
+def approximately(value: Real) -> fmpq:
+    return value.approximation if isinstance(value, Surd) else value
 
 
 def square_root(value: Real) -> Real:

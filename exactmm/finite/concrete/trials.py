@@ -44,6 +44,7 @@ class Trial:
         self.families = sorted({(symbol.name, len(symbol.indices)) for symbol in symbols})
         free = t.And((claim.relation, *claim.conditions)).free
         self._random = sorted(v for v in free if v.kind in ("sample", "signs"))
+        self.plain_hypotheses = [h for h in claim.hypotheses if not any(map(_is_costly, h.walk()))]
         self._named = _named_units(claim.units)
         self._grids = {n.variable: g.steps + 1 for n in self.nodes if (g := grid(n))}  # type: ignore[attr-defined]
 
@@ -90,6 +91,8 @@ class Trial:
         closest, gap = None, None
         self.budget.check()
         try:
+            if self.uses_design and not world.design.belongs_to(claim.design):
+                return None
             if not all(function(hypothesis)(scene, {}) for hypothesis in claim.hypotheses):
                 return None
             for place in self.places(scene):
@@ -104,6 +107,11 @@ class Trial:
         finally:
             self.steps += 10 + len(scene.known)
         return closest
+
+    def is_proper(self, reading: Reading) -> bool:
+        """Most false formulas hold for a census, or for a single unit."""
+        world = reading.world
+        return world.size > 1 and not (self.uses_design and world.design.is_census)
 
     def instance(self, reading: Reading) -> Instance:
         world, place = reading.world, reading.place
@@ -128,6 +136,10 @@ class Trial:
             left=reading.left if isinstance(reading.left, Surd) else _fraction(reading.left),
             right=reading.right if isinstance(reading.right, Surd) else _fraction(reading.right),
         )
+
+
+def _is_costly(node: t.Node) -> bool:
+    return isinstance(node, t.Expect | t.SampleSum) or grid(node) is not None
 
 
 def _named_units(indices: tuple[str, ...]) -> Place:

@@ -1,0 +1,140 @@
+"""Which instances of a claim are tried, and in what order."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import product
+
+from exactmm.budget import Budget, OutOfTime
+from exactmm.finite.concrete.search import Refuted, Search
+from exactmm.finite.concrete.shrinking import smallest
+from exactmm.finite.concrete.trials import Reading, Trial
+from exactmm.finite.concrete.values import weight
+from exactmm.finite.findings import Instance
+from exactmm.logic import terms as t
+from exactmm.logic.claims import Claim, provisos
+
+USUAL_SIZES = range(1, 9)
+MAX_SIZE = 256
+LARGE_SIZES = (12, 25)
+
+
+class Campaign:
+    """Searches in stages of growing effort. A stage ends early at a counterexample or its budget."""
+
+    def __init__(self, claim: Claim, aim: Sequence[int] = ()) -> None:
+        self.trial = Trial(claim, Budget(0))
+        self.search = Search(self.trial)
+        self.counterexample: Instance | None = None
+        self.interrupted = False
+        self._aim = [size for size in dict.fromkeys(aim) if 1 <= size <= MAX_SIZE]
+        self._equation = claim.relation.operator == "="
+
+    @property
+    def witness(self) -> bool:
+        """Whether some instance so far is neither a census nor a population of one."""
+        return any(map(self.trial.is_proper, self.search.readings))
+
+    def example(self) -> Instance | None:
+        """The instance so far that is plainest, without being so plain that it shows nothing."""
+        trial = self.trial
+
+        def dullness(reading: Reading) -> tuple[int, ...]:
+            world = reading.world
+            values = [world.values[entry] for entry in trial.entries(world.size)]
+            trivial = sum(x == 0 for x in values) + (len(set(map(str, values))) == 1 < len(values))
+            trivial += sum(pi == 1 for pi in world.design.marginals if trial.uses_design)
+            weights = sum(map(weight, (*values, *world.design.probabilities.values())))
+            return reading.left == 0, trivial, weights
+
+        readings = list(filter(trial.is_proper, self.search.readings)) or self.search.readings
+        least = min((reading.world.size for reading in readings), default=None)
+        small = [reading for reading in readings if reading.world.size == least]
+        return trial.instance(min(small, key=dullness)) if small else None
+
+    @contextmanager
+    def _stage(self, budget: Budget) -> Iterator[None]:
+        self.trial.budget, self.interrupted = budget, False
+        try:
+            yield
+        except OutOfTime:
+            self.interrupted = True
+        except Refuted as found:
+            self.counterexample = self.trial.instance(smallest(self.search, found))
+
+    def illustrate(self, budget: Budget) -> None:
+        """Plain instances of the least size that has proper ones, whether the claim holds or not."""
+        with self._stage(budget):
+            for size, plain in product(self._witness_sizes(), (True, False)):
+                try:
+                    self.search.survey(size, 6, 5000, plain=plain)
+                except Refuted as found:
+                    self.search.readings.append(found.reading)
+                if self.witness:
+                    return
+
+    def glance(self, budget: Budget) -> None:
+        """A few small instances; more of them, and larger, only until one is a witness."""
+        least, survey = self.trial.least_size, self.search.survey
+        with self._stage(budget):
+            for size in range(least, max(least + 1, 3) + 1):
+                survey(size, min(size + 1, 3) if self._equation else 6, 1500)
+                if size == max(least, 2):
+                    survey(size, 3, 600, plain=True)
+            for size in self._witness_sizes():
+                if self.witness:
+                    return
+                survey(size, 8, 20_000)
+
+    def look_further(self, budget: Budget, *, light: bool) -> None:
+        """Larger populations, on which a formula may fail for the first time."""
+        if self.counterexample or not self.search.readings or (light and not self._aim):
+            return
+        count, survey = 3 if self._equation else 8, self.search.survey
+        with self._stage(budget):
+            for size in self._aim:
+                survey(size, max(count, min(size, 12)), 10_000 if light else 60_000)
+            for size in () if light else sorted({*USUAL_SIZES[3:], self.trial.least_size + 2}):
+                # One size gets enough draws to meet every sample size.
+                survey(size, *((max(count, size), 8000) if size == 7 else (count, 1500)))
+            for size in () if light else self._suggested_sizes():
+                survey(size, 2 * count, 4000)
+
+    def scrutinise(self, budget: Budget, suspect: int) -> None:
+        """Many instances, on the boundaries too; most of them of the size that is suspect."""
+        if not self.search.readings:
+            return
+        with self._stage(budget):
+            self.search.survey(suspect, 100, 30_000)
+            for size in sorted({*USUAL_SIZES, self.trial.least_size + 1}):
+                self.search.survey(size, 80 if size <= 4 else 20, 12_000)
+            for size in LARGE_SIZES:
+                if self.trial.cost(size, 8) < 20_000:
+                    self.search.survey(size, 8, 10_000)
+            for size in (1, 2, 3, 4, 7):
+                self.search.climb(size, 10_000)
+
+    def _witness_sizes(self) -> list[int]:
+        least = self.trial.least_size
+        return [*range(max(least, 2), least + 8), *self._aim, *self._suggested_sizes()]
+
+    def _suggested_sizes(self) -> list[int]:
+        """Just past each large whole number in the claim, where a comparison with N may turn."""
+        numbers = {abs(node.value) for node in self.trial.nodes if isinstance(node, t.Number)}
+        sizes = sorted(int(x) + 1 for x in numbers if x.denominator == 1 and 8 <= x < MAX_SIZE)
+        return [size for size in sizes[-3:] if self.trial.cost(size, 8) < 60_000]
+
+    def is_degenerate(self) -> bool:
+        """Whether the claim has proper instances but for its provisos, and none with them."""
+        claim = self.trial.claim
+        needs = set(provisos(claim))
+        if self.witness or needs.isdisjoint(claim.hypotheses):
+            return False
+        size = t.Add(
+            (t.Constant("n" if self.trial.uses_design else "N"), *map(t.Position, claim.units))
+        )
+        stated = tuple(hypothesis for hypothesis in claim.hypotheses if hypothesis not in needs)
+        free = replace(claim, relation=t.Relation(size, ">", t.ZERO), hypotheses=stated)
+        other = Campaign(free)
+        other.glance(self.trial.budget)
+        return other.witness or other.interrupted

@@ -1,0 +1,59 @@
+"""Random values for a claim's symbols, with the boundaries on which formulas tend to break."""
+
+from collections.abc import Callable, Sequence
+from itertools import groupby
+from random import Random
+
+from flint import fmpq
+
+from exactmm.finite.concrete.worlds import Entry
+
+Style = Callable[[Random], fmpq]
+
+
+def _integer(low: int, high: int) -> Style:
+    return lambda random: fmpq(random.randint(low, high))
+
+
+def _general(random: Random) -> fmpq:
+    return fmpq(random.choice((-1, 1)) * random.randint(1, 23), random.choice((1, 1, 2, 3)))
+
+
+def _proportion(random: Random) -> fmpq:
+    return fmpq(random.randint(1, 11), 12)
+
+
+def _any_magnitude(random: Random) -> fmpq:
+    return random.choice((-1, 1, 1, 1)) * fmpq(10) ** random.randint(-3, 4)
+
+
+_PLAIN = (_integer(0, 1), _integer(1, 2), _integer(-1, 2), _integer(1, 4))
+_VARIED = (*_PLAIN, _general, _integer(1, 19), _integer(10, 14), _proportion, _any_magnitude)
+
+
+def draw_values(
+    entries: Sequence[Entry], random: Random, *, general: bool, plain: bool
+) -> dict[Entry, fmpq]:
+    """``general`` values are unlikely to satisfy any equation; ``plain`` ones are easy to read."""
+    styles = (_general, _integer(1, 19)) if general else _PLAIN if plain else _VARIED
+    shared, values = random.choice(styles) if random.random() < 0.6 else None, {}
+    for _, family in groupby(entries, key=lambda entry: (entry[0], len(entry[1]))):
+        style, own = shared or random.choice(styles), list(family)
+        drawn, pattern = [style(random) for _ in own], 1 if general else random.random()
+        if pattern < 0.3:
+            drawn = [drawn[0] or fmpq(1)] * len(own)
+        if pattern < 0.1:
+            drawn[random.randrange(len(own))] = style(random)
+        values.update(zip(own, drawn, strict=True))
+    return values
+
+
+def nudged(value: fmpq, random: Random) -> fmpq:
+    """A number near this one, by a step of any size."""
+    step = random.choice((-1, 1)) * fmpq(2) ** random.randint(-5, 1)
+    return value + step if random.random() < 0.5 or not value else value * (1 + step)
+
+
+def weight(value: fmpq) -> int:
+    """How hard a number is to read: 0, 1, −1, 2, ½, −2 and so on, in that order."""
+    return 2 * abs(int(value.p)) + 3 * (int(value.q) - 1) + int(value < 0)

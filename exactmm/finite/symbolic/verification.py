@@ -1,0 +1,158 @@
+"""A claim at one population size, for every design of its class and all values of its symbols."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import permutations, product
+
+from exactmm.budget import Budget
+from exactmm.finite.symbolic import lemmas
+from exactmm.finite.symbolic.atoms import Atoms
+from exactmm.finite.symbolic.deduction import Deduction
+from exactmm.finite.symbolic.designs import FIXED, GenericDesign
+from exactmm.finite.symbolic.expansion import Expansion, Place
+from exactmm.finite.symbolic.facts import ABSURD, NONZERO, NULL, POSITIVE, Fact, Statement
+from exactmm.finite.symbolic.knowledge import Knowledge
+from exactmm.finite.symbolic.polynomials import Polynomial, TooLarge
+from exactmm.logic import terms as t
+from exactmm.logic.claims import Claim
+from exactmm.logic.substitution import canonical
+
+MAX_POINTS = 1 << 12  # samples times sign vectors, where they are enumerated
+MAX_GOALS = 20_000
+QUICK_EFFORT, THOROUGH_EFFORT = 60, 600
+
+
+@dataclass(frozen=True)
+class Method:
+    enumerating: bool
+    thorough: bool
+
+
+@dataclass(frozen=True)
+class Goal:
+    fact: Fact
+    conditions: tuple[Statement, ...]
+
+
+class Verification:
+    """Checks one claim at one size after another, and starts with the method that last worked."""
+
+    def __init__(self, claim: Claim, budget: Budget) -> None:
+        self.claim, self.budget = claim, budget
+        self.outgrown = False
+        parts = [part for hypothesis in claim.hypotheses for part in t.conjuncts(hypothesis)]
+        self._hypotheses = sorted(dict.fromkeys(parts), key=_divisions)
+        self._assumed = canonical(claim.formula) in map(canonical, parts)
+        stated = [part.design for part in parts if isinstance(part, t.DesignIs)]
+        self._kind = stated[0] if stated and claim.design not in FIXED else claim.design
+        nodes = list(t.And((claim.formula, *parts)).walk())
+        self._ordered = any(isinstance(node, t.Before | t.Position) for node in nodes)
+        self._variables = {variable for node in nodes for variable in node.free}
+        random = any(variable.kind in ("design", "signs") for variable in self._variables)
+        ways = (False, True) if random else (False,)
+        self._methods = [Method(way, thorough) for way in ways for thorough in (False, True)]
+
+    def holds(self, size: int) -> bool:
+        """False means only that no method succeeded. Raises `OutOfTime`."""
+        fixed = self._kind in FIXED and t.DESIGN in self._variables
+        sizes = range(1, size + 1) if fixed else [size if self._kind in FIXED else None]
+        return self._assumed or all(self._holds(size, n) for n in sizes)
+
+    def _holds(self, size: int, n: int | None) -> bool:
+        self.outgrown = False
+        for method in self._methods:
+            design = GenericDesign(self._kind, n, Atoms(size, self.budget))
+            try:
+                if self._attempt(
+                    Expansion(design, enumerating=method.enumerating), method.thorough
+                ):
+                    first, *others = self._methods
+                    others.sort(key=lambda other: other != method)
+                    self._methods = [first, *others]
+                    return True
+            except TooLarge:
+                self.outgrown = True
+        return False
+
+    def _attempt(self, expansion: Expansion, thorough: bool) -> bool:
+        vectors = sum(variable.kind == "signs" for variable in self._variables)
+        if expansion.enumerating and 1 << expansion.size * (vectors + 1) > MAX_POINTS:
+            return False
+        hypotheses = self._assume(expansion)
+        if ABSURD in hypotheses:
+            return True
+        goals = list(dict.fromkeys(self._goals(expansion)))
+        if not goals:
+            return True
+        known = _knowledge(expansion, hypotheses, goals, thorough)
+        effort = (THOROUGH_EFFORT if thorough else QUICK_EFFORT) * expansion.size
+        return all(
+            Deduction(effort, thorough=thorough).shows(
+                goal.fact, known.given(goal.conditions) if goal.conditions else known
+            )
+            for goal in goals
+        )
+
+    def _assume(self, expansion: Expansion) -> list[Statement]:
+        """Expand the hypotheses, and put on record the signs that they give."""
+        signs, statements = expansion.atoms.signs, list[Statement]()
+        for hypothesis in self._hypotheses:
+            statements += (new := expansion.statements(hypothesis, {}))
+            for fact in (each for each in new if isinstance(each, Fact) and each.signs != NULL):
+                for simple in signs.simplify(fact):
+                    if isinstance(simple, Fact) and signs.of(simple.value) & simple.signs != NULL:
+                        signs.learn(simple)
+                        statements += [simple] if simple != fact else []
+        return statements
+
+    def _goals(self, expansion: Expansion) -> Iterator[Goal]:
+        conditions = t.And(self.claim.conditions)
+        for count, (chances, place) in enumerate(self._places(expansion)):
+            if count > MAX_GOALS:
+                raise TooLarge
+            given = expansion.statements(conditions, place)
+            if ABSURD not in given:
+                fact = expansion.fact(self.claim.relation, place)
+                if expansion.atoms.signs.settle(fact):
+                    possible = (Fact(p, POSITIVE) for p in chances if p.number is None)
+                    yield Goal(fact, (*given, *possible))
+
+    def _places(self, expansion: Expansion) -> Iterator[tuple[list[Polynomial], Place]]:
+        """Unless something orders the units, they are all alike, and one choice stands for all."""
+        indices = [t.unit(index) for index in self.claim.units]
+        free = t.And((self.claim.relation, *self.claim.conditions)).free
+        random = sorted(variable for variable in free if variable.kind in ("sample", "signs"))
+        for units in permutations(range(expansion.size), len(indices)):
+            for points in product(*(expansion.points(variable, {}) for variable in random)):
+                place = dict(zip(indices, units, strict=True))
+                place |= {variable: value for _, at in points for variable, value in at.items()}
+                yield [chance for chance, _ in points], place
+            if not self._ordered:
+                return
+
+
+def _knowledge(
+    expansion: Expansion, hypotheses: list[Statement], goals: list[Goal], thorough: bool
+) -> Knowledge:
+    """All that is known to hold on every possible sample and for all signs."""
+    atoms, moments, design = expansion.atoms, expansion.moments, expansion.design
+    ordering = thorough or any(goal.fact.signs not in (NULL, NONZERO) for goal in goals)
+    statements = list(hypotheses)
+    structural = lemmas.structural_signs(expansion) if ordering else []
+    if thorough and not expansion.enumerating:
+        squares = [
+            x for goal in goals if goal.fact.signs == NULL for x in lemmas.square(goal.fact.value)
+        ]
+        facts = [each for each in hypotheses if isinstance(each, Fact)]
+        statements += lemmas.vanishing(moments, facts + squares)
+        statements += lemmas.projections(expansion)
+    statements += moments.consequences(
+        each for each in (*hypotheses, *atoms.statements) if isinstance(each, Fact)
+    )
+    statements += [*structural, *(design.bounds() if ordering else ()), *design.equations()]
+    return Knowledge(atoms, atoms.signs).given([*statements, *atoms.statements])
+
+
+def _divisions(formula: t.Formula) -> int:
+    """Hypotheses that say what is not zero come before those that divide by it."""
+    return sum(isinstance(node, t.Power | t.Apply) for node in formula.walk())
