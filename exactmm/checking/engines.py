@@ -1,26 +1,38 @@
 """One claim put to both engines, and the verdict that their answers justify."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from exactmm.budget import Budget
+from exactmm.checking.limits import DEFAULT_MAX_N
 from exactmm.checking.results import Case, Result
 from exactmm.checking.verdicts import Verdict
 from exactmm.errors import InternalError
-from exactmm.finite import examine, example
+from exactmm.finite import Finding, examine, refute
 from exactmm.logic.claims import Claim, provisos
-from exactmm.logic.terms import ONE, ZERO, Add, Position, Relation
-from exactmm.prover import attempt
+from exactmm.logic.terms import ONE, ZERO, Add, Position, Procedure, Relation
+from exactmm.prover import Attempt, attempt
 from exactmm.reading import show
 
 _PROVER_SHARE = 0.3
 
 
-def settle(claim: Claim, *, max_n: int, budget: Budget) -> Result:
-    """The verdict on a claim where its denominators are not zero."""
+def settle(
+    claim: Claim,
+    *,
+    max_n: int,
+    budget: Budget,
+    estimators: Sequence[Procedure] = (),
+    proof: Attempt | None = None,
+) -> Result:
+    """The verdict on a claim where its denominators are not zero.
+
+    The search tries ``estimators`` in place of an arbitrary one. ``proof`` is the kernel's answer,
+    if it has been asked already.
+    """
     needs = provisos(claim)
     guarded = claim.assuming(*needs)
-    proof = attempt(guarded, budget.share(_PROVER_SHARE))
-    finding = examine(guarded, max_n=max_n, budget=budget, aim=proof.aim, light=proof.proved)
+    proof, finding = _both_engines(guarded, max_n, budget, estimators, proof)
     stated = (show(need) for need in needs if need not in claim.hypotheses)
     result = Result(Verdict.UNDECIDED, design=claim.design, provided=tuple(dict.fromkeys(stated)))
     if finding.counterexample:
@@ -33,7 +45,7 @@ def settle(claim: Claim, *, max_n: int, budget: Budget) -> Result:
         return replace(result, verdict=Verdict.REFUTED, counterexample=case)
     if finding.witness is None or finding.verdict == "undecided":
         # A proof from hypotheses that nothing meets would prove nothing.
-        if proof.proved and can_be_met(guarded, budget):
+        if proof.proved and can_be_met(guarded, budget, estimators):
             return replace(result, verdict=Verdict.PROVED, rules=proof.rules)
         return replace(result, message=_contradiction(claim, guarded, budget) or finding.reason)
     return replace(
@@ -48,11 +60,28 @@ def settle(claim: Claim, *, max_n: int, budget: Budget) -> Result:
     )
 
 
-def can_be_met(claim: Claim, budget: Budget) -> bool:
+def _both_engines(
+    claim: Claim, max_n: int, budget: Budget, estimators: Sequence[Procedure], proof: Attempt | None
+) -> tuple[Attempt, Finding]:
+    if proof is None and claim.relation.operator != "=":
+        # The prover would spend its whole share looking for a certificate that does not exist.
+        share = budget.share(_PROVER_SHARE)
+        glance = refute(claim, max_n=max_n, budget=share, light=True, estimators=estimators)
+        if glance.counterexample:
+            return Attempt(proved=False), glance
+    proof = proof or attempt(claim, budget.share(_PROVER_SHARE))
+    return proof, examine(
+        claim, max_n=max_n, budget=budget, aim=proof.aim, light=proof.proved, estimators=estimators
+    )
+
+
+def can_be_met(claim: Claim, budget: Budget, estimators: Sequence[Procedure] = ()) -> bool:
     """Whether some instance was found that meets the claim's hypotheses and conditions."""
     # The stand-in for the relation asks for as many distinct units as the relation does.
     units = Add((ZERO, *map(Position, claim.units)))
-    return example(replace(claim, relation=Relation(units, "=", units)), budget=budget) is not None
+    trivial = replace(claim, relation=Relation(units, "=", units))
+    found = refute(trivial, max_n=DEFAULT_MAX_N, budget=budget, light=True, estimators=estimators)
+    return found.witness is not None
 
 
 def is_contradictory(claim: Claim, budget: Budget) -> bool:

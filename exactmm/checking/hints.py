@@ -89,7 +89,7 @@ class _Search:
 def hints(
     claim: Claim, refutation: Result, *, squared_inside: Claim | None, max_n: int, budget: Budget
 ) -> tuple[str, ...]:
-    """What would mend the claim: another reading, a factor, a narrower class, one more condition."""
+    """What would mend the claim: another reading, a factor, a narrower class, a condition."""
     assert refutation.counterexample is not None
     search, case = _Search(claim, refutation, max_n, budget), refutation.counterexample
     readings = [("holds if E[X]² is read as E[X²]", squared_inside)] if squared_inside else []

@@ -9,7 +9,7 @@ import pickle
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from queue import SimpleQueue
@@ -29,7 +29,7 @@ def ordered_map(
     *,
     workers: int | None = None,
     after: float = 1.0,
-) -> Iterator[Value]:
+) -> Generator[Value]:
     """``map(function, items)``, spread over processes once it has taken ``after`` seconds.
 
     The function, the items and the values must be picklable. Close the iterator if it is not run

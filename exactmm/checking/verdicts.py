@@ -41,3 +41,6 @@ def weakest(verdicts: Iterable[Verdict]) -> Verdict:
     tested
     """
     return min(verdicts, key=lambda verdict: verdict.strength, default=Verdict.SKIPPED)
+
+
+REQUIRABLE = ("tested", "verified", "proved")

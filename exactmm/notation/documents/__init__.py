@@ -1,7 +1,9 @@
 """From a LaTeX, Markdown or notebook file to its displays, inline formulas and directives."""
 
+import os
 import re
 import sys
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from exactmm.errors import InputError
@@ -21,6 +23,8 @@ __all__ = [
     "Environment",
     "Gap",
     "Inline",
+    "documents_in",
+    "included_files",
     "parse_document",
     "read_document",
 ]
@@ -31,6 +35,7 @@ FORMATS = {
     ".ipynb": "notebook",
 }
 
+_SET_ASIDE = re.compile(r"\.|(node_modules|venv|renv|site-packages)$")
 _SIGNS_OF_FORMAT = (
     ("notebook", r'\A\s*\{\s*"'),
     ("latex", r"^[ \t]*\\(documentclass|begin\{document\})"),
@@ -39,7 +44,25 @@ _SIGNS_OF_FORMAT = (
 )
 
 
-def read_document(path: str | Path) -> list[Block]:
+def documents_in(path: str) -> list[str]:
+    """The documents under a folder, hidden ones aside; or the path itself if it is no folder."""
+    if path == "-" or not os.path.isdir(path):  # noqa: PTH112 (Path.is_dir can raise)
+        return [path]
+    found = []
+    for folder, subfolders, names in os.walk(path):
+        subfolders[:] = sorted(name for name in subfolders if not _SET_ASIDE.match(name))
+        files = (Path(folder, name) for name in sorted(names) if not name.startswith("."))
+        found += [str(file) for file in files if file.suffix.lower() in FORMATS]
+    return found
+
+
+def included_files(blocks: Iterable[Block], path: str | Path) -> set[Path]:
+    """The other files that these blocks of a document came from."""
+    names = {b.source.file if isinstance(b, Display | Inline) else b.file for b in blocks}
+    return {Path(name).resolve() for name in names} - {Path(path).resolve()}
+
+
+def read_document(path: str | Path, given: Sequence[str] = ()) -> list[Block]:
     """The blocks of a file, or with ``-`` of standard input."""
     name = str(path)
     if name == "-":
@@ -51,11 +74,13 @@ def read_document(path: str | Path) -> list[Block]:
         data = read_bytes(path, MAX_TEXT_BYTES if is_text else MAX_NOTEBOOK_BYTES)
     if data.startswith(b"%PDF-"):
         raise InputError("is a PDF; give the LaTeX or Markdown source", name)
-    return parse_document(decode(data, name), name)
+    return parse_document(decode(data, name), name, given)
 
 
-def parse_document(text: str, name: str) -> list[Block]:
+def parse_document(text: str, name: str, given: Sequence[str] = ()) -> list[Block]:
     """The blocks of a text. Its format comes from the suffix of its name, or else from the text.
+
+    The ``given`` directives come first, and may use the document's macros.
 
     >>> [display] = parse_document(r"\\def\\E{\\mathbb{E}} \\[ \\E[I_i] = \\pi_i \\]", "notes.tex")
     >>> print(display.source.text.strip())
@@ -72,7 +97,8 @@ def parse_document(text: str, name: str) -> list[Block]:
             latex.read(Source.of(text, name))
         case _:
             read_markdown(Source.of(text, name), latex)
-    return latex.blocks.found
+    preface = [Directive(latex.expanded(each, name, 1), name, 0) for each in given]
+    return [*preface, *latex.blocks.found]
 
 
 def _guess_format(text: str) -> str:

@@ -35,7 +35,7 @@ class Inline:
 
 @dataclass(frozen=True)
 class Directive:
-    """What follows ``exactmm:`` in a comment."""
+    """What follows ``exactmm:`` in a comment. One given from outside has the line 0."""
 
     text: str
     file: str

@@ -1,0 +1,7 @@
+- id: exactmm
+  name: exactmm
+  description: Check the sampling derivations in LaTeX, Markdown and notebook files.
+  entry: exactmm check --quiet --allow-empty
+  language: python
+  files: '(?i)\.(tex|ltx|latex|rnw|md|markdown|rmd|qmd|ipynb)$'
+  require_serial: true

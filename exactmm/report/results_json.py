@@ -1,0 +1,59 @@
+"""Results as JSON fields. Exact numbers are strings; a field that does not apply is left out."""
+
+from collections.abc import Mapping
+
+from exactmm.checking.results import Case, Result
+from exactmm.logic.terms import Symbol
+
+Fields = dict[str, object]
+
+
+def applicable(fields: Mapping[str, object]) -> Fields:
+    return {name: value for name, value in fields.items() if value not in (None, "", (), [], {})}
+
+
+def result_fields(result: Result) -> Fields:
+    always = {
+        "file": result.file,
+        "line": result.line,
+        "formula": result.formula,
+        "verdict": result.verdict,
+    }
+    return always | applicable(
+        {
+            "cell": result.cell,
+            "design": result.design,
+            "max_n": result.max_n,
+            "instances": result.instances if result.verdict == "tested" else None,
+            "provided": result.provided,
+            "message": result.message or "; ".join(result.hints),
+            "conventions": result.conventions,
+            "constants": result.constants if result.counterexample else None,
+            "hints": result.hints,
+            "counterexample": result.counterexample and case_fields(result.counterexample),
+        }
+    )
+
+
+def case_fields(case: Case) -> Fields:
+    always = {
+        "N": case.size,
+        "design": [{"sample": list(s), "probability": str(p)} for s, p in case.design.items()],
+        "values": {latex_name(symbol): str(value) for symbol, value in case.values.items()},
+        "left": str(case.left),
+        "right": str(case.right),
+    }
+    free = applicable({"indices": dict(case.units), "signs": dict(case.signs)})
+    return always | free | ({} if case.sample is None else {"sample": list(case.sample)})
+
+
+def latex_name(symbol: Symbol) -> str:
+    """
+    >>> latex_name(Symbol("y", ("2",))), latex_name(Symbol("a", ("1", "2")))
+    ('y_2', 'a_{1,2}')
+    """
+    indices = ",".join(symbol.indices)
+    if not indices:
+        return symbol.name
+    base = f"{{{symbol.name}}}" if "_" in symbol.name else symbol.name
+    return f"{base}_{indices}" if len(indices) == 1 else f"{base}_{{{indices}}}"
