@@ -52,6 +52,7 @@ Indices = frozenset[str]  # those that name the coordinate in question
 class Grid:
     """Equally spaced points, ends included, on each side of a box; and what to evaluate there."""
 
+    variable: Variable
     lower: Vector
     upper: Vector
     steps: int
@@ -83,12 +84,12 @@ def grid(node: Node) -> Grid | None:
     match node:
         case Bound("sup", y, where, body) if ends := _box(y, where):
             if all(_convex(body, y, at) for at in _placements(body)):
-                return Grid(*ends, 1, body)
+                return Grid(y, *ends, 1, body)
         case ForAll(y, Implies(where, statement)):
             fixed = tuple(part for part in conjuncts(where) if y not in part.free)
             ends = _box(y, And(tuple(part for part in conjuncts(where) if y in part.free)))
             if ends and (steps := _steps(statement, y)) <= MAX_DEGREE:
-                return Grid(*ends, max(1, int(steps)), Implies(And(fixed), statement))
+                return Grid(y, *ends, max(1, int(steps)), Implies(And(fixed), statement))
     return None
 
 

@@ -4,7 +4,7 @@ A tree is turned once into nested functions, which then run in many worlds.
 """
 
 import operator
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import product
 from math import comb, factorial, prod
 from typing import Any
@@ -40,9 +40,9 @@ class Scene:
         self.world, self.budget = world, budget
         self.known: dict[object, Any] = {}
 
-    def range(self, variable: t.Variable) -> Iterable[int]:
+    def range(self, variable: t.Variable) -> Sequence[int]:
         if variable == t.SAMPLE:
-            return self.world.design.probabilities
+            return list(self.world.design.probabilities)
         return range(self.world.size if variable.kind == "unit" else 1 << self.world.size)
 
 
@@ -66,20 +66,19 @@ class Evaluator:
         return self._functions[node, bound]
 
     def _composite(self, node: t.Node, bound: frozenset[t.Variable]) -> Function:
-        match node:
-            case t.Bound(_, variable) | t.ForAll(variable) if points := grid(node):
-                corners = self._side(points.lower, bound), self._side(points.upper, bound)
-                body = self.function(points.body, bound | {variable})
-                gather = _greatest if isinstance(node, t.Bound) else all
-                return lambda s, at: gather(
-                    body(s, {**at, variable: y})
-                    for y in _grid(*(side(s, at) for side in corners), points.steps)
-                )
-            case t.Multiply(factors):
-                # An indicator that is 0 settles the product, whether or not the rest has a value.
-                events = [self.function(f.event, bound) for f in factors if type(f) is t.Indicator]
-                rest = [self.function(f, bound) for f in factors if type(f) is not t.Indicator]
-                return _product(events, rest)
+        if points := grid(node):
+            lower, upper = self._side(points.lower, bound), self._side(points.upper, bound)
+            body = self.function(points.body, bound | {points.variable})
+            gather = _greatest if isinstance(node, t.Bound) else all
+            return lambda s, at: gather(
+                body(s, {**at, points.variable: y})
+                for y in _grid(lower(s, at), upper(s, at), points.steps)
+            )
+        if isinstance(node, t.Multiply):
+            # An indicator that is 0 settles the product, whether or not the rest has a value.
+            events = [self.function(f.event, bound) for f in node.factors if type(f) is t.Indicator]
+            rest = [self.function(f, bound) for f in node.factors if type(f) is not t.Indicator]
+            return _product(events, rest)
         parts = [self.function(child, bound) for child in node.children]
         return _binder(node, *parts) if hasattr(node, "variable") else _operation(node, parts)
 

@@ -51,18 +51,18 @@ class Request:
 
 def listed(size: int, weights: Mapping[int, fmpq | int]) -> Plan:
     """These samples in proportion to their weights. The last takes what the dials leave."""
-    whole, (*others, last) = sum(weights.values(), fmpq(0)), weights
+    whole, (*others, last) = sum(map(fmpq, weights.values()), fmpq(0)), weights
     entries = {(DIAL, members(sample)): sample for sample in others}
 
     def build(dials: Mapping[Entry, fmpq]) -> Design | None:
         chances = {sample: dials[entry] for entry, sample in entries.items()}
         return _design(size, chances | {last: ONE - sum(chances.values())})
 
-    return Plan({entry: weights[sample] / whole for entry, sample in entries.items()}, build)
+    return Plan({entry: fmpq(weights[sample]) / whole for entry, sample in entries.items()}, build)
 
 
 def _coupled(pi: Sequence[fmpq], coupling: Coupling, total: int | None = None) -> Plan:
-    dials = {(DIAL, (i,)): x for i, x in enumerate(pi)}
+    dials: dict[Entry, fmpq] = {(DIAL, (i,)): x for i, x in enumerate(pi)}
     return Plan(dials, lambda now: _design(len(pi), coupling([now[dial] for dial in dials])), total)
 
 
@@ -116,7 +116,7 @@ def _bernoulli(request: Request) -> Plan | None:
 
 
 def _pairwise_independent(request: Request) -> Plan | None:
-    """Independent sampling, with mass moved between the odd and even patterns on 3 units or more."""
+    """Independent sampling, with mass moved between odd and even patterns on 3 units or more."""
     pi, random = request.marginals(), request.random
     uncertain = [i for i in request.shuffled() if pi[i] < 1]
     if len(uncertain) < 3:

@@ -1,43 +1,47 @@
 """Adjusting a world until it meets a claim's hypotheses, by solving them rather than by luck.
 
 Equations are solved together for one family of numbers, by Newton's method, which is exact when
-they are piecewise linear in it. Whatever remains is met one number or one family at a time.
+they are piecewise linear in it. Whatever remains is met by moving along one line at a time.
 Nothing here is trusted: the evaluator has the last word.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from random import Random
+from typing import TypeVar
 
 from flint import fmpq, fmpq_mat
 
-from exactmm.finite.concrete.boxes import ENUMERABLE
-from exactmm.finite.concrete.evaluator import COMPARISONS, Place, Scene
+from exactmm.finite.concrete.constraints import Constraint, Grounding
+from exactmm.finite.concrete.evaluator import COMPARISONS, Scene
 from exactmm.finite.concrete.roots import MAX_BITS, STEP, roots
 from exactmm.finite.concrete.sketches import DIAL, Sketch
-from exactmm.finite.concrete.surds import Real, Undefined, approximately
+from exactmm.finite.concrete.surds import Undefined, approximately
 from exactmm.finite.concrete.trials import Trial
 from exactmm.finite.concrete.values import nudged
 from exactmm.finite.concrete.worlds import Entry
 from exactmm.logic import terms as t
 
 ROUNDS = 3
-MAX_STEPS = 30_000  # of the evaluator, for one world
-MAX_SOLVED = 64  # numbers in one system of equations
-MAX_LINES = 6  # tried for one constraint
-_DENIALS = {"=": "!=", "!=": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
+MAX_STEPS = 20_000  # of the evaluator, for one world
+MAX_UNKNOWNS = 64  # in one system of equations
+MAX_LINES = 6  # of single numbers, for one constraint
 
-Line = Callable[[fmpq], dict[Entry, fmpq]]  # changes to a sketch, as a function of one number
+Item = TypeVar("Item")
 
 
-@dataclass(frozen=True, eq=False)
-class Constraint:
-    """``residual`` is to stand in this relation to 0. It can change only with ``entries``."""
+@dataclass(frozen=True)
+class Line:
+    """The sketches whose numbers differ from those of ``origin`` by a multiple of ``slopes``."""
 
-    residual: Callable[[Scene], Real]
-    operator: str
-    entries: frozenset[Entry]
+    origin: Sketch
+    slopes: Mapping[Entry, fmpq]
+    start: fmpq  # the parameter at the origin
+
+    def __call__(self, x: fmpq) -> Sketch | None:
+        numbers, step = self.origin.numbers, x - self.start
+        return self.origin.changed({e: numbers[e] + step * k for e, k in self.slopes.items()})
 
 
 class Repair:
@@ -49,96 +53,51 @@ class Repair:
 
     def __call__(self, sketch: Sketch, *, keep: Entry | None = None) -> Sketch | None:
         """A sketch like this one that is likelier to meet the hypotheses, if one is found."""
-        self._limit = self.trial.steps + MAX_STEPS
-        conditions = t.And(self.trial.claim.conditions)
-        place = next(self.trial.places(self._scene(sketch)))
+        trial, free = self.trial, frozenset(sketch.numbers) - {keep}
+        conditions, self._limit = t.And(trial.claim.conditions), trial.steps + MAX_STEPS
         for _ in range(ROUNDS):
-            scene = self._scene(sketch)
-            if t.SAMPLE in place:
-                place[t.SAMPLE] = self.random.choice(list(sketch.design.probabilities))
-            failing = [h for h in self.trial.claim.hypotheses if not self._true(h, scene, {})]
-            applies = any(self._true(conditions, scene, at) for at in self.trial.places(scene))
-            if not failing and applies:
+            scene = Scene(sketch.world, trial.budget)
+            here = Grounding(trial.evaluator, scene, free, self.random)
+            failing = [each for each in trial.claim.hypotheses if not here.holds(each, {})]
+            if not failing and any(here.holds(conditions, at) for at in trial.places(scene)):
                 return sketch
             self._troublesome |= dict.fromkeys(failing)
-            free = frozenset(sketch.numbers) - {keep}
-            needs = t.And((*self._troublesome, *self.trial.plain_hypotheses, conditions))
-            constraints = [*self._ground(needs, scene, place, free), *_total(sketch, free)]
-            self.trial.steps += len(scene.known)
-            if not (solved := self._solve(sketch, constraints)):
+            needs = t.And(
+                (*dict.fromkeys((*self._troublesome, *trial.plain_hypotheses)), conditions)
+            )
+            place = trial.random_place(scene, self.random)
+            constraints = [*here.constraints(needs, place), *here.of_plan(sketch.plan)]
+            trial.steps += len(scene.known)
+            solved = self._solve(sketch, constraints)
+            if solved is None or solved is sketch:
                 return None
             sketch = solved
         return sketch
 
-    def _scene(self, sketch: Sketch) -> Scene:
-        return Scene(sketch.world, self.trial.budget)
-
-    def _true(self, formula: t.Formula, scene: Scene, at: Place) -> bool:
-        try:
-            return bool(self.trial.evaluator.function(formula)(scene, at))
-        except Undefined:
-            return False
-
-    def _ground(
-        self, formula: t.Formula, scene: Scene, at: Place, free: frozenset[Entry], true: bool = True
-    ) -> Iterator[Constraint]:
-        """Relations that together would make the formula true, or false."""
-        match formula:
-            case t.Relation(left, operator, right):
-                a, b = map(self.trial.evaluator.function, (left, right))
-                entries = free & _entries(formula, at, scene)
-                yield Constraint(
-                    lambda s: a(s, at) - b(s, at), operator if true else _DENIALS[operator], entries
-                )
-                return
-            case t.Not(body):
-                yield from self._ground(body, scene, at, free, not true)
-                return
-            case t.And(members) | t.Or(members):
-                parts, every = [(member, at) for member in members], type(formula) is t.And
-            case t.Implies(condition, consequence):
-                parts, every = [(t.Not(condition), at), (consequence, at)], False
-            case t.ForAll(variable, body) if variable.kind in ENUMERABLE:
-                parts, every = [(body, {**at, variable: x}) for x in scene.range(variable)], True
-            case _:
-                return
-        if every != true:
-            met = [(part, x) for part, x in parts if self._true(part, scene, x) == true]
-            adjustable = [(part, x) for part, x in parts if _entries(part, x, scene)]
-            parts = met[:1] or self.random.sample(adjustable, min(1, len(adjustable)))
-        for part, place in parts:
-            yield from self._ground(part, scene, place, free, true)
-
-    def _residuals(
-        self, sketch: Sketch | None, constraints: Sequence[Constraint]
-    ) -> list[fmpq | None]:
+    def _residuals(self, sketch: Sketch | None, system: Sequence[Constraint]) -> list[fmpq | None]:
         if sketch is None or self.trial.steps > self._limit:
-            return [None] * len(constraints)
-        scene, found = self._scene(sketch), list[fmpq | None]()
-        for constraint in constraints:
+            return [None] * len(system)
+        scene, found = Scene(sketch.world, self.trial.budget), list[fmpq | None]()
+        for constraint in system:
             try:
                 found.append(approximately(constraint.residual(scene)))
             except Undefined:
                 found.append(None)
-        self.trial.steps += (
-            3 + len(constraints) + len(scene.known) + len(sketch.design.probabilities)
-        )
+        self.trial.steps += 5 + len(system) + len(scene.known) + len(sketch.design.probabilities)
         return found
 
-    def _broken(self, sketch: Sketch | None, constraints: Sequence[Constraint]) -> list[Constraint]:
-        pairs = zip(constraints, self._residuals(sketch, constraints), strict=True)
+    def _broken(self, sketch: Sketch | None, system: Sequence[Constraint]) -> list[Constraint]:
+        pairs = zip(system, self._residuals(sketch, system), strict=True)
         return [c for c, value in pairs if value is None or not COMPARISONS[c.operator](value, 0)]
 
     def _solve(self, sketch: Sketch, constraints: list[Constraint]) -> Sketch | None:
         equations = [c for c in constraints if c.operator == "="]
+        inequalities = [c for c in constraints if c.operator != "="]
         for _ in range(ROUNDS):
-            broken = self._broken(sketch, constraints)
+            broken, before = self._broken(sketch, constraints), sketch
             if any(not constraint.entries for constraint in broken):
                 return None
-            if not broken:
-                break
-            # Inequalities first, and freely: equations are best solved from a sensible point.
-            inequalities = [c for c in constraints if c.operator != "="]
+            # Inequalities first: equations are best solved from a sensible point.
             guarded = constraints if set(equations).isdisjoint(broken) else inequalities
             for constraint in (c for c in broken if c.operator != "="):
                 sketch = self._meet(sketch, constraint, guarded)
@@ -146,25 +105,23 @@ class Repair:
                 if self._broken(sketch, [equation]):
                     solved = self._newton(sketch, equation, constraints)
                     sketch = solved or self._meet(sketch, equation, constraints)
-        if self._broken(sketch, constraints):
-            return None
-        return self._wander(sketch, equations, constraints)
+            if not self._broken(sketch, constraints):
+                return self._wander(sketch, equations[0], constraints) if equations else sketch
+            if sketch is before:
+                break
+        return None
 
-    def _newton(
-        self, sketch: Sketch, equation: Constraint, constraints: list[Constraint]
-    ) -> Sketch | None:
-        """Solve all the equations in which some family of this one's numbers occurs."""
-        fallback, before = None, set(self._broken(sketch, constraints))
-        for family in self._families(equation.entries, sketch):
-            system = [
-                c for c in constraints if c.operator == "=" and not c.entries.isdisjoint(family)
-            ]
+    def _newton(self, sketch: Sketch, goal: Constraint, others: list[Constraint]) -> Sketch | None:
+        """Solve all the equations in which some family of the goal's numbers occurs."""
+        fallback, before = None, set(self._broken(sketch, others))
+        for family in self._families(goal.entries, sketch):
+            system = [c for c in others if c.operator == "=" and not c.entries.isdisjoint(family)]
             unknowns = [entry for entry in family if any(entry in c.entries for c in system)]
             current: Sketch | None = sketch
-            for _ in range(ROUNDS if len(unknowns) <= MAX_SOLVED else 0):
-                current = current and self._step(current, unknowns, system)
+            for _ in range(ROUNDS):
+                current = current and self._step(current, unknowns[:MAX_UNKNOWNS], system)
                 if current and not self._broken(current, system):
-                    if before.issuperset(self._broken(current, constraints)):
+                    if before.issuperset(self._broken(current, others)):
                         return current
                     fallback = fallback or current
                     break
@@ -173,16 +130,12 @@ class Repair:
     def _step(
         self, sketch: Sketch, unknowns: list[Entry], system: list[Constraint]
     ) -> Sketch | None:
-        base, columns = self._residuals(sketch, system), []
+        base, columns = [x or fmpq(0) for x in self._residuals(sketch, system)], []
         for entry in unknowns:
             step = -STEP if sketch.numbers[entry] >= 1 else STEP
             moved = self._residuals(sketch.changed({entry: sketch.numbers[entry] + step}), system)
             pairs = zip(base, moved, strict=True)
-            columns.append(
-                [fmpq(0) if a is None or b is None else (b - a) / step for a, b in pairs]
-            )
-        if any(value is None for value in base):
-            return None
+            columns.append([fmpq(0) if b is None else (b - a) / step for a, b in pairs])
         reduced, rank = fmpq_mat([*columns, base]).transpose().rref()
         changes = {}
         for row in reduced.tolist()[:rank]:
@@ -194,124 +147,61 @@ class Repair:
 
     def _families(self, entries: frozenset[Entry], sketch: Sketch) -> list[list[Entry]]:
         """All the numbers of each symbol that has one of these, in random order."""
-        kinds = sorted({_family(entry) for entry in entries})
-        families = [[entry for entry in sketch.numbers if _family(entry) == kind] for kind in kinds]
-        return [self._shuffled(family) for family in self._shuffled(families)]
+        kinds = self._shuffled(sorted(set(map(_family, entries))))
+        return [self._shuffled(x for x in sketch.numbers if _family(x) == kind) for kind in kinds]
 
-    def _shuffled(self, items: Sequence[list[Entry]] | Sequence[Entry]) -> list:  # type: ignore[type-arg]
-        return self.random.sample(items, len(items))
+    def _shuffled(self, items: Iterable[Item]) -> list[Item]:
+        self.random.shuffle(shuffled := list(items))
+        return shuffled
 
-    def _meet(self, sketch: Sketch, constraint: Constraint, guarded: list[Constraint]) -> Sketch:
-        """Move along some line to where the constraint holds, breaking as few others as may be."""
-        if not self._broken(sketch, [constraint]):
+    def _meet(self, sketch: Sketch, goal: Constraint, guarded: list[Constraint]) -> Sketch:
+        """Move along some line to where the goal holds, breaking as few others as may be."""
+        if not self._broken(sketch, [goal]):
             return sketch
         best, least = sketch, len(guarded) + 1
-        for line, start in self._lines(sketch, constraint.entries):
-            touched = [c for c in guarded if not c.entries.isdisjoint(line(start))]
+        for line in self._lines(sketch, goal.entries):
+            touched = [
+                c for c in guarded if c is not goal and not c.entries.isdisjoint(line.slopes)
+            ]
             before = set(self._broken(sketch, touched))
-            for x in self._stops(sketch, line, start, constraint, touched):
-                moved = sketch.changed(line(x))
-                if moved and not self._broken(moved, [constraint]):
-                    harm = len(set(self._broken(moved, touched)) - before)
-                    if not harm:
+            for moved in map(line, self._stops(line, goal, touched)):
+                if moved and not self._broken(moved, [goal]):
+                    if not (harm := len(set(self._broken(moved, touched)) - before)):
                         return moved
                     best, least = (moved, harm) if harm < least else (best, least)
         return best
 
-    def _lines(self, sketch: Sketch, entries: frozenset[Entry]) -> Iterator[tuple[Line, fmpq]]:
-        """Single numbers, then whole families scaled; each with the parameter where it is now."""
-        numbers = sketch.numbers
+    def _lines(self, sketch: Sketch, entries: frozenset[Entry]) -> Iterator[Line]:
+        """Single numbers changed, then whole families scaled."""
         for entry in self._shuffled(sorted(entries))[:MAX_LINES]:
-            yield (lambda x, entry=entry: {entry: x}), numbers[entry]  # type: ignore[misc]
+            yield Line(sketch, {entry: fmpq(1)}, sketch.numbers[entry])
         for family in self._families(entries, sketch):
             if len(own := [entry for entry in family if entry in entries]) > 1:
-                yield (lambda x, own=own: {entry: x * numbers[entry] for entry in own}), fmpq(1)  # type: ignore[misc]
+                yield Line(sketch, {entry: sketch.numbers[entry] for entry in own}, fmpq(1))
 
-    def _stops(
-        self, sketch: Sketch, line: Line, start: fmpq, goal: Constraint, others: list[Constraint]
-    ) -> Iterator[fmpq]:
+    def _stops(self, line: Line, goal: Constraint, others: list[Constraint]) -> Iterator[fmpq]:
         """Points worth trying: a few guesses, then the constraints' roots and the gaps between."""
-        if goal.operator != "=":
-            yield from self._shuffled([-start, fmpq(1), nudged(start, self.random)])  # type: ignore[list-item]
-        if goal.operator == "!=":
+        if goal.operator == "=":
+            yield from self._roots(line, goal)
             return
-        own = self._roots(sketch, line, start, goal)
-        yield from own if goal.operator == "=" or self.random.random() < 0.3 else ()
-        if goal.operator != "=":
-            marks = sorted(
-                [
-                    fmpq(0),
-                    *own,
-                    *(
-                        x
-                        for c in others[:MAX_LINES]
-                        if c is not goal
-                        for x in self._roots(sketch, line, start, c)
-                    ),
-                ]
-            )
-            reach = fmpq(self.random.randint(1, 4))
+        yield from self._shuffled([-line.start, fmpq(1), nudged(line.start, self.random)])
+        if goal.operator != "!=" and (own := self._roots(line, goal)):
+            bounds = (x for other in others[:MAX_LINES] for x in self._roots(line, other))
+            marks, reach = sorted([*own, *bounds]), self.random.randint(1, 4)
             ends = [marks[0] - reach, *marks, marks[-1] + reach]
             between = [a + (b - a) * fmpq(self.random.randint(1, 3), 4) for a, b in pairwise(ends)]
-            yield from (*self._shuffled([ends[0], *between, ends[-1]]), *own)  # type: ignore[list-item]
+            yield from self._shuffled([ends[0], *between, *own, ends[-1]])
 
-    def _roots(self, sketch: Sketch, line: Line, start: fmpq, constraint: Constraint) -> list[fmpq]:
-        return roots(lambda x: self._residuals(sketch.changed(line(x)), [constraint])[0], start)
+    def _roots(self, line: Line, constraint: Constraint) -> list[fmpq]:
+        return roots(lambda x: self._residuals(line(x), [constraint])[0], line.start)
 
-    def _wander(
-        self, sketch: Sketch, equations: list[Constraint], constraints: list[Constraint]
-    ) -> Sketch:
+    def _wander(self, sketch: Sketch, equation: Constraint, others: list[Constraint]) -> Sketch:
         """A random line through one rational point of a quadric meets it in a less special one."""
-        for equation in equations[:1]:
-            slopes = {
-                entry: self.random.randint(-3, 3)
-                for entry in sorted(equation.entries)
-                if entry[0] != DIAL
-            }
-
-            def line(x: fmpq, slopes: Mapping[Entry, int] = slopes) -> dict[Entry, fmpq]:
-                return {entry: sketch.numbers[entry] + x * slope for entry, slope in slopes.items()}
-
-            for x in filter(None, self._roots(sketch, line, fmpq(0), equation)):
-                if (moved := sketch.changed(line(x))) and not self._broken(moved, constraints):
-                    return moved
-        return sketch
+        symbols = (entry for entry in sorted(equation.entries) if entry[0] != DIAL)
+        line = Line(sketch, {entry: fmpq(self.random.randint(-3, 3)) for entry in symbols}, fmpq(0))
+        moves = map(line, filter(None, self._roots(line, equation)))
+        return next((moved for moved in moves if moved and not self._broken(moved, others)), sketch)
 
 
 def _family(entry: Entry) -> tuple[str, int]:
     return entry[0], 0 if entry[0] == DIAL else len(entry[1])
-
-
-def _total(sketch: Sketch, free: frozenset[Entry]) -> Iterator[Constraint]:
-    if (total := sketch.plan.total) is not None:
-        dials = list(sketch.plan.dials)
-        yield Constraint(
-            lambda s: sum((s.world.values[x] for x in dials), fmpq(-total)), "=", free & set(dials)
-        )
-
-
-def _entries(formula: t.Formula, at: Place, scene: Scene) -> set[Entry]:
-    """The numbers that a formula may depend on, at this place."""
-    nodes, found = list(formula.walk()), set()
-    bound = {getattr(node, "variable", None) for node in nodes}
-    fixed = {
-        name: value
-        for (kind, name), value in at.items()
-        if kind == "unit" and t.unit(name) not in bound
-    }
-    patterns = {
-        (n.name, tuple(map(fixed.get, n.indices))) for n in nodes if isinstance(n, t.Symbol)
-    }
-    for name, units in scene.world.values:
-        if (
-            t.DESIGN in formula.free
-            if name == DIAL
-            else any(
-                name == own
-                and len(units) == len(pattern)
-                and all(p in (None, u) for p, u in zip(pattern, units, strict=True))
-                for own, pattern in patterns
-            )
-        ):
-            found.add((name, units))
-    return found

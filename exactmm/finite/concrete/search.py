@@ -7,9 +7,9 @@ from random import Random
 
 from flint import fmpq
 
-from exactmm.finite.concrete.plans import FAMILIES, Family, Plan, Request, listed
+from exactmm.finite.concrete.plans import FAMILIES, Family, Request, listed
 from exactmm.finite.concrete.repair import Repair
-from exactmm.finite.concrete.sketches import Sketch
+from exactmm.finite.concrete.sketches import Plan, Sketch
 from exactmm.finite.concrete.surds import approximately
 from exactmm.finite.concrete.trials import Reading, Trial
 from exactmm.finite.concrete.values import draw_values, nudged
@@ -83,7 +83,7 @@ class Search:
         if reading := self.trial.read(sketch.world):
             return sketch, reading
         repaired = self.repair(sketch)
-        reading = repaired and self.trial.read(repaired.world)
+        reading = self.trial.read(repaired.world) if repaired else None
         return (repaired, reading) if repaired and reading else None
 
     def plans(self, size: int, count: int) -> Iterator[Plan]:

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from flint import fmpq
 
 from exactmm.budget import OutOfTime
-from exactmm.finite.concrete.plans import Plan, listed
+from exactmm.finite.concrete.plans import listed
 from exactmm.finite.concrete.search import Refuted, Search
-from exactmm.finite.concrete.sketches import DIAL, Sketch
+from exactmm.finite.concrete.sketches import DIAL, Plan, Sketch
 from exactmm.finite.concrete.trials import Reading
 from exactmm.finite.concrete.values import weight
 from exactmm.finite.concrete.worlds import Entry

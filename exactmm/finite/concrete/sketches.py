@@ -30,7 +30,7 @@ class Sketch:
     @staticmethod
     def of(plan: Plan, values: Mapping[Entry, fmpq]) -> Sketch | None:
         design = plan.build(plan.dials)
-        return design and Sketch(plan, design, {**values, **plan.dials})
+        return Sketch(plan, design, {**values, **plan.dials}) if design else None
 
     @property
     def world(self) -> World:
@@ -46,4 +46,4 @@ class Sketch:
         if not all(0 <= dial <= 1 for dial in dials):
             return None
         design = self.plan.build(numbers) if dials else self.design
-        return design and Sketch(self.plan, design, numbers)
+        return Sketch(self.plan, design, numbers) if design else None

@@ -24,7 +24,7 @@ class Surd:
 
     Such roots are linearly independent over the rationals, so equal numbers are spelled alike.
 
-    >>> print(1 / (square_root(fmpq(2)) - 1))
+    >>> print((square_root(fmpq(2)) - 1) ** -1)
     1 + sqrt(2)
     """
 
@@ -51,13 +51,13 @@ class Surd:
     def __rsub__(self, other: Real | int) -> Real:
         return -self + other
 
-    def __rtruediv__(self, other: Real | int) -> Real:
+    def _inverse(self) -> Real:
         prime = int(fmpz(self.roots[-1][0]).factor()[0][0])
         conjugate = Surd(tuple((d, x if d % prime else -x) for d, x in self.roots))
-        return conjugate * (other / (self * conjugate))
+        return conjugate * (self * conjugate) ** -1
 
     def __pow__(self, exponent: int) -> Real:
-        base = self if exponent >= 0 else 1 / self
+        base = self if exponent >= 0 else self._inverse()
         return prod([base] * abs(exponent), start=fmpq(1))
 
     def __abs__(self) -> Surd:
@@ -68,22 +68,29 @@ class Surd:
         if not isinstance(difference, Surd):
             return bool(difference < 0)
         # The difference is not zero, so some precision separates it from zero.
-        error = sum(abs(x) for _, x in difference.roots)
-        while abs(scaled := sum(x * isqrt(d << 2 * bits) for d, x in difference.roots)) <= error:
+        while abs(near := difference._within(bits)) * 2**bits <= difference._spread:
             bits *= 2
-        return bool(scaled < 0)
+        return near < 0
+
+    @property
+    def _spread(self) -> fmpq:
+        return sum((abs(x) for _, x in self.roots), fmpq(0))
+
+    def _within(self, bits: int) -> fmpq:
+        """A rational that is off by less than ``_spread`` / 2^bits."""
+        return sum((x * isqrt(d << 2 * bits) for d, x in self.roots), fmpq(0)) / 2**bits
 
     @property
     def approximation(self) -> fmpq:
         """Close to the number. It guides the search and decides nothing."""
-        return sum((x * fmpq(isqrt(d << 80), 1 << 40) for d, x in self.roots), fmpq(0))
+        return self._within(40)
 
     def height_bits(self) -> int:
         return max(d.bit_length() + x.height_bits() for d, x in self.roots)
 
     def __str__(self) -> str:
         terms = (
-            str(x) if d == 1 else {1: "", -1: "-"}.get(x, f"{x}*") + f"sqrt({d})"  # type: ignore[call-overload]
+            str(x) if d == 1 else ("-" * (x < 0) if abs(x) == 1 else f"{x}*") + f"sqrt({d})"
             for d, x in self.roots
         )
         return " + ".join(terms).replace("+ -", "- ")

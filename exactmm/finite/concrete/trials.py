@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import permutations, product
+from random import Random
 
 from flint import fmpq
 
@@ -46,7 +47,10 @@ class Trial:
         self._random = sorted(v for v in free if v.kind in ("sample", "signs"))
         self.plain_hypotheses = [h for h in claim.hypotheses if not any(map(_is_costly, h.walk()))]
         self._named = _named_units(claim.units)
-        self._grids = {n.variable: g.steps + 1 for n in self.nodes if (g := grid(n))}  # type: ignore[attr-defined]
+        self._indices = [t.unit(i) for i in claim.units if t.unit(i) not in self._named]
+        self._grids = {
+            points.variable: points.steps + 1 for points in map(grid, self.nodes) if points
+        }
 
     @property
     def least_size(self) -> int:
@@ -73,12 +77,19 @@ class Trial:
 
     def places(self, scene: Scene) -> Iterator[Place]:
         """Every choice of distinct units, a possible sample and signs."""
-        indices = [t.unit(i) for i in self.claim.units if t.unit(i) not in self._named]
-        others = [i for i in range(scene.world.size) if i not in self._named.values()]
-        for units in permutations(others, len(indices)):
+        for units in permutations(self._unnamed_units(scene), len(self._indices)):
             for draws in product(*map(scene.range, self._random)):
-                chosen = zip((*indices, *self._random), (*units, *draws), strict=True)
-                yield self._named | dict(chosen)
+                yield self._place((*units, *draws))
+
+    def random_place(self, scene: Scene, random: Random) -> Place:
+        units = random.sample(self._unnamed_units(scene), len(self._indices))
+        return self._place((*units, *(random.choice(scene.range(v)) for v in self._random)))
+
+    def _unnamed_units(self, scene: Scene) -> list[int]:
+        return [i for i in range(scene.world.size) if i not in self._named.values()]
+
+    def _place(self, values: tuple[int, ...]) -> Place:
+        return self._named | dict(zip((*self._indices, *self._random), values, strict=True))
 
     def read(self, world: World) -> Reading | None:
         """A place where the claim fails, or else the one where its sides are closest.

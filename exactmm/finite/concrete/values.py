@@ -36,7 +36,8 @@ def draw_values(
 ) -> dict[Entry, fmpq]:
     """``general`` values are unlikely to satisfy any equation; ``plain`` ones are easy to read."""
     styles = (_general, _integer(1, 19)) if general else _PLAIN if plain else _VARIED
-    shared, values = random.choice(styles) if random.random() < 0.6 else None, {}
+    shared = random.choice(styles) if random.random() < 0.6 else None
+    values: dict[Entry, fmpq] = {}
     for _, family in groupby(entries, key=lambda entry: (entry[0], len(entry[1]))):
         style, own = shared or random.choice(styles), list(family)
         drawn, pattern = [style(random) for _ in own], 1 if general else random.random()

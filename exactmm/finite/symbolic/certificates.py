@@ -26,6 +26,7 @@ from exactmm.finite.symbolic.facts import (
 )
 from exactmm.finite.symbolic.polynomials import (
     UNIT,
+    ZERO,
     Monomial,
     Polynomial,
     powers,
@@ -71,7 +72,9 @@ def _cancel(summands: list[Fact], signs: Signs, budget: Budget) -> bool:
         return False
     summands.sort(key=lambda fact: fact.signs == NULL)
     count, columns = sum(fact.signs != NULL for fact in summands), list(map(_column, summands))
-    found = combination({"strict": Fraction(1)}, columns[:count], columns[count:], budget) or {}
+    found = (
+        combination(_column(Fact(ZERO, POSITIVE)), columns[:count], columns[count:], budget) or {}
+    )
     used = [(summands[k], fmpq(w.numerator, w.denominator)) for k, w in found.items()]
     return (
         all(fact.signs == NULL or (weight > 0 and fact.signs in _ORDERS) for fact, weight in used)

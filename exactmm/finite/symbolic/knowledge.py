@@ -206,7 +206,7 @@ class Knowledge:
 
     def _prune(self) -> list[Statement]:
         """Drop the options that are plainly false, and return the last one left of any cases."""
-        cases, self.cases, decided = self.cases, [], []
+        cases, self.cases, decided = self.cases, [], list[Statement]()
         for each in dict.fromkeys(cases):
             match self._settled(each):
                 case (Cases() as open_cases,):

@@ -106,7 +106,8 @@ def _inner_products(expansion: Expansion) -> Iterator[tuple[int, Polynomial, Pol
         over = 0
         while isinstance(node, t.Expect):
             over |= expansion.mask(node.variable)
-            node, (_, at) = node.body, next(expansion.points(node.variable, at))
+            _, at = next(expansion.points(node.variable, at))
+            node = node.body
         match node:
             case t.Power(x as y, t.Number(k)) if over and k == 2:
                 yield over, expansion.value(x, at), expansion.value(y, at)
