@@ -138,11 +138,7 @@ def _corrections(claim: Claim, case: Case, budget: Budget) -> Iterator[tuple[str
     if not other_gaps and _is_simple(gap):
         text = f"the right side is {abs(gap)} {'more' if gap > 0 else 'less'} than the left"
         yield text, replace(claim, relation=Relation(left + number(gap), "=", right))
-    ratios = {
-        (c.size, sum(c.inclusion.get((i + 1,), 0) for i in range(c.size))): b / a
-        for c, (a, b) in zip(cases, exact, strict=True)
-        if a and b
-    }
+    ratios = {_sizes(c): b / a for c, (a, b) in zip(cases, exact, strict=True) if a and b}
     for above, below in _factors(ratios, sized)[:_MOST_FACTORS_TRIED]:
         scaled = replace(claim, relation=Relation(above * left, "=", below * right))
         if above == ONE:
@@ -150,6 +146,11 @@ def _corrections(claim: Claim, case: Case, budget: Budget) -> Iterator[tuple[str
         else:
             factor = _bracketed(above) if below == ONE else show(above / below)
             yield f"the right side is {factor} times the left", scaled
+
+
+def _sizes(case: Case) -> tuple[Fraction, Fraction]:
+    """N and n."""
+    return Fraction(case.size), sum((len(s) * p for s, p in case.design.items()), Fraction())
 
 
 def _larger_case(claim: Claim, sized: bool, budget: Budget) -> Iterator[Case]:
@@ -165,14 +166,16 @@ def _larger_case(claim: Claim, sized: bool, budget: Budget) -> Iterator[Case]:
         yield Case.of(found.counterexample, claim)
 
 
-def _factors(ratios: dict[tuple[int, Fraction], Fraction], sized: bool) -> list[tuple[Term, Term]]:
+def _factors(
+    ratios: dict[tuple[Fraction, Fraction], Fraction], sized: bool
+) -> list[tuple[Term, Term]]:
     """Numerators and denominators of the simplest factors that take these values at (N, n)."""
     atoms = (_N, _N - ONE, _SIZE, _SIZE - ONE, _N - _SIZE)[: 5 if sized else 2]
     fits: list[tuple[int, Term, Term]] = []
     for powers in product(range(-2, 3), repeat=len(atoms)):
         constants = set()
         for (size, n), ratio in ratios.items():
-            values = map(Fraction, (size, size - 1, n, n - 1, size - n))
+            values = (size, size - 1, n, n - 1, size - n)
             used = [(value, k) for value, k in zip(values, powers, strict=False) if k]
             fit = all(value for value, _ in used)
             constants.add(ratio / prod(value**k for value, k in used) if fit else Fraction(0))

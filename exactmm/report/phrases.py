@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from fractions import Fraction
 
 from exactmm.checking.results import Case, Result
 from exactmm.checking.verdicts import Verdict
@@ -25,6 +26,11 @@ MARKS = dict.fromkeys(Verdict, "·") | {
     Verdict.UNREADABLE: "?",
     Verdict.REFUTED: "✗",
 }
+
+NOTHING_TO_CHECK = (
+    "Nothing to check: no display makes a claim. Only displayed mathematics is checked, "
+    "as in \\[ … \\], $$ … $$ or an equation environment."
+)
 
 MOST_SAMPLES_SHOWN = 16
 
@@ -69,6 +75,13 @@ def scope(result: Result) -> str:
     return ""
 
 
+def reach(verdict: Verdict, max_n: int | None) -> str:
+    """How far the verdict on a whole proof reaches."""
+    if verdict == Verdict.PROVED:
+        return "for every N" + (f", cross-checked up to N = {max_n}" if max_n else "")
+    return f"up to N = {max_n}" if verdict.holds and max_n else ""
+
+
 def notes(result: Result) -> Iterator[tuple[str, str]]:
     """All that qualifies a verdict, each part with a word that says what it is."""
     if result.message:
@@ -90,13 +103,17 @@ def case_rows(case: Case, design: DesignClass | None) -> Iterator[tuple[str, str
         if (more := len(samples) - MOST_SAMPLES_SHOWN) > 0:
             samples[MOST_SAMPLES_SHOWN:] = [f"and {more} more (--json lists them)"]
         yield "design", ", ".join(samples)
-        pairs = ((Inclusion(tuple(map(str, units))), p) for units, p in case.inclusion.items())
-        yield "so", ", ".join(f"{show(name)} = {p}" for name, p in pairs)
-    if case.values:
-        yield "values", ", ".join(f"{show(name)} = {value}" for name, value in case.values.items())
+    for word, kind in (("so", Inclusion), ("values", Symbol)):
+        if named := [f"{show(name)} = {x}" for name, x in entries(case) if isinstance(name, kind)]:
+            yield word, ", ".join(named)
     if chosen := choices(case):
         yield "at", ", ".join(chosen)
     yield "sides", f"left = {case.left}, right = {case.right}"
+
+
+def entries(case: Case) -> Iterator[tuple[Inclusion | Symbol, Fraction]]:
+    yield from ((Inclusion(tuple(map(str, units))), p) for units, p in case.inclusion.items())
+    yield from case.values.items()
 
 
 def choices(case: Case) -> list[str]:

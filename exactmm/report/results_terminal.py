@@ -8,11 +8,14 @@ from rich.text import Text
 from exactmm.checking.results import Result
 from exactmm.checking.verdicts import Verdict
 from exactmm.notation import to_unicode
-from exactmm.report.phrases import case_rows, notes, place, printable, scope, tally
-
-NOTHING_TO_CHECK = (
-    "Nothing to check: no display makes a claim. Only displayed mathematics is checked, "
-    "as in \\[ … \\], $$ … $$ or an equation environment."
+from exactmm.report.phrases import (
+    NOTHING_TO_CHECK,
+    case_rows,
+    notes,
+    place,
+    printable,
+    scope,
+    tally,
 )
 
 _STYLES = {

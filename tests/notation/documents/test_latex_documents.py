@@ -190,10 +190,10 @@ def test_a_folder_stands_for_its_visible_documents(tmp_path):
 
 FRAGMENTS = r"""$ $$ \[ \] \( \) { } [ ] % \ # #1 \def \f \let \newcommand \newenvironment \begin
 \end {align} {proof} \label \verb \iffalse \input \intertext \newtheorem \NewDocumentCommand x =
-``` ` <!-- --> exactmm: --- > : <code>""".split()
+``` ` <!-- --> exactmm: --- > : <code>"""
 
 
-@given(st.lists(st.sampled_from([*FRAGMENTS, " ", "\n", "\n\n", "    "]), max_size=40))
+@given(st.lists(st.sampled_from([*FRAGMENTS.split(), " ", "\n", "\n\n", "    "]), max_size=40))
 @pytest.mark.parametrize("name", ["a.tex", "a.md"])
 def test_any_text_is_read_or_refused_with_its_place(name, pieces):
     text = "".join(pieces)

@@ -1,0 +1,150 @@
+"""An audit as text: one screen by default, or the steps of the chosen proofs."""
+
+import shutil
+from collections.abc import Iterable, Iterator, Mapping
+from textwrap import wrap
+
+from rich.text import Text
+
+from exactmm.checking.verdicts import Verdict
+from exactmm.notation import to_unicode
+from exactmm.proofs.results import AuditReport, ManuscriptReport, ProofReport, Role, StepReport
+from exactmm.report.phrases import counted, printable, reach, tally
+from exactmm.report.results_terminal import (
+    detail_lines,
+    formula_text,
+    print_lines,
+    result_lines,
+    verdict_text,
+)
+
+_NARROWEST, _WIDEST = 60, 100
+
+
+def print_audit(audit: AuditReport, *, steps: bool) -> None:
+    print_lines(_in_full(audit) if steps else _in_brief(audit))
+
+
+def _in_brief(audit: AuditReport) -> Iterator[Text]:
+    yield Text(f"Audit of {audit.citation}", "bold")
+    yield Text()
+    width = max(len(proof.id) for proof in audit.proofs) + 2
+    for proof in audit.proofs:
+        yield Text.assemble((proof.id.ljust(width), "bold"), _standing(proof))
+        yield from _wrapped(proof.summary, width, "dim")
+        if proof.held_back_by:
+            yield from _wrapped(f"held back by {_some(proof.held_back_by)}", width)
+    yield from _faults(audit)
+    if audit.findings:
+        yield Text()
+        yield Text("Findings", "bold")
+        for finding in audit.findings:
+            first, *rest = _wrapped(f"{finding.id}: {finding.summary}", 0, hanging=2)
+            first.stylize("cyan", 0, len(finding.id))
+            yield from (first, *rest)
+    yield from _manuscript(audit.manuscript)
+    yield Text()
+    name = audit.proofs[0].id
+    yield Text(f"For the steps: exactmm audit {name}. For maps and witnesses: --html FILE.", "dim")
+
+
+def _in_full(audit: AuditReport) -> Iterator[Text]:
+    for k, proof in enumerate(audit.proofs):
+        if k:
+            yield Text()
+        yield Text.assemble((f"{proof.title}: ", "bold"), _standing(proof))
+        yield from _wrapped(proof.summary, 0)
+        for step in proof.steps:
+            yield Text()
+            yield from _step(step, proof)
+        yield Text()
+        if proof.rules:
+            yield from _wrapped(f"Rules: {'; '.join(proof.rules)}.", 0, hanging=2)
+        if proof.held_back_by:
+            yield from _wrapped(f"Held back by {', '.join(proof.held_back_by)}.", 0, hanging=2)
+    yield from _manuscript(audit.manuscript)
+
+
+def _standing(proof: ProofReport) -> Text:
+    ours = " (not in the paper)" if proof.ours else ""
+    return Text.assemble(
+        verdict_text(proof.verdict), f" {reach(proof.verdict, proof.max_n)}".rstrip(), ours
+    )
+
+
+def _step(step: StepReport, proof: ProofReport) -> Iterator[Text]:
+    assumed = step.role in (Role.HYPOTHESIS, Role.SUPPOSITION)
+    heading = Text.assemble((step.name, "bold"), ": ")
+    heading.append(Text(step.role, "dim") if assumed else verdict_text(step.verdict))
+    if step.role == Role.CONCLUSION:
+        heading.append(", conclusion")
+    yield heading
+    yield from _wrapped(step.why, 2, "dim")
+    if assumed or not step.results:
+        yield from (Text(f"    {to_unicode(tree)}") for tree in step.trees)
+    else:
+        for result in step.results:
+            mark = "" if result.verdict == step.verdict else f"  ({result.verdict})"
+            yield Text(f"    {formula_text(result)}{mark}")
+            yield from detail_lines(result, 6)
+    uses = ", ".join(name.removeprefix(f"{proof.id}/") for name in step.uses)
+    grounds = [f"by {step.rule}"] * bool(step.rule) + [f"from {uses}"] * bool(uses)
+    yield from _wrapped(", ".join(grounds), 2, "dim")
+    for necessity in proof.necessity:
+        if necessity.hypothesis == step.id:
+            word = "Without it" if necessity.needed else "Not needed"
+            yield from _wrapped(f"{word}: {necessity.summary}", 2)
+            yield from _evidence(necessity.evidence)
+
+
+def _evidence(evidence: Mapping[str, str]) -> Iterator[Text]:
+    for name, value in evidence.items():
+        yield from _wrapped(f"{name}: {value}", 4, hanging=2)
+
+
+def _faults(audit: AuditReport) -> Iterator[Text]:
+    """The audit's own lines that do not hold. A manuscript's are listed with the manuscript."""
+    for step in audit.steps.values():
+        for result in step.results:
+            typed = audit.manuscript and any(
+                result in d.passage.results for d in audit.manuscript.displays
+            )
+            if not result.verdict.meets(Verdict.TESTED) and not typed:
+                yield Text()
+                yield Text(step.id, "bold")
+                yield from result_lines(result)
+
+
+def _manuscript(manuscript: ManuscriptReport | None) -> Iterator[Text]:
+    if manuscript is None:
+        return
+    displays = manuscript.displays
+    yield Text()
+    yield Text.assemble(
+        (printable(manuscript.file), "bold"),
+        f": {counted(len(displays), 'display')}: {tally(each.verdict for each in displays)}",
+    )
+    for result in (result for each in displays for result in each.passage.results):
+        if not result.verdict.meets(Verdict.TESTED):
+            yield from result_lines(result)
+    if manuscript.missing:
+        yield from _wrapped(f"Not found in it: {', '.join(manuscript.missing)}.", 0, hanging=2)
+
+
+def _some(names: Iterable[str]) -> str:
+    first, *others = names
+    return f"{first} and {counted(len(others), 'other line')}" if others else first
+
+
+def _wrapped(text: str, indent: int, style: str = "", hanging: int = 0) -> list[Text]:
+    width = min(max(shutil.get_terminal_size((_WIDEST, 0)).columns, _NARROWEST), _WIDEST)
+    return [
+        Text(line, style)
+        for line in wrap(
+            text,
+            width,
+            break_on_hyphens=False,
+            initial_indent=" " * indent,
+            subsequent_indent=" " * (indent + hanging),
+        )
+    ]

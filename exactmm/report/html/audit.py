@@ -1,0 +1,103 @@
+"""The page for ``exactmm audit``: what was established, a map of each proof, and the findings."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from exactmm.checking.verdicts import Verdict, weakest
+from exactmm.proofs.results import AuditReport, Finding, ManuscriptReport, ProofReport
+from exactmm.report.html.check import chain, shortfalls
+from exactmm.report.html.markup import Content, Markup, tag, write_page
+from exactmm.report.html.proof_map import proof_map
+from exactmm.report.html.results import badge, facts, formula, legend
+from exactmm.report.phrases import counted, reach, tally
+
+_HOW_TO_READ = (
+    "Each map is drawn from what the checker really used; an arrow that a longer path implies is "
+    "left out. Choose a step for its formula and a worked instance, or a hypothesis for all that "
+    "rests on it. With a keyboard, use Tab or the arrow keys, and Enter."
+)
+
+
+def write_audit(audit: AuditReport, path: str | Path) -> None:
+    title = f"Audit of {audit.citation}"
+    header = tag(
+        "header",
+        tag("h1", title),
+        tag("p.lead", _outcome(audit)),
+        tag("nav", tag("ul.contents", map(_entry, audit.proofs)), aria_label="Results"),
+        legend(step.verdict for step in audit.steps.values()),
+        tag("p.screen", _HOW_TO_READ),
+    )
+    setting = tag(
+        "details.setting",
+        tag("summary", "The paper's notation"),
+        ((tag("p", step.why), map(formula, step.trees)) for step in audit.setting),
+    )
+    findings = tag("section", tag("h2", "Findings"), map(_finding, audit.findings), id="findings")
+    write_page(
+        path,
+        title,
+        header,
+        _manuscript(audit.manuscript) if audit.manuscript else None,
+        setting if audit.setting else None,
+        (_section(audit, proof) for proof in audit.proofs),
+        findings if audit.findings else None,
+    )
+
+
+def _outcome(audit: AuditReport) -> Iterator[Content]:
+    claims = [proof for proof in audit.proofs if not proof.ours] or list(audit.proofs)
+    subject = f"All {len(claims)} results are" if len(claims) > 1 else f"{claims[0].title} is"
+    if weakest(proof.verdict for proof in claims) == Verdict.PROVED:
+        yield f"{subject} proved for every population size, step by step. "
+    else:
+        yield f"Of {counted(len(claims), 'result')}: {tally(proof.verdict for proof in claims)}. "
+        yield "A result is only as strong as the weakest step of its derivation. "
+    if audit.findings:
+        yield "A close reading also gave "
+        yield tag("a", counted(len(audit.findings), "finding"), href="#findings")
+        yield ": places where the paper says too much or too little."
+
+
+def _entry(proof: ProofReport) -> Markup:
+    ours = " (Not in the paper.)" if proof.ours else ""
+    name = tag("a", proof.title, href=f"#{proof.id}")
+    return tag("li", name, badge(proof.verdict), tag("span", proof.summary, ours))
+
+
+def _section(audit: AuditReport, proof: ProofReport) -> Markup:
+    rows = [("scope", reach(proof.verdict, proof.max_n)), ("rules", "; ".join(proof.rules))]
+    rows.append(("held back by", ", ".join(proof.held_back_by)))
+    return tag(
+        "section",
+        tag("h2", proof.title, " ", badge(proof.verdict)),
+        tag("p", proof.summary),
+        facts(row for row in rows if row[1]),
+        proof_map(audit, proof),
+        id=proof.id,
+    )
+
+
+def _finding(finding: Finding) -> Markup:
+    return tag(
+        "article.finding",
+        tag(
+            "div", tag("h3", finding.id), tag("p.caption", finding.where), tag("p", finding.summary)
+        ),
+        tag("div.witness", tag("p.caption", "Witness"), facts(finding.evidence.items())),
+    )
+
+
+def _manuscript(manuscript: ManuscriptReport) -> Markup:
+    displays = manuscript.displays
+    failing = [each.passage for each in displays if not each.verdict.meets(Verdict.TESTED)]
+    count = f"{counted(len(displays), 'display')}, as typed: {tally(d.verdict for d in displays)}."
+    missing = f"Not found in it: {', '.join(manuscript.missing)}."
+    return tag(
+        "section",
+        tag("h2", "The manuscript"),
+        tag("p", f"{manuscript.file} has {count}"),
+        tag("p", missing) if manuscript.missing else None,
+        shortfalls(failing),
+        (chain(k, passage) for k, passage in enumerate(failing)),
+    )
