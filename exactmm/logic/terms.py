@@ -386,6 +386,15 @@ def conjuncts(formula: Formula) -> tuple[Formula, ...]:
     return (formula,)
 
 
+def is_elementary(tree: Node) -> bool:
+    """Whether it has no `Bound`, and quantifies over nothing but units, samples and signs."""
+    return not any(
+        isinstance(node, Bound)
+        or (isinstance(node, ForAll) and node.variable.kind not in ("unit", "sample", "signs"))
+        for node in tree.walk()
+    )
+
+
 def universally(body: Formula, conditions: tuple[Formula, ...] = ()) -> Formula:
     """``body`` for all units, samples and signs that meet the conditions."""
     formula = Implies(And(conditions), body) if conditions else body

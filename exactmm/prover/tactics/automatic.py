@@ -8,16 +8,20 @@ from exactmm.logic.terms import (
     FALSE,
     ZERO,
     And,
-    Bound,
+    Apply,
+    Before,
     DesignIs,
+    Fold,
     ForAll,
     Formula,
     Implies,
+    Member,
     Not,
     Operator,
     Or,
     Relation,
     Term,
+    is_elementary,
 )
 from exactmm.prover import kernel
 from exactmm.prover.kernel import Refused, Theorem
@@ -37,8 +41,9 @@ DEEPEST_SPLIT = 5
 class Prover:
     """Each method returns a theorem that rests on the given facts alone, or None."""
 
-    def __init__(self, algebra: Algebra) -> None:
+    def __init__(self, algebra: Algebra, thorough: bool = True) -> None:
         self.algebra = algebra
+        self._thorough = thorough
         self._supplies: dict[tuple[Facts, Units], Supply] = {}
         self._pending: set[Formula] = set()
         self._side_conditions: dict[tuple[Formula, Facts], Theorem | None] = {}
@@ -57,11 +62,15 @@ class Prover:
                 found = self._all(goal, (self.prove(member, facts) for member in members))
             case _ if found := by_logic(goal, *_plain(facts)):
                 pass
-            case Relation() if not any(isinstance(node, Bound) for node in goal.walk()):
+            case Relation() if is_elementary(goal):
                 found = self._first(facts, self._attempts(goal, facts))
             case _:
                 found = self._first(facts, iter([lambda: self._by_contradiction(goal, facts)]))
         return found and kernel.propositional(goal, found)
+
+    def directly(self, goal: Formula, facts: Facts) -> Theorem | None:
+        """As `prove`, but by a linear combination of the facts or not at all."""
+        return Prover(self.algebra, thorough=False).prove(goal, facts)
 
     def _for_all(self, goal: ForAll, facts: Facts) -> Theorem | None:
         taken = {v for fact in facts for each in fact.hypotheses for v in each.free}
@@ -100,6 +109,12 @@ class Prover:
 
         if operator in ("=", ">="):
             yield lambda: self.algebra.restate(trivial(), goal)
+        if operator == "=" and not self._may_hold_by_cases(target, facts):
+            return
+        yield lambda: self._stated(goal, facts)
+        if not self._thorough and operator != "!=":
+            yield shown(lambda: self._certify(target, operator, facts, units, rounds=0))
+            return
         if operator == "!=":
             for strict in (">", "<"):
                 side = Relation(goal.left, strict, goal.right)
@@ -111,6 +126,21 @@ class Prover:
         yield lambda: self._by_contradiction(goal, facts)
         if operator in (">", ">="):
             yield shown(lambda: self._certify(target, operator, facts, units, rounds=3))
+
+    def _may_hold_by_cases(self, target: Term, facts: Facts) -> bool:
+        """Whether an equation that is no identity has anything else to go on."""
+        atoms = (base for powers in self.algebra.expand(target) for base, _ in powers)
+        nodes = [node for base in atoms for node in base.walk()]
+        return any(isinstance(node, Apply | Fold | Relation) for node in nodes) or any(
+            isinstance(node, Member | Before)
+            or (isinstance(node, Relation) and node.operator != "!=")
+            for fact in facts
+            for node in fact.conclusion.walk()
+        )
+
+    def _stated(self, goal: Relation, facts: Facts) -> Theorem | None:
+        known = self._supply(facts, goal.units).ground.relations.values()
+        return next(filter(None, (by_logic(goal, fact) for fact in known)), None)
 
     def _quickly(self, goal: Relation, facts: Facts) -> Theorem | None:
         piece = self._certify(difference(goal), upright(goal).operator, facts, goal.units, rounds=1)

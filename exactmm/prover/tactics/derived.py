@@ -58,18 +58,6 @@ def aggregated(total: Sum | Expect, termwise: Theorem) -> Theorem:
     return kernel.aggregate(total, kernel.generalise(total.variable, under(where, termwise)))
 
 
-def instance(theorem: Theorem, variable: Variable, value: Value) -> Theorem:
-    """The theorem at a value of one of its free variables, in its hypotheses too."""
-    held = sorted((each for each in theorem.hypotheses if variable in each.free), key=repr)
-    for hypothesis in held:
-        theorem = kernel.discharge(hypothesis, theorem)
-    theorem = kernel.specialise(kernel.generalise(variable, theorem), value)
-    for _ in held:
-        assert isinstance(theorem.conclusion, Implies)
-        theorem = detach(theorem, kernel.assume(theorem.conclusion.condition))
-    return theorem
-
-
 def opened(theorem: Theorem) -> Theorem:
     """A universal theorem at its own variable."""
     if not isinstance(theorem.conclusion, ForAll):

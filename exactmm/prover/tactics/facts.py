@@ -12,7 +12,6 @@ from exactmm.logic.terms import (
     And,
     Apply,
     Before,
-    Bound,
     Constant,
     Expect,
     Fold,
@@ -34,6 +33,7 @@ from exactmm.logic.terms import (
     conjuncts,
     distinct,
     included,
+    is_elementary,
     number,
     unit,
 )
@@ -77,7 +77,7 @@ class Ground:
             case _ if not set(formula.units) <= set(self.units):
                 pass
             case Relation():
-                if not any(isinstance(node, Bound) for node in formula.walk()):
+                if is_elementary(formula):
                     self.relations.setdefault(formula, theorem)
             case Member() | Before() | Not(Member() | Before()):
                 self.conditions[formula] = theorem

@@ -26,6 +26,7 @@ from exactmm.prover.kernel.polynomial import Monomial, atom, factors, ordered, q
 from exactmm.prover.tactics import pieces
 from exactmm.prover.tactics.facts import Ground, Units, about
 from exactmm.prover.tactics.linear import combine
+from exactmm.prover.tactics.moments import moment_inequalities
 from exactmm.prover.tactics.pieces import UNITY, Algebra, Piece
 
 
@@ -39,23 +40,27 @@ class Supply:
         self._algebra = algebra
         self._absorbed = 0
         self._met: set[Term] = set()
+        self._written: set[Term] = set()
         self._signs: dict[Term, Piece | None] = {}
         self._inner: dict[Units, Supply] = {}
         self._lifts: dict[Term, list[Piece]] = {}
         self._absorb()
 
     def meet(self, term: Term) -> None:
-        """Add what is known of the term's atoms, and of those of its parts that are squares."""
+        """Add what is known of a goal's atoms, and that its squares are not negative."""
+        self._meet_atoms(term)
+        parts = [part for part in dict.fromkeys(_parts(term)) if part not in self._written]
+        self._written.update(parts)
+        self.basic += [*filter(None, map(self.evident, parts))]
+        self.basic += moment_inequalities(parts, self._algebra)
+
+    def _meet_atoms(self, term: Term) -> None:
         for base in self._algebra.atoms(self._algebra.expand(term)):
             if base not in self._met:
                 self._met.add(base)
                 for theorem in about(base, self.ground.units, self._algebra):
                     self.ground.add(theorem)
         self._absorb()
-        for part in _parts(term):
-            if part not in self._met and (piece := self.evident(part)):
-                self._met.add(part)
-                self.basic.append(piece)
 
     def _absorb(self) -> None:
         while self._absorbed < len(self.ground.relations):
@@ -65,7 +70,7 @@ class Supply:
             with suppress(Refused):
                 self._algebra.expand(piece.term)
                 self.basic += [piece, *self._averages(piece)]
-                self.meet(piece.term)
+                self._meet_atoms(piece.term)
 
     def _averages(self, piece: Piece) -> Iterator[Piece]:
         """The mean of a random fact; of an equation, also its Walsh coefficients at these units."""
@@ -138,7 +143,7 @@ class Supply:
             if units not in self._inner:
                 self._inner[units] = Supply(self._facts, units, self._algebra)
             inside = self._inner[units]
-        inside.meet(total.body)
+        inside._meet_atoms(total.body)
         return inside, total
 
     def signed(self, powers: Monomial) -> Piece | None:

@@ -1,0 +1,60 @@
+"""The Cauchy–Schwarz inequality for means, of which E[X²] ≥ (E X)² is the case Y = 1."""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+from exactmm.logic.terms import ONE, ZERO, Expect, Number, Power, Relation, Term, Variable, number
+from exactmm.prover import kernel
+from exactmm.prover.kernel import Theorem
+from exactmm.prover.tactics import pieces
+from exactmm.prover.tactics.pieces import Algebra, Piece
+
+
+def moment_inequalities(parts: Sequence[Term], algebra: Algebra) -> Iterator[Piece]:
+    """For each mean square among the parts, and for each two of them."""
+    roots: dict[Variable, list[Term]] = {}
+    for part in parts:
+        match part:
+            case Expect(variable, Power(root, Number(exponent))) if exponent == 2:
+                roots.setdefault(variable, [ONE]).append(root)
+    for variable, found in roots.items():
+        for x, y in combinations(dict.fromkeys(found), 2):
+            yield _cauchy_schwarz(variable, x, y, algebra)
+
+
+def _cauchy_schwarz(variable: Variable, x: Term, y: Term, algebra: Algebra) -> Piece:
+    """AB − C² ≥ 0, for A = E[X²], B = E[Y²] and C = E[XY]."""
+    a, b, c = Expect(variable, x**2), Expect(variable, y**2), Expect(variable, x * y)
+    gap, total = a * b - c**2, a + b
+
+    def mean_square(term: Term) -> Piece:
+        found = pieces.square(term).over(Expect(variable, term**2))
+        assert found is not None
+        return found
+
+    def prove() -> Theorem:
+        negative, spread = Relation(gap, "<", ZERO), Relation(total, ">", ZERO)
+        flat = Relation(total, "<=", ZERO)
+        below, wide, narrow = (
+            Piece.of(kernel.assume(f), algebra) for f in (negative, spread, flat)
+        )
+        # The first two mean squares add up to (A + B)(AB − C²).
+        ordinary = pieces.plus(
+            mean_square(b * x - c * y), mean_square(a * y - c * x), pieces.times(wide, below)
+        )
+        four, sizes = pieces.positive(number(4)), (mean_square(x), mean_square(y))
+        degenerate = pieces.plus(
+            pieces.times(four, below),
+            pieces.times(four, *sizes),
+            pieces.times(mean_square(x + y), mean_square(x - y)),
+            pieces.times(narrow, pieces.plus(*sizes)),
+        )
+        cases = (
+            kernel.discharge(
+                negative, kernel.discharge(case, absurd.restated(ZERO, algebra).prove())
+            )
+            for case, absurd in ((spread, ordinary), (flat, degenerate))
+        )
+        return kernel.propositional(Relation(gap, ">=", ZERO), *cases)
+
+    return Piece(gap, ">=", frozenset(), prove)

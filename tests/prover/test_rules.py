@@ -1,0 +1,212 @@
+"""Each rule of the kernel: sound against enumeration, and closed to the usual tricks."""
+
+import ast
+import copy
+import dataclasses
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+
+from exactmm.logic import terms as t
+from exactmm.logic.substitution import canonical
+from exactmm.prover import kernel
+from exactmm.prover.kernel import Refused
+from exactmm.prover.tactics.derived import trivial
+from tests.prover.test_normal_form import assert_sound
+from tests.strategies import EPSILON, EVERYTHING, OPERATORS, Grammar, random_term, randoms
+
+ANY = t.DesignClass.ANY
+ROOT = Path(kernel.__file__).parents[3]
+c, y = t.Symbol("c"), t.Symbol("y", ("i",))
+i, vector, estimator = t.unit("i"), y.family, t.Variable("estimator", "d")
+estimate = t.Estimate("d", t.Vector(i, y))
+supremum = t.Bound("sup", c.family, t.TRUE, c)
+
+
+def term(random, depth=1, grammar=EVERYTHING):
+    return random_term(random, depth, grammar, ("i", "j"))
+
+
+def compared(random, part):
+    return t.Relation(part, random.choice(OPERATORS), t.ZERO)
+
+
+def often(random, derive, tries=12):
+    """Apply a rule at random. It may refuse, but what it does derive must hold."""
+    for _ in range(tries):
+        with suppress(Refused):
+            assert_sound(derive(), random, ANY)
+
+
+@given(randoms())
+def test_sign(random):
+    def derive():
+        parts = (term(random, 0), term(random, 0))
+        whole = random.choice((t.Add(parts), t.Multiply(parts), parts[0] ** random.randint(-3, 3)))
+        return kernel.sign(whole, *(kernel.assume(compared(random, part)) for part in parts))
+
+    often(random, derive)
+
+
+@given(randoms())
+def test_aggregate_and_vanishing(random):
+    body = term(random)
+    where = random.choice((t.TRUE, t.Member("i"), t.Not(t.Same(("i", "j")))))
+    source = random.choice((t.SAMPLE, EPSILON))
+    total, scope = random.choice(((t.Sum(i, where, body), where), (t.Expect(source, body), t.TRUE)))
+    termwise = kernel.assume(t.ForAll(total.variable, t.Implies(scope, compared(random, body))))
+    often(random, lambda: kernel.aggregate(total, termwise), tries=3)
+    assert_sound(kernel.vanishing(total), random, ANY)
+    assert_sound(kernel.average_below(t.Expect(source, body), c), random, ANY)
+
+
+@given(randoms())
+def test_defining(random):
+    often(random, lambda: kernel.defining(term(random, random.randint(0, 1))), tries=20)
+
+
+@given(randoms())
+def test_sizes_are_whole(random):
+    design = random.choice(list(t.DesignClass))
+    with suppress(Refused):
+        whole = kernel.whole(t.Constant(random.choice("Nn")), random.randint(0, 2), design)
+        assert assert_sound(whole, random, design)
+
+
+@given(randoms())
+def test_propositional(random):
+    a, b = term(random, 0), term(random, 0)
+
+    def formula(depth):
+        if not depth:
+            sides, pair = random.sample((a, b), 2), tuple(random.choices("ij", k=2))
+            relation = t.Relation(sides[0], random.choice(OPERATORS), sides[1])
+            return random.choice((relation, relation, t.Same(pair), t.Before(pair), t.Member("i")))
+        p, q = formula(depth - 1), formula(depth - 1)
+        return random.choice((t.Not(p), t.And((p, q)), t.Or((p, q)), t.Implies(p, q)))
+
+    often(random, lambda: kernel.propositional(formula(1), kernel.assume(formula(2))))
+
+
+@given(randoms())
+def test_substitution_into_an_identity_keeps_it_true(random):
+    """A captured index or sample would show as an instance that fails."""
+    grammar = Grammar(order=True)
+    weight = t.Sum(t.unit("j"), t.TRUE, t.Symbol("x", ("j",)))
+    identities = (
+        t.Relation(t.Sum(t.unit("j"), t.TRUE, c * y * t.Symbol("x", ("j",))), "=", c * y * weight),
+        t.Relation(t.Expect(t.SAMPLE, c * y * t.included("i")), "=", c * y * t.Inclusion(("i",))),
+        t.Relation(t.Expect(EPSILON, c * y * t.Sign(EPSILON.name, "i")), "=", t.ZERO),
+    )
+
+    def derive():
+        identity = kernel.restate(trivial(), random.choice(identities), ANY)
+        body = term(random, 1, grammar)
+        variable, value = random.choice(((c.family, body), (vector, t.Vector(i, body)), (i, "j")))
+        return kernel.specialise(kernel.generalise(variable, identity), value)
+
+    often(random, derive)
+
+
+def test_what_a_hypothesis_mentions_cannot_be_generalised():
+    for variable, formula in (
+        (c.family, t.Relation(c, ">", t.ZERO)),
+        (t.SAMPLE, t.Member("i")),
+        (t.DESIGN, t.Member("i")),
+        (t.DESIGN, t.DesignIs(t.DesignClass.SRS)),
+        (t.DESIGN, t.Relation(t.Expect(t.SAMPLE, estimate), "=", c)),
+    ):
+        with pytest.raises(Refused, match="a hypothesis mentions"):
+            kernel.generalise(variable, kernel.assume(formula))
+
+
+def general(variable, body):
+    return kernel.assume(t.ForAll(variable, t.Relation(body, "=", t.ZERO)))
+
+
+def test_an_estimator_may_read_only_what_is_sampled():
+    sampled = t.Sum(i, t.Member("i"), y)
+    assert kernel.specialise(general(estimator, estimate), t.Procedure(vector, sampled))
+    for peeking in (
+        t.Sum(i, t.TRUE, y),
+        t.Expect(t.SAMPLE, sampled),
+        t.Sum(i, t.Member("i"), t.Sum(i, t.TRUE, y)),
+        t.Sum(i, t.Not(t.Member("i")), y),
+    ):
+        with pytest.raises(Refused, match="cannot take"):
+            kernel.specialise(general(estimator, estimate), t.Procedure(vector, peeking))
+
+
+def test_signs_take_only_signs():
+    for value in (t.Vector(i, t.ZERO), t.Vector(i, y), "other"):
+        with pytest.raises(Refused, match="cannot take"):
+            kernel.specialise(general(EPSILON, t.Sign(EPSILON.name, "i")), value)
+
+
+@pytest.mark.parametrize(
+    "misuse",
+    [
+        lambda: kernel.sign(supremum**2),
+        lambda: kernel.restate(trivial(), t.Relation(supremum - supremum, "=", t.ZERO), ANY),
+        lambda: kernel.specialise(general(c.family, c - c), supremum),
+        lambda: kernel.restate(kernel.sign(c**2), t.Relation(c * c, ">", t.ZERO), ANY),
+        lambda: kernel.bound(supremum, c),
+        lambda: kernel.average_below(t.Expect(t.SAMPLE, t.included("i")), t.included("i")),
+        lambda: kernel.intermediate_value(c**-1, c.family, -t.ONE, t.ONE),
+        lambda: kernel.intermediate_value(
+            t.Indicator(t.Relation(c, ">", t.ZERO)), c.family, -t.ONE, t.ONE
+        ),
+        lambda: kernel.intermediate_value(c, c.family, c, t.ONE),
+        lambda: kernel.independent_design(t.Vector(i, t.Inclusion(("i",)) / t.number(2))),
+        lambda: kernel.whole(t.Constant("n"), 1, t.DesignClass.POISSON),
+    ],
+)
+def test_a_rule_refuses_what_would_make_it_unsound(misuse):
+    with pytest.raises(Refused):
+        misuse()
+
+
+def test_an_identity_for_distinct_units_says_that_they_are_distinct():
+    product = t.Expect(EPSILON, t.Sign(EPSILON.name, "i") * t.Sign(EPSILON.name, "j"))
+    theorem = kernel.restate(trivial(), t.Relation(product, "=", t.ZERO), ANY)
+    assert theorem.hypotheses == {canonical(t.Not(t.Same(("i", "j"))))}
+
+
+def test_a_theorem_cannot_be_made_or_changed():
+    theorem = trivial()
+    with pytest.raises(TypeError):
+        kernel.Theorem(frozenset(), t.FALSE, frozenset())
+    with pytest.raises(TypeError):
+        dataclasses.replace(theorem, conclusion=t.FALSE)
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        copy.copy(theorem).conclusion = t.FALSE
+
+
+def modules(*folders):
+    return [path for folder in folders for path in (ROOT / folder).rglob("*.py")]
+
+
+def imports(path):
+    nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+    return {node.module for node in nodes if isinstance(node, ast.ImportFrom)} | {
+        alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names
+    }
+
+
+def test_the_kernel_imports_only_the_logic_and_the_standard_library():
+    for path in modules("exactmm/prover/kernel", "exactmm/logic"):
+        for name in imports(path):
+            own = name.startswith(("exactmm.logic", "exactmm.prover.kernel"))
+            assert own or name.split(".")[0] in sys.stdlib_module_names, (path, name)
+
+
+def test_only_the_kernel_derives():
+    outside = set(modules("exactmm", "proofs_check")) - set(modules("exactmm/prover/kernel"))
+    for path in outside:
+        nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+        names = {getattr(node, field, None) for node in nodes for field in ("id", "attr", "name")}
+        assert "_derive" not in names, path
+        assert "Theorem" not in names or not names & {"__new__", "__setattr__", "vars"}, path
