@@ -39,7 +39,7 @@ class Bounds:
         if not len(self):
             raise InputError("the bounds need at least one unit")
         if self.is_rational:
-            reversed_units = (self.exact_radii.numerators < 0).nonzero()[0].tolist()
+            reversed_units = (self.exact_radii.packed < 0).nonzero()[0].tolist()
         else:
             reversed_units = [i for i, radius in enumerate(self.radii) if holds(radius < 0)]
         if reversed_units:
@@ -129,7 +129,7 @@ class Bounds:
         if self.is_rational:
             lower, upper = self.exact_ends
             widths = upper - lower
-            return Rationals(widths.numerators, 2 * widths.denominator)
+            return Rationals(widths.packed, 2 * widths.denominator)
         radii = _ends(self.radii, "a radius")
         if not isinstance(radii, Rationals):
             raise InputError("this needs rational radii; put numbers in place of the symbols")

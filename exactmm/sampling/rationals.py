@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -98,39 +99,80 @@ def integers(values: Iterable[int]) -> Integers:
     return np.fromiter(values, dtype=object)
 
 
+def require_storable(count: int, magnitude: int | fmpz) -> None:
+    """Refuse a vector of ``count`` integers as long as ``magnitude``, if that is past the limit."""
+    if count * magnitude.bit_length() > MAX_VECTOR_BITS:
+        raise InputError(
+            "the numbers have too many digits over their common denominator; round them to "
+            "decimals of a usual length"
+        )
+
+
+def with_room(array: NDArray[Any], factor: int) -> NDArray[Any]:
+    """The integers in a form that cannot overflow when multiplied by up to ``factor``.
+
+    Machine words stay as they are if they have that room, and even for one addition more.
+    """
+    if array.dtype == object or _height(array) * factor < 2**62:
+        return array
+    return array.astype(object)
+
+
+def _height(array: NDArray[Any]) -> int:
+    return max(int(array.max(initial=1)), -int(array.min(initial=0)))
+
+
+def times(array: NDArray[Any], factor: int) -> NDArray[Any]:
+    require_storable(len(array), factor)
+    return np.asarray(with_room(array, abs(factor)) * factor)
+
+
+def sum_of(array: NDArray[Any]) -> int:
+    return int(with_room(array, len(array)).sum())
+
+
+def sum_of_squares(array: NDArray[Any]) -> int:
+    roomy = array if array.dtype == object else with_room(array, _height(array))
+    return sum_of(roomy * roomy)
+
+
 @dataclass(frozen=True, eq=False)
 class Rationals:
-    """A vector of rational numbers, as integers over one positive denominator."""
+    """A vector of rational numbers, as integers over one positive denominator.
 
-    numerators: Integers
+    ``packed`` may hold machine words, for speed: compute on it only through ``with_room`` and its
+    kin. ``numerators`` is always safe.
+    """
+
+    packed: NDArray[Any]
     denominator: int
+
+    @cached_property
+    def numerators(self) -> Integers:
+        return self.packed.astype(object, copy=False)
 
     @classmethod
     def of(cls, values: Sequence[fmpq]) -> Rationals:
         common = fmpz(1)
         for denominator in {value.q for value in values}:
             common = common.lcm(denominator)
-            if common.bit_length() * len(values) > MAX_VECTOR_BITS:
-                raise InputError("the numbers have too many different denominators; use decimals")
+            require_storable(len(values), common)
         return cls(integers(int(x.p * (common // x.q)) for x in values), int(common))
 
     def __len__(self) -> int:
-        return len(self.numerators)
+        return len(self.packed)
 
     def __getitem__(self, position: int) -> fmpq:
-        return fmpq(self.numerators[position], self.denominator)
+        return fmpq(int(self.packed[position]), self.denominator)
 
     def __sub__(self, other: Rationals) -> Rationals:
         common = math.lcm(self.denominator, other.denominator)
-        return Rationals(self._over(common) - other._over(common), common)
-
-    def _over(self, common: int) -> Integers:
-        factor = common // self.denominator
-        return self.numerators if factor == 1 else self.numerators * factor
+        left, right = (times(x.packed, common // x.denominator) for x in (self, other))
+        return Rationals(left - right, common)
 
     def values(self) -> tuple[fmpq, ...]:
         denominator = fmpz(self.denominator)
         return tuple(fmpq(numerator, denominator) for numerator in self.numerators)
 
     def sum(self) -> fmpq:
-        return fmpq(self.numerators.sum(), self.denominator)
+        return fmpq(sum_of(self.packed), self.denominator)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from exactmm.errors import InputError, InternalError
 from exactmm.sampling.numerals import brief
-from exactmm.sampling.rationals import Rationals
+from exactmm.sampling.rationals import Rationals, require_storable, sum_of, sum_of_squares, times
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,24 +25,22 @@ class WaterFilling:
     @property
     def certain(self) -> NDArray[np.intp]:
         """The positions with π_i = 1."""
-        return np.flatnonzero(self.pi.numerators == self.pi.denominator)
+        return np.flatnonzero(self.pi.packed == self.pi.denominator)
 
     @property
     def uncertain_count(self) -> int:
-        return int(np.count_nonzero(self.radii.numerators))
+        return int(np.count_nonzero(self.radii.packed))
 
     @property
     def equal_value(self) -> fmpq:
         """D_π if every uncertain unit had the same probability."""
-        widths = self.radii.numerators
-        return fmpq(widths.dot(widths), self.radii.denominator**2) * (
-            self.uncertain_count / self.n - 1
-        )
+        squares = fmpq(sum_of_squares(self.radii.packed), self.radii.denominator**2)
+        return squares * (self.uncertain_count / self.n - 1)
 
 
 def water_fill(radii: Rationals, n: fmpq) -> WaterFilling:
     """Solve Σ min(1, c r_i) = n. The result has passed ``check_optimal``."""
-    widths = radii.numerators
+    widths = radii.packed
     free = widths[widths != 0]
     if not len(free):
         raise InputError("every unit has equal bounds, so the total is known without a sample")
@@ -52,12 +50,16 @@ def water_fill(radii: Rationals, n: fmpq) -> WaterFilling:
             f"{len(free)}, the number of units whose bounds differ"
         )
     # Capping a unit at 1 only raises the rate for the others, so a capped unit stays capped.
-    remaining, rate = n, n / free.sum()
-    while (capped := free > int((1 / rate).floor())).any():
+    remaining, rate = n, n / sum_of(free)
+    while (threshold := int((1 / rate).floor())) < int(free.max()):
+        capped = free > threshold
         remaining, free = remaining - int(capped.sum()), free[~capped]
-        rate = remaining / free.sum()
-    pi = Rationals(np.minimum(widths * int(rate.p), np.array(int(rate.q), object)), int(rate.q))
-    value = (free.sum() / rate - free.dot(free)) / radii.denominator**2
+        rate = remaining / sum_of(free)
+    require_storable(len(widths), rate.q)
+    one, uncapped = int(rate.q), times(widths, int(rate.p))
+    shares = np.minimum(uncapped, np.array(one, uncapped.dtype if one < 2**62 else object))
+    pi = Rationals(shares, one)
+    value = (sum_of(free) / rate - sum_of_squares(free)) / radii.denominator**2
     filling = WaterFilling(radii, n, rate * radii.denominator, pi, value)
     check_optimal(filling)
     return filling
@@ -70,16 +72,16 @@ def check_optimal(filling: WaterFilling) -> None:
     sign of c r_i − π_i, and stationarity holds by definition.
     """
     radii, pi, c = filling.radii, filling.pi, filling.c
-    widths, shares, one = radii.numerators, pi.numerators, pi.denominator
+    widths, shares, one = radii.packed, pi.packed, pi.denominator
     rate = c * one / radii.denominator
-    multiplier_signs = widths * int(rate.p) - shares * int(rate.q)
+    multiplier_signs = times(widths, int(rate.p)) - times(shares, int(rate.q))
     below_one = shares < one
     free = widths[below_one]
     # Where μ_i = 0, the term r_i²/π_i of the objective is r_i/c.
-    value = free.sum() / (c * radii.denominator) - fmpq(free.dot(free), radii.denominator**2)
+    value = (sum_of(free) * radii.denominator / c - sum_of_squares(free)) / radii.denominator**2
     conditions = {
         "λ > 0": c > 0,
-        "0 ≤ π ≤ 1": shares.min() >= 0 and shares.max() <= one,
+        "0 ≤ π ≤ 1": shares.min() >= 0 and int(shares.max()) <= one,
         "Σ π = n": pi.sum() == filling.n,
         "μ ≥ 0": multiplier_signs.min() >= 0,
         "μ (1 − π) = 0": not multiplier_signs[below_one].any(),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -17,7 +17,7 @@ from exactmm.errors import InputError
 from exactmm.sampling.bounds import Bounds, UnitError
 from exactmm.sampling.estimation import require_probabilities
 from exactmm.sampling.numerals import brief
-from exactmm.sampling.rationals import Rationals, rational, to_sympy
+from exactmm.sampling.rationals import Rationals, rational, times, to_sympy
 from exactmm.tables.numbers import NumberColumn, decimal_mark, parse_number
 from exactmm.tables.reading import read_table
 from exactmm.tables.table import Table, missing_column, quoted
@@ -48,15 +48,9 @@ class Frame:
     def numbers(self, column: str) -> NumberColumn:
         return NumberColumn(self.table, column, self.mark, self.bounds.ids)
 
-    @contextmanager
-    def located(self) -> Iterator[None]:
+    def located(self) -> AbstractContextManager[None]:
         """Give this file's name, and a unit's line, to the errors that have no place yet."""
-        try:
-            yield
-        except UnitError as error:
-            raise self.table.error(error.position, error.cause) from None
-        except InputError as error:
-            raise InputError(error.cause, error.file or self.table.file, error.line) from None
+        return _located(self.table)
 
     @cached_property
     def exact_pi(self) -> list[fmpq]:
@@ -137,12 +131,19 @@ def read_frame(
     ids = _ids(table, id)
     numeric = [end for end in (upper, lower, "pi", "weight", y) if isinstance(end, str)]
     mark, notes = (decimal, []) if decimal else decimal_mark(table, numeric)
-    vectors = [_end(table, end, mark, ids) for end in ends.values()]
+    with _located(table):
+        bounds = Bounds(_end(table, lower, mark, ids), _end(table, upper, mark, ids), ids=ids)
+    return Frame(bounds, (*table.notes, *notes), table, mark, id, y)
+
+
+@contextmanager
+def _located(table: Table) -> Iterator[None]:
     try:
-        bounds = Bounds(*vectors, ids=ids)
+        yield
     except UnitError as error:
         raise table.error(error.position, error.cause) from None
-    return Frame(bounds, (*table.notes, *notes), table, mark, id, y)
+    except InputError as error:
+        raise InputError(error.cause, error.file or table.file, error.line) from None
 
 
 def _ids(table: Table, column: str) -> list[str]:
@@ -179,4 +180,4 @@ def _end(table: Table, end: object, mark: str, ids: list[str]) -> Rationals:
         )
     else:
         value = constant
-    return Rationals(np.full(len(table), int(value.p), object), int(value.q))
+    return Rationals(times(np.ones(len(table), np.int64), int(value.p)), int(value.q))

@@ -5,15 +5,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from math import lcm
+from typing import Any
 
+import numpy as np
 from flint import fmpq, fmpz
+from numpy.typing import NDArray
 
-from exactmm.errors import InputError
-from exactmm.sampling.rationals import MAX_VECTOR_BITS, Rationals, integers
+from exactmm.sampling.rationals import Rationals, integers, require_storable, with_room
 from exactmm.tables.table import SEPARATOR, Table, quoted, trimmed
 
 MAX_EXPONENT = 10_000
-_QUICK_LENGTH = 40
+_POWERS = integers(10**places for places in range(40))
+_RATIOS = re.compile(r"(?:[0-9]{1,99} in [1-9][0-9]{0,99}\0)++")
 _OTHER = {".": ",", ",": "."}
 _MARK_NAMES = {".": "point", ",": "comma"}
 _SIGNS = str.maketrans("−–\xa0\u202f\u2009’⁄", "--   '/")
@@ -36,7 +39,10 @@ def parse_number(text: str, mark: str = ".") -> fmpq:
     >>> [parse_number(text) for text in ("0.1", "1/3", "1 in 3", "1e-3", "1,234.5", "25%")]
     [1/10, 1/3, 1/3, 1/1000, 2469/2, 1/4]
     """
-    parts = re.split(r"/| in ", trimmed(text).translate(_SIGNS), maxsplit=1)
+    text = trimmed(text).translate(_SIGNS)
+    if text.startswith("(") and text.endswith(")") and text[1].isdigit():
+        text = "-" + text[1:-1]  # The accountant's minus.
+    parts = re.split(r"/| in ", text, maxsplit=1)
     if len(parts) == 1:
         return _decimal(parts[0], mark)
     # A space may not group thousands here: 1 100/200 would be a mixed number.
@@ -61,14 +67,14 @@ def _decimal(text: str, mark: str) -> fmpq:
 
 
 def _cells_like(pattern: str) -> re.Pattern[str]:
-    return re.compile(rf"\0\s*'?[-+−]?({pattern})(?:[eE][-+]?\d+)?\s*%?\s*(?=\0)")
+    return re.compile(rf"\0\s*'?[-+−–(]?({pattern})(?:[eE][-+]?\d+)?\s*[%)]?\s*(?=\0)")
 
 
 _AMBIGUOUS = r"[1-9]\d{0,2}[.,]\d{3}"
 _EITHER = _cells_like(_AMBIGUOUS)
 _ONLY = {
     mark: _cells_like(
-        rf"(?!{_AMBIGUOUS}\s*\0)(?:[\d{other}'’ \xa0\u202f]*[{mark}]\d+"
+        rf"(?!{_AMBIGUOUS}\s*[%)]?\s*\0)(?:[\d{other}'’ \xa0\u202f]*[{mark}]\d+"
         rf"|[1-9]\d{{0,2}}(?:[{other}]\d{{2,3}})+[{other}]\d{{3}})"
     )
     for mark, other in _OTHER.items()
@@ -122,48 +128,56 @@ class NumberColumn:
             )
             raise self.table.error(row, f"{self.name}{owner} {fault}") from None
 
-    def _ratios(self, joined: str) -> tuple[list[int], list[int]]:
-        numerators, denominators = [], []
-        powers = [10**k for k in range(_QUICK_LENGTH)]
-        for row, cell in enumerate(joined.split(SEPARATOR)):
-            whole, _, places = cell.partition(self.mark)
-            digits = whole + places
-            is_plain = digits.isdecimal() or (whole[:1] == "-" and digits[1:].isdecimal())
-            if is_plain and len(cell) < _QUICK_LENGTH:
-                numerators.append(int(digits))
-                denominators.append(powers[len(places)])
-            elif (top := cell.partition(" in "))[0].isdecimal() and _is_count(top[2], cell):
-                numerators.append(int(top[0]))
-                denominators.append(int(top[2]))
-            else:
-                value = self.number(row, cell)
-                numerators.append(int(value.p))
-                denominators.append(int(value.q))
-        return numerators, denominators
-
     def values(self) -> list[fmpq]:
-        return list(map(fmpq, *self._ratios(self.table.joined(self.name))))
+        joined = self.table.joined(self.name)
+        if _RATIOS.fullmatch(joined + SEPARATOR):
+            parts = list(map(int, joined.replace(" in ", SEPARATOR).split(SEPARATOR)))
+            return list(map(fmpq, parts[::2], parts[1::2]))
+        digits, places, others = self._split(joined)
+        values = list(map(fmpq, digits.tolist(), _POWERS[places]))
+        for row, value in others.items():
+            values[row] = value
+        return values
 
     def vector(self) -> Rationals:
         """The column over one denominator."""
-        joined = self.table.joined(self.name)
-        if "_" not in joined and self.mark not in joined:
-            try:
-                return Rationals(integers(map(int, joined.split(SEPARATOR))), 1)
-            except ValueError:
-                pass
-        numerators, denominators = self._ratios(joined)
-        common = 1
-        for denominator in (distinct := set(denominators)):
+        digits, places, others = self._split(self.table.joined(self.name))
+        most = int(places.max())
+        common = 10**most
+        for denominator in {int(value.q) for value in others.values()}:
             common = lcm(common, denominator)
-            if common.bit_length() * len(numerators) > MAX_VECTOR_BITS:
-                cause = f"{self.name} needs too large a common denominator; use short decimals"
-                raise InputError(cause, self.table.file)
-        factors = {denominator: common // denominator for denominator in distinct}
-        return Rationals(
-            integers(numerators) * integers(map(factors.__getitem__, denominators)), common
-        )
+            require_storable(len(digits), common)
+        factors = common // _POWERS[: most + 1]
+        digits = digits.astype(object) if others else with_room(digits, common)
+        digits *= factors.astype(digits.dtype)[places]
+        for row, value in others.items():
+            digits[row] = int((value * common).p)
+        return Rationals(digits, common)
+
+    def _split(self, joined: str) -> tuple[NDArray[Any], NDArray[np.intp], dict[int, fmpq]]:
+        """The digits and decimal places of the plain decimals, and the value of each other row."""
+        places, unusual, longest = _scan(joined, self.mark)
+        bare = joined.replace(self.mark, "")
+        if not unusual and longest <= 18:
+            return np.fromstring(bare.replace(SEPARATOR, " "), np.int64, sep=" "), places, {}
+        digits, cells = bare.split(SEPARATOR), joined.split(SEPARATOR) if unusual else []
+        others = {row: self.number(row, cells[row]) for row in unusual}
+        for row in unusual:
+            digits[row], places[row] = "0", 0
+        return integers(map(int, digits)), places, others
 
 
-def _is_count(denominator: str, cell: str) -> bool:
-    return denominator.isdecimal() and len(cell) < 4 * _QUICK_LENGTH and int(denominator) > 0
+def _scan(joined: str, mark: str) -> tuple[NDArray[np.intp], list[int], int]:
+    """Each cell's decimal places, the rows that are not like -12.5, and the most digits in one."""
+    text = np.frombuffer((joined + SEPARATOR).encode(), np.uint8)
+    ends, marks = np.flatnonzero(text == 0), np.flatnonzero(text == ord(mark))
+    lengths = np.diff(ends, prepend=-1) - 1
+    signed, marked = text[ends - lengths] == ord("-"), np.searchsorted(ends, marks)
+    strangers = np.flatnonzero(((text < ord("0")) | (text > ord("9"))) & (text != 0))
+    non_digits = np.bincount(np.searchsorted(ends, strangers), minlength=len(ends))
+    mark_counts, digits = np.bincount(marked, minlength=len(ends)), lengths - non_digits
+    places = np.zeros(len(ends), np.intp)
+    places[marked] = ends[marked] - marks - 1
+    plain = (non_digits == mark_counts + signed) & (mark_counts <= 1)
+    unusual = ~plain | (digits == 0) | (digits >= len(_POWERS))
+    return places, np.flatnonzero(unusual).tolist(), int(digits.max())

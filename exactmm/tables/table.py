@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, compress
+from operator import itemgetter
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +14,7 @@ from exactmm.errors import InputError
 
 MAX_ROWS = 5_000_000
 HEADER_SEARCH_ROWS = 100
-BATCH_ROWS = 2_000
+BATCH_ROWS = 500
 
 SEPARATOR = "\0"
 """Joins the cells of a batch into one string, a tenth of their size apart. No text holds it."""
@@ -108,7 +109,8 @@ def assemble(file: str, header: Row, batches: Iterable[Batch], delimiter: str | 
             rows = [
                 _fitted(row, header, file, line) for row, line in zip(rows, starts, strict=True)
             ]
-        packed.append([SEPARATOR.join(cells) for cells in zip(*rows, strict=True)])
+        cells = list(chain.from_iterable(rows))
+        packed.append([SEPARATOR.join(cells[k :: len(header)]) for k in range(len(header))])
         lines.append(starts)
         if (count := count + len(rows)) > MAX_ROWS:
             raise InputError(f"has more than the limit of {MAX_ROWS:,} rows", file)
@@ -123,10 +125,9 @@ def assemble(file: str, header: Row, batches: Iterable[Batch], delimiter: str | 
 
 def _filled(batches: Iterable[Batch]) -> Iterator[Batch]:
     for rows, starts in batches:
-        filled = list(map(str.strip, map("".join, rows)))
-        if all(filled) and rows:
+        if all(rows) and all(map(str.strip, map(itemgetter(0), rows))):
             yield rows, starts
-        elif any(filled):
+        elif any(filled := ["".join(row).strip() for row in rows]):
             yield list(compress(rows, filled)), list(compress(starts, filled))
 
 

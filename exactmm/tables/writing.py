@@ -34,9 +34,9 @@ def write_allocation(
     A spreadsheet reads 1/3 as a date and rounds long decimals, so ``pi`` holds 15 digits and
     ``pi_exact`` holds "1 in 3". The name's ending chooses xlsx, TSV or CSV.
     """
-    added: dict[str, Column] = {
-        "pi": lambda rows: _decimals(pi.numerators[rows], pi.denominator).replace(".", frame.mark),
-        EXACT_PI: lambda rows: _ratios(pi.numerators[rows], pi.denominator),
+    added = {
+        "pi": _column(pi, lambda numerators, whole: _decimals(numerators, whole, frame.mark)),
+        EXACT_PI: _column(pi, _ratios),
     }
     if sampled is not None:
         added["sampled"] = lambda rows: SEPARATOR.join(np.where(sampled[rows], "1", "0").tolist())
@@ -56,10 +56,24 @@ def write_allocation(
             stream.write(("\n".join(map(delimiter.join, rows)) + "\n").encode())
 
 
-def _decimals(numerators: Integers, denominator: int) -> str:
+def _column(pi: Rationals, spell: Callable[[Integers, int], str]) -> Column:
+    """Where many units share a probability, spell it only once."""
+    if pi.packed.dtype != object:
+        distinct, places = np.unique(pi.packed, return_inverse=True)
+        if 2 * len(distinct) < len(pi):
+            cells = np.array(
+                spell(distinct.astype(object), pi.denominator).split(SEPARATOR), object
+            )
+            return lambda rows: SEPARATOR.join(cells[places[rows]].tolist())
+    return lambda rows: spell(pi.packed[rows].astype(object), pi.denominator)
+
+
+def _decimals(numerators: Integers, denominator: int, mark: str) -> str:
     if denominator.bit_length() > _DOUBLE_BITS:
-        return SEPARATOR.join(decimal(fmpq(p, denominator), 15) for p in numerators)
-    return ("%.15g\0" * len(numerators) % tuple(numerators / denominator))[:-1]
+        cells = SEPARATOR.join(decimal(fmpq(p, denominator), 15) for p in numerators)
+    else:
+        cells = ("%.15g\0" * len(numerators) % tuple(numerators / denominator))[:-1]
+    return cells.replace(".", mark)
 
 
 def _ratios(numerators: Integers, denominator: int) -> str:

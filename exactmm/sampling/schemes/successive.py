@@ -16,7 +16,7 @@ from math import comb, gcd
 from flint import fmpq, fmpz_mpoly, fmpz_mpoly_ctx
 
 from exactmm.errors import InputError
-from exactmm.sampling.rationals import Rationals, total
+from exactmm.sampling.rationals import Integers, Rationals, integers, total
 from exactmm.sampling.schemes.scheme import Number, Positions, Scheme, capped_binomial
 
 MAX_WORK = 3 * 10**7
@@ -86,6 +86,16 @@ class Successive(Scheme):
     def joint(self, i: int, j: int) -> fmpq:
         weights = sorted((self._weights[i], self._weights[j]))
         return self.pi[i] + self.pi[j] - self._meets(*weights) if weights[0] else fmpq()
+
+    def dependence_rows(self, units: Sequence[int], bits: int) -> Iterator[Integers]:
+        rounded: dict[tuple[int, int], int] = {}
+        for count, i in enumerate(units):
+            keys = [(self._weights[i], self._weights[j]) for j in units[:count]]
+            for key, j in zip(keys, units, strict=False):
+                if key not in rounded:
+                    value = int((self.dependence(i, j) * fmpq(2) ** bits).floor())
+                    rounded[key] = rounded[key[::-1]] = value
+            yield integers(map(rounded.__getitem__, keys))
 
     def samples(self) -> Iterator[tuple[Positions, fmpq]]:
         return successive_samples([fmpq(weight) for weight in self._weights], self._size)

@@ -24,6 +24,7 @@ from exactmm.sampling.worst_case.intervals import Span, Unbounded, span_function
 
 MAX_COEFFICIENTS = 2**20
 RELATIVE_WIDTH = fmpq(1, 10**9)
+_HALVINGS = 50
 _EFFORT = 3 * 10**6
 """Roughly the microseconds that a search may take, counted so that the result is reproducible."""
 
@@ -70,18 +71,19 @@ def peak(
 def _search(whole: _Region, enough: bool) -> Peak:
     order = count()
 
-    def entry(region: _Region) -> tuple[bool, fmpq, int, _Region]:
-        return region.upper is not None, -(region.upper or fmpq()), next(order), region
+    def entry(region: _Region, depth: int) -> tuple[bool, fmpq, int, int, _Region]:
+        return region.upper is not None, -(region.upper or fmpq()), next(order), depth, region
 
     lower, point = whole.best_point()
-    heap, effort = [entry(whole)], _EFFORT
+    heap, effort = [entry(whole, 0)], _EFFORT
     while (upper := heap[0][-1].upper) is None or upper > lower * (1 + RELATIVE_WIDTH):
-        if effort < 0 or (enough and lower > 0):
+        *_, depth, region = heapq.heappop(heap)
+        if effort < 0 or depth > _HALVINGS * len(point) or (enough and lower > 0):
             break
-        for half in heapq.heappop(heap)[-1].halves():
+        for half in region.halves():
             effort -= half.cost
             lower, point = max((lower, point), half.best_point(), key=lambda found: found[0])
-            heapq.heappush(heap, entry(half))
+            heapq.heappush(heap, entry(half, depth + 1))
     return Peak(lower, upper, point)
 
 

@@ -120,7 +120,7 @@ def _parts(scheme: Scheme, clusters: Sequence[_Cluster]) -> Iterator[_Part]:
         for group in _independent_groups(scheme, clusters, matrix):
             members = [clusters[k] for k in group]
             if len(members) > exhaustive.MAX_UNITS:
-                yield _enclosed(members, matrix[np.ix_(group, group)], scale)
+                yield _enclosed(scheme, members, matrix[np.ix_(group, group)], scale)
             elif len(members) > 1:
                 yield _exhaustive(scheme, members)
 
@@ -178,15 +178,30 @@ def _independent_groups(
     return [np.flatnonzero(labels == label) for label in np.unique(labels)]
 
 
-def _enclosed(clusters: Sequence[_Cluster], matrix: NDArray[np.int64], scale: fmpq) -> _Part:
+def _enclosed(
+    scheme: Scheme, clusters: Sequence[_Cluster], matrix: NDArray[np.int64], scale: fmpq
+) -> _Part:
     reached, bound, signs = semidefinite.enclose(matrix)
     diagonal, error = sum(matrix.diagonal().tolist()), 2 * len(matrix) * (len(matrix) - 1)
     lower, upper = (reached - diagonal - error) / scale, (bound - diagonal + error) / scale
+    if lower < 0:
+        lower, signs = _greedy(scheme, clusters)
     shares = np.array([cluster.widest / cluster.radius for cluster in clusters])
     weights = np.triu(abs(matrix) * shares * shares[:, None] + 1, 1).ravel()
     heaviest = np.argpartition(weights, -BLAMED_PAIRS)[-BLAMED_PAIRS:]
     pairs = [divmod(code, len(clusters)) for code in heaviest.tolist()]
     return _Part(clusters, lower, upper, signs, [(clusters[i], clusters[j]) for i, j in pairs])
+
+
+def _greedy(scheme: Scheme, clusters: Sequence[_Cluster]) -> tuple[fmpq, list[int]]:
+    """For dependence too faint to survive rounding: each sign in turn, so that it adds."""
+    value, signs = fmpq(), list[int]()
+    for b in clusters:
+        earlier = zip(clusters, signs, strict=False)
+        pull = total(scheme.dependence(a.leader, b.leader) * a.radius * e for a, e in earlier)
+        value += 2 * b.radius * abs(pull)
+        signs.append(1 if pull >= 0 else -1)
+    return value, signs
 
 
 def _blame(
