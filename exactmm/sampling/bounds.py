@@ -103,6 +103,11 @@ class Bounds:
         """The symbols ε_i of the vertex y_i = m_i + r_i ε_i."""
         return unit_symbols("varepsilon", len(self))
 
+    def vertex(self, signs: Iterable[int]) -> tuple[Expr, ...]:
+        """The outcomes m_i + r_i ε_i."""
+        ends = {-1: self._lower, 1: self._upper}
+        return tuple(to_sympy(ends[sign][i]) for i, sign in enumerate(signs))
+
     @cached_property
     def uncertain(self) -> list[int]:
         """The positions, from 0, of the units whose bounds differ."""

@@ -153,9 +153,8 @@ class Risk:
             value = self.d_pi + self._symbolic_excess()
             return WorstCase(value, value, None)
         excess, d_pi = self._excess, rational(self.d_pi, "D_π")
-        ends = {-1: self.bounds.lower, 1: self.bounds.upper}
-        y = excess.signs and tuple(ends[sign][i] for i, sign in enumerate(excess.signs))
-        return WorstCase(to_sympy(d_pi + excess.lower), to_sympy(d_pi + excess.upper), y or None)
+        y = None if excess.signs is None else self.bounds.vertex(excess.signs)
+        return WorstCase(to_sympy(d_pi + excess.lower), to_sympy(d_pi + excess.upper), y)
 
     def _peak(self) -> WorstCase:
         peak = box.peak(self.polynomial, self.bounds.z, self.bounds.exact_radii.values())

@@ -14,7 +14,7 @@ from exactmm.sampling.numerals import brief, readable
 from exactmm.sampling.rationals import rational, total, whole
 from exactmm.sampling.water_filling import water_fill
 from exactmm.tables.frame import Frame
-from exactmm.tables.numbers import NumberColumn, decimal_mark
+from exactmm.tables.numbers import NumberColumn
 from exactmm.tables.reading import read_table
 from exactmm.tables.table import quoted
 
@@ -157,8 +157,9 @@ def _listed(path: Path, frame: Frame) -> Design:
     if len(table) > MAX_SAMPLES:
         raise InputError(f"is too large: it lists more than {MAX_SAMPLES:,} samples", table.file)
     samples = table.text("sample")
-    mark, notes = decimal_mark(table, ["probability"])
-    chances = NumberColumn(table, "probability", "," if notes else mark).values()
+    # A probability has no thousands, so a comma in one is its decimal mark.
+    mark = "," if "," in table.joined("probability") else "."
+    chances = NumberColumn(table, "probability", mark).values()
     units = {name: unit for unit, name in enumerate(frame.bounds.ids, 1)}
     listed: dict[frozenset[int], fmpq] = defaultdict(fmpq)
     for row, (cell, chance) in enumerate(zip(samples, chances, strict=True)):

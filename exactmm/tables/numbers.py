@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import product
 from math import lcm
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 from flint import fmpq, fmpz
 from numpy.typing import NDArray
 
+from exactmm.sampling.numerals import brief
 from exactmm.sampling.rationals import Rationals, integers, require_storable, with_room
 from exactmm.tables.table import SEPARATOR, Table, quoted, trimmed
 
@@ -66,12 +68,23 @@ def _decimal(text: str, mark: str) -> fmpq:
     return -value if match["sign"] == "-" else value
 
 
+def with_point(cell: str, mark: str) -> str:
+    """A cell that is a number under ``mark``, spelt with a decimal point; any other as it is."""
+    if mark == ".":
+        return cell
+    try:
+        parse_number(cell, mark)
+    except ValueError:
+        return cell
+    return cell.replace(".", "").replace(",", ".")
+
+
 def _cells_like(pattern: str) -> re.Pattern[str]:
     return re.compile(rf"\0\s*'?[-+−–(]?({pattern})(?:[eE][-+]?\d+)?\s*[%)]?\s*(?=\0)")
 
 
 _AMBIGUOUS = r"[1-9]\d{0,2}[.,]\d{3}"
-_EITHER = _cells_like(_AMBIGUOUS)
+_EITHER = {mark: _cells_like(_AMBIGUOUS.replace(".,", mark)) for mark in _OTHER}
 _ONLY = {
     mark: _cells_like(
         rf"(?!{_AMBIGUOUS}\s*[%)]?\s*\0)(?:[\d{other}'’ \xa0\u202f]*[{mark}]\d+"
@@ -88,18 +101,19 @@ def decimal_mark(table: Table, columns: Sequence[str]) -> tuple[str, list[str]]:
     """
     joined = {name: f"\0{table.joined(name)}\0" for name in columns if table.has(name)}
     usual = "," if table.delimiter == ";" else "."
-    if not any(_OTHER[usual] in text for text in joined.values()) and usual == ".":
+    doubtful = "," if table.delimiter == "," else ",."
+    if not any(mark in text for mark in doubtful for text in joined.values()):
         return usual, []
     for text in joined.values():
         for mark in (usual, _OTHER[usual]):
             if _ONLY[mark].search(text):
                 return mark, []
-    for name, text in joined.items():
-        if match := _EITHER.search(text):
+    for mark, (name, text) in product((_OTHER[usual], usual), joined.items()):
+        if match := _EITHER[mark].search(text):
             cell = f"{name} {quoted(match[1])}"
             has_ungrouped = re.search(r"\0-?\d{4,}\0", text)
-            if "," in match[1] and table.delimiter in (",", ";") and not has_ungrouped:
-                reading = f"read {cell} as {parse_number(match[1], usual)}"
+            if usual in match[1] or (table.delimiter == "," and not has_ungrouped):
+                reading = f"read {cell} as {brief(parse_number(match[1], usual))}"
                 return usual, [f"{reading}; if that is wrong, pass --decimal '{_OTHER[usual]}'"]
             raise table.error(
                 text.count(SEPARATOR, 0, match.start()),

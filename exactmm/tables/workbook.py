@@ -14,6 +14,7 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
 from exactmm.errors import InputError
+from exactmm.tables.numbers import with_point
 from exactmm.tables.table import (
     BATCH_ROWS,
     HEADER_SEARCH_ROWS,
@@ -28,6 +29,7 @@ from exactmm.tables.table import (
 MAX_UNPACKED_BYTES = 512 * 2**20
 MAX_SHEET_ROWS = 2**20
 MAX_CELL_LENGTH = 32_767
+_NUMBER = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][-+]?[0-9]{1,2})?")
 
 
 def read_workbook(data: bytes, file: str, wanted: Sequence[str]) -> Table:
@@ -94,13 +96,12 @@ def write_workbook(
     """Write as a number each cell that a spreadsheet holds without loss, and the rest as text."""
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet("frame")
-    number = re.compile(rf"-?(0|[1-9][0-9]*)({re.escape(mark)}[0-9]+)?([eE][-+]?[0-9]{{1,2}})?")
 
     def cell(column: int, text: str) -> Any:
-        if column not in text_columns and number.fullmatch(text):
+        if column not in text_columns and _NUMBER.fullmatch(text := with_point(text, mark)):
             digits = re.sub(r"[eE].*|\D", "", text).lstrip("0")
             if len(digits) <= 15 and len(text) < 40:
-                return float(text.replace(mark, "."))
+                return float(text)
         if len(text) > MAX_CELL_LENGTH or ILLEGAL_CHARACTERS_RE.search(text):
             raise InputError(f"a workbook cannot hold the cell {quoted(text)}; write CSV instead")
         written = WriteOnlyCell(sheet, text)

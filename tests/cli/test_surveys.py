@@ -57,8 +57,8 @@ def test_allocate_draw_and_estimate_on_the_swiss_frame(cli, shared, tmp_path):
 @pytest.mark.parametrize("suffix", ["csv", "tsv", "xlsx"])
 @pytest.mark.parametrize("delimiter", [",", ";"])
 def test_a_written_allocation_loses_nothing(cli, table, tmp_path, suffix, delimiter):
-    text = "id,lower,upper,y | 007,-1.5,2,1 | =1+1,0,1/3,0 | é,2,1e3,1.125e2 | k,4,4,"
-    frame = table(text.replace(",", ";").replace(".", ",") if delimiter == ";" else text)
+    text = "id,lower,upper,y | 007,-1.5,2,1 | =1+1,0,1/3,0 | é,2,1_000,1.125e2 | k,4,4,"
+    frame = table(text.translate(str.maketrans(",._", ";,." if delimiter == ";" else ",. ")))
     out = tmp_path / f"out.{suffix}"
     plan = cli("allocate", frame, "-n", "3/2", "--draw", 3, "--json").json
     assert cli("allocate", frame, "-n", "3/2", "--draw", 3, "-o", out).code == 0

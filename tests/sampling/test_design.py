@@ -25,6 +25,9 @@ def test_every_design_agrees_with_brute_force(kind, data):
     assert design.joint.tolist() == joint
     assert design.delta[0, 1] == joint[0][1] - joint[0][0] * joint[1][1]
     assert design.inclusion(*units[:3]) == brute_force.inclusion(table, *units[:3])
+    if design.scheme.is_repulsive():
+        free = [i for i, pi in enumerate(design.pi) if pi < 1]
+        assert all(design.delta[pair] < 0 for pair in combinations(free, 2))
     pair = design.scheme.pair_never_together(range(design.units))
     assert joint[pair[0]][pair[1]] == 0 if pair else all(map(all, joint))
 

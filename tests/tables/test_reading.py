@@ -70,6 +70,8 @@ def test_an_ambiguous_mark_is_never_guessed_silently(saved):
     assert read_frame(path, decimal=".").bounds.upper[1] == Fraction("1.234")
     frame = read_frame(saved('id,lower,upper\na,0,"1,234"\n'))
     assert frame.bounds.upper == (1234,) and "'1,234' as 1234" in frame.notes[0]
+    frame = read_frame(saved("id\tlower\tupper\na\t0\t1.234\n"))
+    assert "'1.234' as 1.234" in frame.notes[0]
 
 
 def test_other_columns_and_constant_bounds(saved):

@@ -124,6 +124,9 @@ class Sampford(Scheme):
     def is_exchangeable(self) -> bool:
         return len(set(self._free)) == 1
 
+    def is_repulsive(self) -> bool:
+        return True
+
     def pair_never_together(self, units: Sequence[int]) -> tuple[int, int] | None:
         free = [i for i in units if self.pi[i] != 1]
         return (free[0], free[1]) if self._draws == 1 and len(free) > 1 else None

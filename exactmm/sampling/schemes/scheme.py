@@ -48,6 +48,10 @@ class Scheme(ABC):
         """Whether a stratum's clusters with 0 < π_i < 1 share one π_i, and one Δ_ij < 0."""
         return False
 
+    def is_repulsive(self) -> bool:
+        """Whether the size is known to be fixed, with Δ_ij < 0 wherever 0 < π_i, π_j < 1."""
+        return False
+
     def joint_matrix(self) -> list[list[Number]]:
         """All π_ij, with π_i on the diagonal."""
         rows: list[list[Number]] = []

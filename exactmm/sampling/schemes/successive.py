@@ -19,8 +19,8 @@ from exactmm.errors import InputError
 from exactmm.sampling.rationals import Integers, Rationals, integers, total
 from exactmm.sampling.schemes.scheme import Number, Positions, Scheme, capped_binomial
 
-MAX_WORK = 3 * 10**7
-"""Pairs of distinct weights × (distinct totals of fewer than n weights, size by size, ÷ 4)."""
+MAX_WORK = 6 * 10**8
+"""Pairs of distinct weights × the terms and bits in the sum for one pair."""
 
 
 def successive_samples(weights: Sequence[Number], size: int) -> Iterator[tuple[Positions, Number]]:
@@ -57,11 +57,14 @@ class Successive(Scheme):
         """For each c < n, the sum of x^w(C) over the sets C of c units."""
         levels = [self._ring.constant(int(c == 0)) for c in range(self._size)]
         passes = comb(len(set(self._positive)) + 1, 2) + len(self._positive)
+        largest = max(self._positive)
         for weight in self._positive:
             power = self._power(weight)
             for c in reversed(range(1, self._size)):
                 levels[c] += power * levels[c - 1]
-            if passes * sum(map(len, levels)) > 4 * MAX_WORK or passes * len(levels[-1]) > MAX_WORK:
+            terms = sum(map(len, levels))
+            bits = min(terms, self._size * largest) * largest.bit_length()
+            if passes * (terms + bits) > MAX_WORK:
                 raise InputError(
                     f"successive sampling of {self._size:,} from {len(self._positive):,} units is "
                     "too large to compute exactly; round the weights to small whole numbers, "

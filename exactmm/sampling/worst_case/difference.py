@@ -114,7 +114,9 @@ def _parts(scheme: Scheme, clusters: Sequence[_Cluster]) -> Iterator[_Part]:
     elif len(clusters) <= exhaustive.MAX_UNITS:
         yield _exhaustive(scheme, clusters)
     elif len(clusters) > semidefinite.MAX_UNITS:
-        yield _crude(clusters)
+        pairs = combinations([cluster.leader for cluster in clusters], 2)
+        if scheme.is_repulsive() or any(scheme.dependence(i, j) for i, j in pairs):
+            yield _crude(scheme, clusters)
     else:
         matrix, scale = _rounded_matrix(scheme, clusters)
         for group in _independent_groups(scheme, clusters, matrix):
@@ -144,9 +146,12 @@ def _exhaustive(scheme: Scheme, clusters: Sequence[_Cluster]) -> _Part:
     return _Part(clusters, value, value, signs, list(combinations(clusters, 2)))
 
 
-def _crude(clusters: Sequence[_Cluster]) -> _Part:
+def _crude(scheme: Scheme, clusters: Sequence[_Cluster]) -> _Part:
     """The average over the vertices below; above, the triangle inequality for the error's norm."""
     variances = [cluster.radius**2 * cluster.odds_against for cluster in clusters]
+    if scheme.is_repulsive():
+        # With w = z/π the risk is Σ_{i<j} |Δ_ij| (w_i − w_j)² ≤ 2 Σ_i Δ_ii w_i².
+        return _Part(clusters, fmpq(), total(variances), None, [])
     deviation = sum(int(root_above(variance, 0).ceil()) for variance in variances)
     return _Part(clusters, fmpq(), deviation**2 - total(variances), None, [])
 

@@ -107,7 +107,9 @@ def test_a_wrong_factor_only_loosens_the_bound():
         assert semidefinite._certified(matrix, generator.standard_normal((8, 8)) * size) >= best
 
 
-def test_a_large_pairwise_independent_table_attains_the_bound():
+@pytest.mark.parametrize("limit", [30, 4000])
+def test_a_large_pairwise_independent_table_attains_the_bound(limit, monkeypatch):
+    monkeypatch.setattr(semidefinite, "MAX_UNITS", limit)
     units = range(1, 32)
     table = {tuple(i for i in units if (i & k).bit_count() % 2): Fraction(1, 32) for k in range(32)}
     assert risk(Design(table), Bounds.from_radii(units)).attained is True
@@ -115,7 +117,9 @@ def test_a_large_pairwise_independent_table_attains_the_bound():
     table[()] -= nudge
     result = risk(Design({**table, (1, 2): nudge}), Bounds.from_radii(units))
     assert result.attained is False
-    assert result.d_pi <= result.worst_case.lower <= result.at(result.worst_case.y)
+    worst = result.worst_case
+    assert result.d_pi <= worst.lower < worst.upper
+    assert worst.y is None if limit == 30 else worst.lower <= result.at(worst.y)
 
 
 def test_one_in_k_systematic_sampling_is_cluster_sampling():
