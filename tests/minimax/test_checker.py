@@ -15,23 +15,10 @@ from exactmm.minimax.checker import Malformed, Rejected, verify
 FIXTURE = Path(__file__).with_name("certificate-format-1.json")
 TINY = Fraction(1, 10**60)
 
-# Worked out on paper. One of two units is drawn, so T̂ is the only odd unbiased estimator, and its
-# risk (ε₁ − ε₂)² is 4 where the signs differ.
-ONE_OF_TWO = {
-    "format": 1,
-    "radii": ["1", "1"],
-    "d_pi": "2",
-    "worst_case": "4",
-    "minimax": {"lower": "4", "upper": "4"},
-    "design": [{"sample": [1], "probability": "0.5"}, {"sample": [2], "probability": "1/2"}],
-    "estimator": [[{"units": [1], "value": "2"}], [{"units": [2], "value": "2"}]],
-    "prior": [
-        {"signs": "++", "mu": "0", "nu": "1"},
-        {"signs": "+-", "mu": "1/2", "nu": "0"},
-        {"signs": "-+", "mu": "1/2", "nu": "0"},
-        {"signs": "--", "mu": "0", "nu": "-1"},
-    ],
-}
+# The example in the documentation, which the solver had no part in. One of two units is drawn, so
+# T̂ is the only odd unbiased estimator, and its risk (ε₁ − ε₂)² is 4 where the signs differ.
+MANUAL = (Path(__file__).parents[2] / "docs" / "certificates.md").read_text("utf-8")
+ONE_OF_TWO = json.loads(MANUAL.split("```json")[1].split("```")[0])
 
 
 def stored():
@@ -64,7 +51,7 @@ def test_the_format_1_fixture_verifies():
     assert Fraction("8.6006934") < checked.lower < checked.upper < Fraction("8.6006935")
 
 
-def test_a_certificate_written_without_the_solver_verifies():
+def test_the_documented_certificate_verifies():
     checked = verify(json.dumps(ONE_OF_TWO))
     assert checked.lower == checked.upper == 4
 
