@@ -106,6 +106,7 @@ class _Newton:
         self.damped_mass = mass + model.damping
         self.weight = p / self.damped_mass
 
+        # The residuals of the three equations: for λ, for unbiasedness, and for the slacks.
         self.drift = cells.collect(self.error * point.prior) - model.spread(point.multipliers)
         self.bias = model.coefficients(p * point.h)
         self.excess = risk + point.slack - point.t
@@ -113,9 +114,8 @@ class _Newton:
         # The two bounds that this point would give, to first order in its bias.
         loss = (p / mass) @ self.drift**2
         lower = (point.prior @ risk - loss) / point.prior.sum()
-        self.gap = float(
-            (abs(risk.max() - lower) + 2 * abs(point.multipliers @ self.bias)) / point.t
-        )
+        width = abs(risk.max() - lower) + 2 * abs(point.multipliers @ self.bias)
+        self.gap = float(width / risk.max())
         self.deviation = (loss + point.prior @ abs(self.excess)) / (point.prior @ point.slack)
 
     def advance(self) -> "_Newton":
@@ -166,11 +166,9 @@ class _Newton:
         shortfall = 1 - point.prior.sum()
         half_t = (border @ free - shortfall) / (border @ along)
         multipliers, prior = np.split(free - along * half_t, [split])
-        h = (
-            model.spread(multipliers) - cells.collect(self.error * prior) - drift
-        ) / self.damped_mass
+        force = model.spread(multipliers) - cells.collect(self.error * prior) - drift
         slack = (products - point.slack * prior) / point.prior
-        return _Point(h, multipliers, prior, slack, 2 * (half_t + shortfall))
+        return _Point(force / self.damped_mass, multipliers, prior, slack, 2 * (half_t + shortfall))
 
     def _matrix(self) -> Array:
         """The system in λ and μ that remains when h and the slacks are eliminated."""
@@ -189,9 +187,8 @@ class _Newton:
         for _, part, count in cells.blocks():
             spectra = walsh(self.weight[part].reshape(-1, count)) / count**2
             difference = np.arange(count)[:, None] ^ np.arange(count)
-            for subsets, spectrum in zip(
-                cells.subset[part].reshape(-1, count), spectra, strict=True
-            ):
+            places = cells.subset[part].reshape(-1, count)
+            for subsets, spectrum in zip(places, spectra, strict=True):
                 block[np.ix_(subsets, subsets)] += spectrum[difference]
         return block
 

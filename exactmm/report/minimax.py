@@ -11,6 +11,7 @@ from exactmm.sampling.numerals import brief, decimal, fraction, interval, readab
 
 _MOST_CORNERS = 8
 _MOST_TERMS = 48
+_LONGEST_FRACTION = 50
 _NEGLIGIBLE = Rational(1, 10**6)
 
 
@@ -61,8 +62,11 @@ def _comparison(result: MinimaxRisk, digits: int) -> Iterator[str]:
 
 
 def _exactly(value: Expr) -> str:
-    text = readable(value)
-    return f"exactly {fraction(value)} {text}" if text.startswith("≈") else f"exactly {text}"
+    text, whole = readable(value), fraction(value)
+    if not text.startswith("≈"):
+        return f"exactly {text}"
+    shown = whole if len(whole) <= _LONGEST_FRACTION else "the fraction that --json gives,"
+    return f"exactly {shown} {text}"
 
 
 def _percent(least: Expr, most: Expr) -> str:

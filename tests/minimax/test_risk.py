@@ -192,6 +192,13 @@ def test_fifty_digits_enclose_a_value_known_in_closed_form():
     assert width(result) <= Rational(1, 10**50)
 
 
+def test_more_digits_lie_within_fewer():
+    design = weighted({(1, 2, 3, 4, 5, 6): 2, (1, 2): 1, (3, 4, 5): 1, (2, 6): 1})
+    coarse, fine = (solved(design, range(1, 7), digits=digits) for digits in (9, 16))
+    assert coarse.lower < fine.lower < fine.upper < coarse.upper
+    assert width(fine) <= 1e-16
+
+
 def test_a_slight_dependence_is_told_from_independence():
     design = weighted({(): 1 + RARE, (1,): 1, (2,): 1, (1, 2): 1})
     result = solved(design, [1, 1])
