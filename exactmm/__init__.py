@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from exactmm.errors import InputError
+    from exactmm.formula import check
     from exactmm.minimax.risk import minimax_risk
     from exactmm.sampling.allocation import allocate
     from exactmm.sampling.bessel import bessel
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _HOMES = {
+    "check": "formula",
     "allocate": "sampling.allocation",
     "Bounds": "sampling.bounds",
     "Design": "sampling.design",
@@ -50,6 +52,7 @@ __all__ = [
     "WalshExpansion",
     "allocate",
     "bessel",
+    "check",
     "estimate",
     "minimax_risk",
     "read_design",

@@ -90,13 +90,15 @@ def parse_document(text: str, name: str, given: Sequence[str] = ()) -> list[Bloc
     if kind != "notebook" and len(text) > MAX_TEXT_BYTES:
         raise InputError(f"is larger than the limit of {MAX_TEXT_BYTES // 2**20} MiB", name)
     latex = LatexReader(Inclusions(name, 0 if kind == "notebook" else len(text)))
-    match kind:
-        case "notebook":
+    try:
+        if kind == "notebook":
             read_notebook(text, name, latex)
-        case "latex":
+        elif kind == "latex":
             latex.read(Source.of(text, name))
-        case _:
+        else:
             read_markdown(Source.of(text, name), latex)
+    except RecursionError:
+        raise InputError("nests text within formulas too deeply to be read", name) from None
     preface = [Directive(latex.expanded(each, name, 1), name, 0) for each in given]
     return [*preface, *latex.blocks.found]
 

@@ -20,9 +20,12 @@ _DISPLAYS = dict.fromkeys(
     ("equation", "displaymath", "align", "flalign", "gather", "multline", "eqnarray", "dmath"), 0
 ) | dict.fromkeys(("alignat", "xalignat", "IEEEeqnarray", "empheq"), 1)
 _VERBATIM = {"verbatim", "Verbatim", "lstlisting", "minted", "comment", "alltt", "filecontents"}
+_VERBATIM |= {"Highlighting", "Sinput", "Soutput", "CodeInput", "CodeOutput"}
 _THEOREMS = ("theorem", "proposition", "lemma", "corollary", "definition", "remark", "proof")
 # These come with TeX, and hold nothing that a formula depends on.
 _STANDARD_INPUTS = {"glyphtounicode", "xy", "xypic", "epsf", "amssym", "amssym.def", "binhex"}
+
+_LONGEST_VAIN_SEARCH = 500_000
 
 _PLAIN_TEXT = re.compile(r"[^\\%$]+")
 _VERB = re.compile(r"\*?(?:\[[^]\n]*\])?(?:\{[^}\n]*\}|(\S).*?\1)")
@@ -40,6 +43,7 @@ class LatexReader:
         self.inclusions = inclusions
         self._theorems = {name: name for name in _THEOREMS}
         self._environments: tuple[Environment, ...] = ()
+        self._searched_in_vain = 0
 
     def read(self, source: Source) -> None:
         if source.file.lower().endswith(".rnw"):
@@ -81,6 +85,7 @@ class LatexReader:
         try:
             tokens, labels = self._formula(stream, closing)
         except Unclosed as missing:
+            self.backtrack(stream.offset - start[0], file, opening.line)
             stream.offset, stream.pending = start
             if not inline:
                 cause = f"the display opened by {opening.text} lacks its closing {missing}"
@@ -92,6 +97,12 @@ class LatexReader:
         if source.text.strip():
             display = Display(source, opening.line, tuple(labels), self._environments)
             self.blocks.add(Inline(source) if inline else display)
+
+    def backtrack(self, characters: int, file: str, line: int) -> None:
+        """Note a vain search for a closing delimiter; many long ones would take quadratic time."""
+        self._searched_in_vain += characters
+        if self._searched_in_vain > _LONGEST_VAIN_SEARCH:
+            raise InputError("too many formulas are never closed; close this one", file, line)
 
     def include(self, name: str, file: str, line: int) -> None:
         if path := self.inclusions.find(name, ".tex"):

@@ -23,7 +23,7 @@ _PIECE = re.compile(
     | \$`(?P<github>[^`\n]+)`\$
     | (?<!`)(?P<ticks>`+)(?!`)(?:[^\n]|\n(?![ \t]*(?:\n|```))){1,2000}?(?<!`)(?P=ticks)(?!`)
     | (?P<display>\$\$|\\\\?\[)
-    | \\\\?\((?P<parenthesised>(?:[^\n]|\n(?![ \t]*\n)){1,2000}?)\\\\?\)
+    | \\\\?\((?P<parenthesised>(?:(?!\\\()[^\n]|\n(?![ \t]*\n)){1,2000}?)\\\\?\)
     | \$(?P<price>(?=\d))?+(?P<inline>(?:\\[^\n]|[^$`\\\n]|\n(?![ \t]*\n)){1,2000})
       (?:(?<!\s)\$ | (?(price)(?!)|\$(?!\$)))(?!\d)
     | (?P<command>\\[A-Za-z])
@@ -93,6 +93,7 @@ def _read_display(source: Source, opening: re.Match[str], latex: LatexReader) ->
     line = source.line_at(opening.start())
     end = source.text.find(closing, start)
     if end < 0 or _runs_into_prose(source.text, start, end):
+        latex.backtrack((len(source.text) if end < 0 else end) - start, source.file, line)
         # A bracket that is escaped within a line of text is only a bracket.
         if closing == "$$" or source.text[opening.start() - 1 : opening.start()] in ("", "\n"):
             cause = f"the display opened by {opening[0]} lacks its closing {closing}"

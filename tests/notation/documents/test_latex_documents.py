@@ -171,8 +171,9 @@ def test_encodings_and_line_ends(tmp_path, encoding, ending):
         (b"%PDF-1.5 text", "is a PDF"),
         (b" " * (4 * 2**20 + 1), "limit of 4 MiB"),
         (rb"\newcommand{\f}{a", "never closed"),
+        (b"${ " * 2000, "too many formulas are never closed"),
     ],
-    ids=["binary", "pdf", "large", "unclosed"],
+    ids=["binary", "pdf", "large", "unclosed", "many unclosed"],
 )
 def test_bad_files_are_refused(tmp_path, content, cause):
     (tmp_path / "a.tex").write_bytes(content)
