@@ -1,0 +1,355 @@
+"""From TeX's commands to tokens: layout is dropped, and every argument gets its braces."""
+
+import re
+from collections import deque
+from collections.abc import Iterable
+
+from exactmm.notation.alphabet import ACCENTS, FONTS, FUNCTIONS, KIND
+from exactmm.notation.groups import Atom, Group, Item, grouped, too_deep
+from exactmm.notation.roles import settle
+from exactmm.notation.source import Source
+from exactmm.notation.tokens import MAX_NESTING, Token, outer
+from exactmm.notation.words import SPELLED_NAMES, is_name
+
+
+def _set(names: str) -> frozenset[str]:
+    return frozenset(names.split())
+
+
+_SPACES = _set(r"\, \; \: \> ~ \thinspace \medspace \thickspace \enspace \space") | {"\\ "}
+_GAPS = _set(r"\quad \qquad \hfill")
+_SIZES = re.compile(r"\\(left|right|middle|[bB]igg?[lrm]?)")
+_SILENT = _set(r"""
+    \! \limits \nolimits \displaystyle \textstyle \scriptstyle \scriptscriptstyle \nonumber \notag
+    \relax \allowbreak \displaybreak \strut \mathstrut \negthinspace \qedhere \qed \square \Box
+    \blacksquare \checkmark \hline \tiny \scriptsize \footnotesize \small \normalsize \large
+    \Large \LARGE \huge \Huge \it \protect \/ \- $ \noindent \centering
+""") | {" ", "\u200b", "\u2061", "\u2062", "\ufeff"}
+_DROPS_ARGUMENT = _set(r"""
+    \color \label \tag \phantom \hphantom \vphantom \vspace \textcolor \colorbox \cancelto \class
+    \style \href \htmlClass \cssId \require \raisebox \footnote
+""")
+_KEEPS_ARGUMENT = _set(r"""
+    \boxed \fbox \mathop \mathrel \mathbin \mathord \mathopen \mathclose \mathclap \mathllap
+    \mathrlap \smash \ensuremath \cancel \bcancel \xcancel \lefteqn \shoveleft \shoveright
+    \mathit \mathnormal \bbox \smashoperator \Aboxed
+""")
+_ANNOTATED = _set(r"\underbrace \overbrace \underbracket \overbracket")
+_UPRIGHT = _set(r"\mathrm \operatorname \mathsf \mathtt")
+_TEXT = _set(r"\text \textrm \textnormal \textit \textbf \textsf \texttt \textup \mbox \hbox \emph")
+_SWITCHES = {r"\rm": r"\mathrm", r"\sf": r"\mathrm", r"\bf": r"\mathbf", r"\cal": r"\mathcal"}
+_INFIX = {r"\over": r"\frac", r"\choose": r"\binom"}
+_TWO_ARGUMENTS = {r"\frac": "FRAC", r"\binom": "BINOM"}
+_NEGATED = {"=": r"\ne", r"\in": r"\notin", r"\ni": r"\not\ni", "<": r"\ge", ">": r"\le"}
+_BARS = {
+    r"\lvert": ("LEFT", "|"),
+    r"\rvert": ("RIGHT", "|"),
+    r"\lVert": ("LEFT", r"\|"),
+    r"\rVert": ("RIGHT", r"\|"),
+}
+_PLAIN = {"&": "AMP", "'": "PRIME", ".": "DOT"}
+_ROWS = _set("aligned align split gathered gather alignedat alignat array eqnarray equation")
+_TAKES_COLUMNS = _set("array subarray alignedat alignat")
+
+
+def tokenize(source: Source) -> list[Token]:
+    """The tokens of a display, with its rows, columns and wide spaces still among them."""
+    return settle(_Lexer(grouped(source), 0).run())
+
+
+class _Lexer:
+    """Turns the items of one group into tokens."""
+
+    def __init__(self, items: Iterable[Item], depth: int, *, script: bool = False) -> None:
+        self.items = deque(items)
+        self.depth = depth
+        self.script = script
+        self.tokens: list[Token] = []
+        self.line = 0
+
+    def run(self) -> list[Token]:
+        while self.items:
+            self.step()
+        return self.tokens
+
+    def step(self) -> None:
+        item = self.items.popleft()
+        self.line = item.line
+        if self.depth > MAX_NESTING:
+            raise too_deep(self.line)
+        if isinstance(item, Group):
+            self.group(item)
+        elif not (self.layout(item.text) or self.construct(item.text)):
+            self.symbol(item)
+
+    def emit(self, kind: str, text: str) -> None:
+        self.tokens.append(Token(kind, text, self.line))
+
+    def inside(self, items: Iterable[Item], *, script: bool = False) -> list[Token]:
+        return _Lexer(items, self.depth + 1, script=script or self.script).run()
+
+    def braced(self, tokens: list[Token]) -> None:
+        self.emit("LBRACE", "{")
+        self.tokens += tokens
+        self.emit("RBRACE", "}")
+
+    def peek(self) -> str:
+        while self.items and self.items[0].text == " ":
+            self.items.popleft()
+        return self.items[0].text if self.items else ""
+
+    def argument(self) -> list[Item]:
+        r"""The next group or atom. A command brings its own arguments, as in ``x_\text{HT}``."""
+        found: list[Item] = []
+        wanted = 1
+        while wanted and self.peek():
+            found.append(item := self.items.popleft())
+            wanted += _arity(item.text) - 1
+        return found[0].items if found and isinstance(found[0], Group) else found
+
+    def option(self) -> list[Item]:
+        """An optional argument in square brackets, and a star before it."""
+        if self.items and self.items[0].text == "*":
+            self.items.popleft()
+        texts = [item.text for item in self.items] if self.peek() == "[" else []
+        return [self.items.popleft() for _ in range(texts.index("]") + 1 if "]" in texts else 0)]
+
+    def layout(self, text: str) -> bool:
+        """Pass over what changes the look of a formula and not its meaning."""
+        if text in _SPACES:
+            if self.peek() in _SPACES and text != r"\,":
+                self.emit("GAP", r"\quad")
+        elif text in _GAPS or text == r"\hspace":
+            self.emit("GAP", r"\quad")
+            if text == r"\hspace":
+                self.option()
+                self.argument()
+        elif text == r"\\":
+            self.emit("ROW", text)
+            if re.match(r"\*?\[-?[\d.]+\s*[a-z]{2}\]", self.ahead(12)):
+                self.option()
+        elif _SIZES.fullmatch(text):
+            self.delimiter(text)
+        elif text in _DROPS_ARGUMENT:
+            self.option()
+            self.argument()
+        elif text in _KEEPS_ARGUMENT or text in _ANNOTATED:
+            self.option()
+            kept = self.argument()
+            while text in _ANNOTATED and self.peek() in ("_", "^", r"\limits"):
+                if self.items.popleft().text != r"\limits":
+                    self.argument()
+            self.items.extendleft(reversed(kept))
+        else:
+            return text in _SILENT
+        return True
+
+    def ahead(self, count: int) -> str:
+        upcoming = (self.items[k].text for k in range(min(count, len(self.items))))
+        return "".join(text if len(text) == 1 else "?" for text in upcoming)
+
+    def delimiter(self, size: str) -> None:
+        side = "LEFT" if size == r"\left" or size.endswith("l") else "RIGHT"
+        sided = size in (r"\left", r"\right") or size[-1] in "lr"
+        following = self.peek()
+        if following == "." or (sided and following in ("|", r"\|", "<", ">")):
+            self.items.popleft()
+            if following in "<>":
+                self.emit(*(("OPEN", r"\langle") if following == "<" else ("CLOSE", r"\rangle")))
+            elif following != ".":
+                self.emit(side, following)
+        elif sided and following == ("]" if side == "LEFT" else "["):
+            self.items.popleft()
+            self.emit(*(("OPEN", "(") if side == "LEFT" else ("CLOSE", ")")))
+
+    def construct(self, text: str) -> bool:
+        """Read a command that takes arguments."""
+        if text in ("_", "^"):
+            self.emit("SUB" if text == "_" else "SUP", text)
+            self.braced(self.inside(self.argument(), script=True))
+        elif text in _TWO_ARGUMENTS:
+            self.emit(_TWO_ARGUMENTS[text], text)
+            self.braced(self.inside(self.argument()))
+            self.braced(self.inside(self.argument()))
+        elif text in _INFIX:
+            upper, self.tokens = self.tokens, []
+            self.emit(_TWO_ARGUMENTS[_INFIX[text]], _INFIX[text])
+            self.braced(upper)
+            self.braced(self.inside(self.rest()))
+        elif text == r"\sqrt":
+            self.root()
+        elif text in ACCENTS or text in FONTS or text in _UPRIGHT:
+            self.option() if text == r"\operatorname" else None
+            self.styled(text, self.argument())
+        elif text in _SWITCHES:
+            self.styled(_SWITCHES[text], self.rest())
+        elif text in _TEXT:
+            self.words(self.argument())
+        elif text in (r"\stackrel", r"\underset"):
+            self.stacked(text, self.argument(), self.argument())
+        elif text == r"\substack":
+            self.tokens += _as_list(self.inside(self.argument()))
+        elif text in (r"\eqref", r"\ref", r"\cref"):
+            self.argument()
+            self.emit("PROSE", "(ref)")
+        elif text == r"\not" and self.peek() in _NEGATED:
+            self.emit("REL", _NEGATED[self.items.popleft().text])
+        else:
+            return False
+        return True
+
+    def rest(self) -> list[Item]:
+        rest, self.items = list(self.items), deque()
+        return rest
+
+    def root(self) -> None:
+        degree, body = self.option()[1:-1], self.inside(self.argument())
+        if degree:
+            self.tokens += [Token("OPEN", "(", self.line), *body, Token("CLOSE", ")", self.line)]
+            one, over = Atom("1", "1", self.line), Atom(r"\over", "", self.line)
+            self.emit("SUP", "^")
+            self.braced(self.inside([one, over, *degree]))
+        else:
+            self.emit("SQRT", r"\sqrt")
+            self.braced(body)
+
+    def styled(self, command: str, argument: list[Item]) -> None:
+        letters = "".join(item.text for item in argument if item.text not in _SPACES | {" "})
+        if command not in ACCENTS and len(letters) > 1 and re.fullmatch("[A-Za-z]+", letters):
+            self.words(argument) if command == r"\mathrm" else self.emit("WORD", letters)
+            return
+        body = self.inside(argument)
+        named = sum(token.kind in ("LETTER", "NUMBER") for token in map(_first, outer(body)))
+        if command in _UPRIGHT or (command in FONTS and named != 1):
+            self.tokens += body
+        else:
+            self.emit("STYLE", command)
+            self.braced(body)
+
+    def words(self, argument: list[Item]) -> None:
+        """Text, with any mathematics that it holds between dollar signs."""
+        parts: list[list[Item]] = [[]]
+        for item in argument:
+            parts.append([]) if item.text in ("$", r"\(", r"\)") else parts[-1].append(item)
+        for position, part in enumerate(parts):
+            typed = "".join(" " if item.text in _SPACES else item.typed for item in part)
+            text = " ".join(re.sub(r"\\[a-zA-Z]+|[\\{}]", "", typed).split())
+            if position % 2 or (len(text) == 1 and text.isascii() and text not in "(ay)"):
+                self.tokens += self.inside(part)
+            elif re.fullmatch(r"[\d.,]+", text) or (text == typed and len(text) == 1):
+                self.tokens += self.inside(part)
+            elif text:
+                named = is_name(text) if text == typed else text in SPELLED_NAMES
+                self.emit("WORD" if named else "PROSE", text)
+            elif typed:
+                self.emit("GAP", r"\quad")
+
+    def stacked(self, command: str, note: list[Item], base: list[Item]) -> None:
+        """Something set over or under a relation is a remark; under an operator, its range."""
+        tokens = self.inside(base)
+        remark = "".join(item.typed for item in note)
+        if not any(token.kind in ("REL", "IMPLIES") for token in tokens):
+            self.tokens += tokens
+            self.emit(*(("SUB", "_") if command == r"\underset" else ("SUP", "^")))
+            self.braced(self.inside(note, script=True))
+        elif [token.text for token in tokens] != ["="]:
+            self.tokens += tokens
+        elif remark.strip() in (".", r"\cdot", r"\bullet", r"\sim"):
+            self.emit("REL", r"\doteq")
+        else:
+            self.emit("REL", ":=" if re.search(r"d[eé]f|\\triangle|\\Delta$", remark) else "=")
+
+    def symbol(self, atom: Atom) -> None:
+        text = atom.text
+        if text.isascii() and text.isdigit():
+            self.number(text)
+        elif text.isascii() and text.isalpha():
+            self.letters(text)
+        elif text in FUNCTIONS:
+            self.emit("WORD", text[1:])
+        elif text in _BARS:
+            self.emit(*_BARS[text])
+        elif text in KIND or text in _PLAIN:
+            self.emit(KIND.get(text) or _PLAIN[text], text)
+        elif text in "{}" or text.startswith(r"\end"):
+            self.emit("BAD", f"{atom.typed} has no partner")
+        else:
+            shown = text if text.isprintable() else ascii(text)[1:-1]
+            cure = r"; define it with \newcommand" * text[1:].isalpha()
+            self.emit("BAD", f"{shown} is not notation that exactmm knows{cure}")
+
+    def number(self, digits: str) -> None:
+        while True:
+            while self.items and re.fullmatch("[0-9]", self.items[0].text):
+                digits += self.items.popleft().text
+            mark = self.items[0].typed if self.items else ""
+            run = len(re.match("[0-9]*", self.ahead(5)[1:])[0])  # type: ignore[index]
+            thousands = mark in (r"\,", "{,}", "~", "\\ ") and run == 3 and digits[0] != "0"
+            if "." in digits or not run or not (thousands or mark in (".", "{,}")):
+                break
+            self.items.popleft()
+            digits += "" if thousands else "."
+        self.emit("NUMBER", digits)
+
+    def letters(self, first: str) -> None:
+        """A letter, or a name such as Var that was typed without a command."""
+        run = re.match("[A-Za-z]*", first + self.ahead(10))[0]  # type: ignore[index]
+        if run not in SPELLED_NAMES:
+            self.emit("LETTER", first)
+            return
+        for _ in run[1:]:
+            self.items.popleft()
+        self.emit("WORD", run)
+
+    def group(self, group: Group) -> None:
+        if group.text != "{}":
+            self.environment(group)
+            return
+        tokens = self.inside(group.items)
+        signs = all(token.kind in ("ADD", "REL", "GAP") for token in tokens)
+        if not signs and self.peek() in ("_", "^", "'", "!"):
+            self.braced(tokens)
+        else:
+            self.tokens += tokens
+
+    def environment(self, group: Group) -> None:
+        inner = _Lexer(group.items, self.depth + 1, script=self.script)
+        if group.text in _TAKES_COLUMNS or re.match(r"\s*\[[tbc]\]", inner.ahead(4)):
+            inner.option()
+        if group.text in _TAKES_COLUMNS:
+            inner.argument()
+        body = inner.run()
+        kinds = [token.kind for token in map(_first, outer(body))]
+        before = self.tokens[-1].text if self.tokens else ""
+        column = kinds.count("ROW") == 1 and not {"AMP", "REL"} & set(kinds)
+        if group.text.endswith("cases") or (before == r"\{" and "ROW" in kinds):
+            self.tokens[len(self.tokens) - (before == r"\{") :] = [Token("CASES", "", self.line)]
+            self.tokens += [*body, Token("END", "", self.line)]
+        elif column and (group.text == "pmatrix" or before == "("):
+            cut = [token.kind for token in body].index("ROW")
+            self.emit("BINOM", r"\binom")
+            self.braced(body[:cut])
+            self.braced(body[cut + 1 :])
+        elif self.script:
+            self.tokens += _as_list(body)
+        elif group.text in _ROWS:
+            self.tokens += body
+        elif group.text in ("multline", "multlined"):
+            self.tokens += [token for token in body if token.kind not in ("ROW", "AMP")]
+        else:
+            self.emit("BAD", rf"\begin{{{group.text}}} is not read: write the formula in scalars")
+
+
+def _first(stretch: Iterable[Token]) -> Token:
+    return next(iter(stretch))
+
+
+def _as_list(tokens: list[Token]) -> list[Token]:
+    return [Token("SEP", ",", token.line) if token.kind == "ROW" else token for token in tokens]
+
+
+def _arity(text: str) -> int:
+    if text in _TWO_ARGUMENTS:
+        return 2
+    unary = (ACCENTS, FONTS, _UPRIGHT, _TEXT, _KEEPS_ARGUMENT, (r"\sqrt", r"\substack"))
+    return any(text in commands for commands in unary)

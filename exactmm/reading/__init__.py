@@ -1,0 +1,30 @@
+"""From syntax trees to claims: the reading rules of docs/notation.md."""
+
+from exactmm.reading.context import (
+    Context,
+    read_estimator,
+    read_statement,
+    read_term,
+    read_vector,
+)
+from exactmm.reading.displays import read_display, read_inline
+from exactmm.reading.items import Definition, Doubt, Item, Link, Skipped, Undefined, Unreadable
+from exactmm.reading.showing import show
+
+__all__ = [
+    "Context",
+    "Definition",
+    "Doubt",
+    "Item",
+    "Link",
+    "Skipped",
+    "Undefined",
+    "Unreadable",
+    "read_display",
+    "read_estimator",
+    "read_inline",
+    "read_statement",
+    "read_term",
+    "read_vector",
+    "show",
+]
