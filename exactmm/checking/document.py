@@ -28,7 +28,7 @@ from exactmm.notation.documents import (
 )
 from exactmm.notation.source import Source
 from exactmm.notation.syntax import Unparsed
-from exactmm.reading import Context, Definition, Item, read_display, read_inline
+from exactmm.reading import Context, Item, read_display, read_inline
 
 
 @dataclass(frozen=True)
@@ -87,21 +87,23 @@ def read_blocks(blocks: Sequence[Block]) -> Iterator[Reading]:
                 start = start if line else context
                 if questions:
                     yield Reading(file, line, questions, is_display=False)
-            case Inline(source):
-                items, context = read_inline(source, context)
-                if defined := tuple(item for item in items if isinstance(item, Definition)):
-                    yield Reading(source.file, source.line, defined, is_display=False)
-            case Display(source, line) if skipping:
-                skipping = False
-                skipped = Result(Verdict.SKIPPED, message="passed over by a directive")
-                yield Reading(
-                    source.file, line, (replace(skipped, tree=_tree(source.text)),), block.cell
-                )
+            case Inline(source, explains) if not explains:
+                defined, context = _definitions([source], context)
+                yield from defined
             case Display(source, line):
                 ahead, following = _neighbours(blocks, k)
-                items, context = read_display(source, context, following=following, ahead=ahead)
-                if items:
-                    yield Reading(source.file, line, items, block.cell)
+                explanations = [inline.source for inline in ahead if inline.explains]
+                defined, context = _definitions(explanations, context)
+                if skipping:
+                    questions, skipping = (_skipped(source),), False
+                else:
+                    sources = [inline.source for inline in ahead]
+                    questions, context = read_display(
+                        source, context, following=following, ahead=sources
+                    )
+                if questions:
+                    yield Reading(source.file, line, questions, block.cell)
+                yield from defined
 
 
 def decide_readings(
@@ -150,14 +152,27 @@ def _obey(directive: Directive, context: Context) -> tuple[tuple[Question, ...],
     return (), context
 
 
-def _neighbours(blocks: Sequence[Block], k: int) -> tuple[list[Source], Source | None]:
+def _definitions(inline: Sequence[Source], context: Context) -> tuple[list[Reading], Context]:
+    readings = []
+    for source in inline:
+        items, context = read_inline(source, context)
+        if items:
+            readings.append(Reading(source.file, source.line, items, is_display=False))
+    return readings, context
+
+
+def _skipped(source: Source) -> Result:
+    return Result(Verdict.SKIPPED, tree=_tree(source.text), message="a directive passes over it")
+
+
+def _neighbours(blocks: Sequence[Block], k: int) -> tuple[list[Inline], Source | None]:
     """The inline mathematics after a display, and the next display if nothing else intervenes."""
-    ahead: list[Source] = []
+    ahead: list[Inline] = []
     for later in range(k + 1, len(blocks)):
         block = blocks[later]
         if not isinstance(block, Inline):
             return ahead, block.source if isinstance(block, Display) else None
-        ahead.append(block.source)
+        ahead.append(block)
     return ahead, None
 
 

@@ -103,8 +103,8 @@ def case_rows(case: Case, design: DesignClass | None) -> Iterator[tuple[str, str
         if (more := len(samples) - MOST_SAMPLES_SHOWN) > 0:
             samples[MOST_SAMPLES_SHOWN:] = [f"and {more} more (--json lists them)"]
         yield "design", ", ".join(samples)
-    for word, kind in (("so", Inclusion), ("values", Symbol)):
-        if named := [f"{show(name)} = {x}" for name, x in entries(case) if isinstance(name, kind)]:
+    for word, sort in (("so", Inclusion), ("values", Symbol)):
+        if named := [f"{show(name)} = {x}" for name, x in entries(case) if isinstance(name, sort)]:
             yield word, ", ".join(named)
     if chosen := choices(case):
         yield "at", ", ".join(chosen)

@@ -30,7 +30,10 @@ class Display:
 
 @dataclass(frozen=True)
 class Inline:
+    """It ``explains`` the display before it if it stands in a clause such as "where $f = n/N$"."""
+
     source: Source
+    explains: bool = False
 
 
 @dataclass(frozen=True)
@@ -53,40 +56,36 @@ class Gap:
 
 Block = Display | Inline | Directive | Gap
 
-_EXPLANATION = re.compile(r"[\s,.;]*(where|with|here|in which)\b", re.IGNORECASE)
-_END_OF_SENTENCE = re.compile(r"\.(\s|$)|\n\s*\n")
+_EXPLANATION = re.compile(r"[\s,.;]*(where|here|in which)\b", re.IGNORECASE)
+_END_OF_SENTENCE = re.compile(r"[.;](\s|$)|\n\s*\n")
+_LONGEST_EXPLANATION = 200
 
 
 class Blocks:
-    """The blocks of a document in the order in which they take effect.
-
-    That is the order of the text, except that the inline mathematics of a clause such as
-    "where $f = n/N$" comes before the display that it explains.
-    """
+    """The blocks found so far, and the prose since the last display."""
 
     def __init__(self) -> None:
         self.found: list[Block] = []
         self.cell: int | None = None
-        self._prose: list[str] = []
-        self._explained: int | None = None
+        self._prose: list[str] | None = None
 
     def prose(self, text: str) -> None:
-        if self._explained is not None:
+        if self._prose is not None:
             self._prose.append(text)
 
     def add(self, block: Block) -> None:
-        if isinstance(block, Inline) and self._explained is not None and self._in_explanation():
-            self.found.insert(self._explained, block)
-            self._explained += 1
-            self._prose.append(block.source.text.rstrip()[-1:])
-            return
-        self._prose, self._explained = [], None
         if isinstance(block, Display):
-            block = replace(block, cell=self.cell)
-            self._explained = len(self.found)
+            block, self._prose = replace(block, cell=self.cell), []
+        elif isinstance(block, Inline) and self._in_explanation():
+            block = replace(block, explains=True)
+            self.prose(block.source.text.rstrip()[-1])
+        else:
+            self._prose = None
         self.found.append(block)
 
     def _in_explanation(self) -> bool:
+        if self._prose is None or len(self._prose) > _LONGEST_EXPLANATION:
+            return False
         prose = "".join(self._prose)
         opening = _EXPLANATION.match(prose)
         return opening is not None and not _END_OF_SENTENCE.search(prose, opening.end())

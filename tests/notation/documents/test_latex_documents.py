@@ -171,14 +171,18 @@ def test_encodings_and_line_ends(tmp_path, encoding, ending):
         (b"%PDF-1.5 text", "is a PDF"),
         (b" " * (4 * 2**20 + 1), "limit of 4 MiB"),
         (rb"\newcommand{\f}{a", "never closed"),
-        (b"${ " * 2000, "too many formulas are never closed"),
     ],
-    ids=["binary", "pdf", "large", "unclosed", "many unclosed"],
+    ids=["binary", "pdf", "large", "unclosed"],
 )
 def test_bad_files_are_refused(tmp_path, content, cause):
     (tmp_path / "a.tex").write_bytes(content)
     with pytest.raises(InputError, match=cause):
         read_document(tmp_path / "a.tex")
+
+
+def test_many_unclosed_displays_are_refused():
+    with pytest.raises(InputError, match="too many formulas are never closed"):
+        parse_document("\\[ " * 2000, "a.md")
 
 
 def test_a_folder_stands_for_its_visible_documents(tmp_path):
