@@ -16,9 +16,15 @@ FINDINGS: tuple[Callable[[], Finding], ...] = (
     abstract.needs_positive_radii,
     abstract.constant_c,
     designs.sharp_or_attained,
+    designs.fixed_size_never,
     designs.not_minimax_under_dependence,
     designs.design_not_unique,
+    arguments.unbiasedness_unproved,
+    arguments.randomised_unproved,
     arguments.prior_not_constructed,
+    arguments.smaller_box,
+    arguments.square_notation,
+    arguments.superfluous,
 )
 
 WITHOUT: Mapping[tuple[str, str], Callable[[], Witness]] = MappingProxyType(
@@ -30,6 +36,7 @@ WITHOUT: Mapping[tuple[str, str], Callable[[], Witness]] = MappingProxyType(
         ("theorem-2", "positive inclusion"): hypotheses.independent_in_vain,
         ("theorem-3", "positive radii"): hypotheses.unattained_value,
         ("theorem-3", "positive inclusion"): hypotheses.no_objective,
+        ("theorem-3", "size in range"): hypotheses.no_level,
         ("proposition-4", "positive inclusion"): hypotheses.no_class,
         ("proposition-5", "positive inclusion"): hypotheses.no_estimate,
         ("proposition-6", "ordered bounds"): hypotheses.empty_box,

@@ -26,19 +26,17 @@ def randomised_unproved(weights: str = r"\sum_k q_k = 1") -> Finding:
     from exactmm.reading import Context
 
     context = Context().let(r"\bar d = \sum_k q_k d_k").assume(weights)
-    spread = r"\sum_k q_k (d_k - t)^2 - (\bar d - t)^2 = \sum_k q_k (d_k - \bar d)^2"
-    signs = context.assume(r"q_k \ge 0").assume(spread)
+    variance = r"\sum_k q_k (d_k - \bar d)^2"
+    spread = rf"\sum_k q_k (d_k - t)^2 = (\bar d - t)^2 + {variance}"
     return Finding(
         "randomised-unproved",
         "setup",
-        "That randomising an estimator cannot help gets one clause; it holds, by averaging.",
+        "Randomised estimators are dismissed without a proof; averaging shows that they gain nothing.",
         {
             "randomisation": "report d_k with probability q_k, in place of their mean d̄",
             "the error keeps its mean": proved(r"\sum_k q_k (d_k - t) = \bar d - t", context),
             "its square gains a variance": proved(spread, context),
-            "so averaging loses nothing": proved(
-                r"(\bar d - t)^2 \le \sum_k q_k (d_k - t)^2", signs
-            ),
+            "which is not negative": proved(rf"{variance} \ge 0", context.assume(r"q_k \ge 0")),
         },
     )
 
@@ -48,7 +46,7 @@ def prior_not_constructed(
 ) -> Finding:
     """The prior of ``proposition_4``, which proves all this for every N, at one point y⁰."""
     design, bounds = exactmm.Design.srs(2, 1), exactmm.Bounds.from_radii(radii)
-    require(all(abs(x) <= r for x, r in zip(point, radii, strict=True)), "y⁰ is in the box")
+    require(all(-r <= x <= r for x, r in zip(point, radii, strict=True)), "y⁰ is in the box")
     marginals = [(-r, -x, x, r) for x, r in zip(point, radii, strict=True)]
     support = list(product(*marginals))
     means = [Fraction(sum(values), len(values)) for values in marginals]

@@ -37,9 +37,9 @@ def fixed_size_never(design: str = "fixed-size") -> Finding:
     """Under a fixed size each row of Δ sums to 0, so its diagonal is 0 if the rest is."""
     from proofs_check.setting import pairwise_independent, setting
 
-    context = setting.context.directive(f"design {design}")
+    context = setting.context.with_design(design)
     rows = r"\sum_{j\ne i} \Delta_{ij} = -\pi_i(1 - \pi_i)"
-    independent = context.assume(pairwise_independent.latex).assume(rows)
+    independent = setting.context.assume(pairwise_independent.latex).assume(rows)
     return Finding(
         "fixed-size-never",
         "discussion",

@@ -33,7 +33,7 @@ def empty_box(lower: int = 1, upper: int = -1) -> Witness:
     d_pi = exactmm.risk(design, exactmm.Bounds.from_radii([r])).d_pi.subs(r, radius)
     require(d_pi > 0, "D_π exceeds a supremum over nothing")
     return Witness(
-        f"False once r_i > 0 goes too: the box is empty, so no risk reaches D_π = {d_pi}.",
+        f"It is false once r_i > 0 goes too, since an empty box has no risk that reaches D_π = {d_pi}.",
         {
             "box": f"[{signed(lower)}, {signed(upper)}], which is empty",
             "π": vector(design.pi),
@@ -47,13 +47,15 @@ def empty_box(lower: int = 1, upper: int = -1) -> Witness:
 def biased_estimator() -> Witness:
     evidence = needs_unbiased().evidence
     worst, d_pi = evidence["its worst case"], evidence["D_π"]
-    return Witness(f"False: a biased estimator has worst case {worst} < D_π = {d_pi}.", evidence)
+    return Witness(
+        f"It is false; a biased estimator has worst case {worst} < D_π = {d_pi}.", evidence
+    )
 
 
 def known_outcome() -> Witness:
     evidence = needs_positive_radii().evidence
     return Witness(
-        f"False: with a known outcome, T̂ attains D_π = {evidence['D_π']} though "
+        f"It is false; with a known outcome, T̂ attains D_π = {evidence['D_π']} though "
         f"Δ₁₂ = {evidence['Δ₁₂']}.",
         evidence,
     )
@@ -63,13 +65,13 @@ def dependent_design() -> Witness:
     evidence = sharp_or_attained().evidence
     value, d_pi = evidence["minimax risk"], evidence["D_π"]
     return Witness(
-        f"False: drawing 1 of 2, the minimax risk is {value} and D_π = {d_pi}.", evidence
+        f"It is false; drawing 1 of 2, the minimax risk is {value} and D_π = {d_pi}.", evidence
     )
 
 
 def no_bound(pi: Fraction | int = 0) -> Witness:
     return Witness(
-        "Without meaning, not false: at π_i = 0 no estimator is unbiased, and D_π is undefined.",
+        "It is meaningless, not false; at π_i = 0 no estimator is unbiased, and D_π is undefined.",
         _unseen_unit(pi),
     )
 
@@ -85,7 +87,7 @@ def independent_in_vain(pi: Fraction | int = 0) -> Witness:
 
 def no_objective(pi: Fraction | int = 0) -> Witness:
     return Witness(
-        "Needed only to define V_n: a design with π_i = 0 has no D_π, and no unbiased estimator.",
+        "Only V_n's definition suffers; at π_i = 0 there is no D_π, and no unbiased estimator.",
         _unseen_unit(pi),
     )
 
@@ -97,7 +99,7 @@ def no_class(pi: Fraction | int = 0) -> Witness:
     mean = sum(p * _estimate({i: y[i - 1] for i in s}, pi) for s, p in design.samples.items())
     require(mean != sum(y), "T̂ is biased")
     return Witness(
-        "Without meaning, not false: at π_i = 0 the unbiased class is empty, and T̂ is not in it.",
+        "It is meaningless, not false; at π_i = 0 no estimator is unbiased, not even T̂.",
         {**evidence, f"T̂'s bias at y = {vector(y)}": signed(mean - sum(y))},
     )
 
@@ -106,7 +108,7 @@ def no_estimate(pi: Fraction | int = 0) -> Witness:
     """Proposition 5 speaks of every sample, the impossible ones too."""
     require(not _estimate({2: 1}, pi).is_finite, "T̂ is undefined on the sample {2}")
     return Witness(
-        "Without meaning, not false: at π_i = 0, T̂ divides by zero on a sample that holds unit i.",
+        "It is meaningless, not false; at π_i = 0, T̂ divides by zero on a sample with unit i.",
         {**population(_design(pi), _square()), "T̂ from y₂ = 1": "undefined"},
     )
 
@@ -123,7 +125,7 @@ def unattained_value(radii: Sequence[int] = (1, 0), n: Fraction = HALF) -> Witne
     require((excess * (n - t)).cancel().is_positive, "no feasible π attains the infimum")
     require(limit(excess, t, 0) == 0, "feasible π approach the infimum")
     return Witness(
-        f"False: π* = {vector(optimum.pi)} is not feasible, and no feasible π attains the "
+        f"It is false; π* = {vector(optimum.pi)} is not feasible, and no feasible π attains the "
         f"infimum {optimum.value}.",
         {
             "box": box(bounds),
@@ -136,13 +138,13 @@ def unattained_value(radii: Sequence[int] = (1, 0), n: Fraction = HALF) -> Witne
 
 
 def no_level(radii: Sequence[int] = (1, 1), n: int = 3) -> Witness:
-    """At n = N the theorem survives, though its proof's c is no longer unique."""
+    """No level c spends more than a census does."""
     from proofs_check.setting import setting
 
     units = len(radii)
     require(n > units, "the budget exceeds a census")
     return Witness(
-        f"False: for n = {n} and N = {units}, no c makes the probabilities add up to n.",
+        f"It is false; for n = {n} and N = {units}, no c makes the probabilities add up to n.",
         {
             "box": box(exactmm.Bounds.from_radii(radii)),
             "n": str(n),
