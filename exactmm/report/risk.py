@@ -76,7 +76,7 @@ def risk_text(result: Risk, projection: Projection | None, joint: Matrix | None)
     facts.append(("π =", some(map(brief, design.scheme.pi), len(ids))))
     if projection is not None:
         gap = projection.gap
-        facts.append(("Bessel gap", readable(gap) if gap.is_Rational else _spelt(gap)))
+        facts.append(("Bessel gap", readable(gap) if gap.is_Rational else f"≈ {gap.evalf(10)}"))
     lines = [f"{design.scheme.name} on {counted(len(ids), 'unit')}", "", *columns(facts), ""]
     if not worst.is_exact:
         lines += ["The exact worst case is out of reach here; the interval is certified.", ""]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import sympy
@@ -64,13 +64,39 @@ class Estimator:
 
         return Estimator(rule)
 
+    @classmethod
+    def from_latex(
+        cls,
+        formula: str,
+        design: Design,
+        bounds: Bounds,
+        *,
+        columns: Mapping[str, Iterable[object]] | None = None,
+    ) -> Estimator:
+        r"""The estimator that a formula in y_i, z_i, a_i, b_i, m_i, r_i and the design defines.
+
+        ``columns`` gives any other letter a value for each unit.
+
+        >>> formula = r"\sum_{i\in S} y_i/\pi_i"
+        >>> Estimator.from_latex(formula, Design.srs(3, 2), Bounds([0] * 3, [9] * 3))({1: 4, 3: 1})
+        15/2
+        """
+        from exactmm.sampling.formula import formula_table
+
+        require_match(design, bounds)
+        require_enumerable(design)
+        vectors = {x: [expression(v, x) for v in values] for x, values in (columns or {}).items()}
+        if any(len(values) != design.units for values in vectors.values()):
+            raise InputError(f"each column needs one value for each of the {design.units} units")
+        return cls.from_table(formula_table(formula, design, bounds, vectors), bounds)
+
     def __call__(self, observed: Mapping[int, object]) -> Expr:
         """The estimate from the values of the sampled units, by unit number."""
         sample = as_sample(observed)
         y = {unit: expression(observed[unit], f"y_{unit}") for unit in sample}
         place = f"on the sample {display.unit_set(sample)}"
         try:
-            return expression(self._rule(sample, y), f"the estimate {place}")
+            value = self._rule(sample, y)
         except ZeroDivisionError:
             raise InputError(f"the estimator divides by zero {place}") from None
         except KeyError as error:
@@ -82,6 +108,12 @@ class Estimator:
                 f"the estimator does not take symbols {place} ({error}); write it with SymPy's "
                 "Max, Min, Abs or Piecewise"
             ) from error
+        if isinstance(value, Expr) and value.has(sympy.nan, sympy.zoo, sympy.I):
+            raise InputError(
+                f"the estimator is undefined {place} at y = {tuple(y.values())}: it divides by "
+                "zero or takes the root of a negative number; define it on the whole box"
+            )
+        return expression(value, f"the estimate {place}")
 
     def __repr__(self) -> str:
         return f"<Estimator: {self.name}>"

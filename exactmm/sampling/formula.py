@@ -1,7 +1,9 @@
-"""An estimator's formula, read as a term, written out for each sample of a design."""
+"""An estimator's LaTeX formula, written out for each sample of a design."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
 from itertools import count
 
 import sympy
@@ -10,6 +12,10 @@ from sympy.logic.boolalg import Boolean
 
 from exactmm.errors import InputError
 from exactmm.logic import terms
+from exactmm.notation import parse
+from exactmm.notation.syntax import Infix
+from exactmm.reading.context import Context
+from exactmm.reading.interpreter import Interpreter
 from exactmm.sampling import display
 from exactmm.sampling.bounds import Bounds
 from exactmm.sampling.design import Design, Sample
@@ -18,6 +24,7 @@ MAX_STEPS = 2_000_000
 MAX_EXPONENT = 100
 MAX_NUMBER_BITS = 100_000
 
+_SAMPLE_MEANS = [rf"\bar y_{s} = \frac{{1}}{{|S|}} \sum_{{i\in S}} y_i" for s in "sS"]
 _FUNCTIONS = {
     "abs": sympy.Abs,
     "sqrt": sympy.sqrt,
@@ -32,19 +39,18 @@ Indices = Mapping[str, int]
 
 
 def formula_table(
-    term: terms.Term, design: Design, bounds: Bounds, columns: Mapping[str, Sequence[Expr]]
+    latex: str, design: Design, bounds: Bounds, columns: Mapping[str, Sequence[Expr]]
 ) -> dict[Sample, Expr]:
     """The formula on each sample, as an expression in the outcomes that the sample shows."""
-    if term.units:
-        index = term.units[0]
-        raise InputError(f"the index {index} is not summed over; write \\sum_{{{index}\\in S}}")
+    term = _read(latex)
+    numbered = {index: _unit(index, design.units) for index in term.units}
     units = list(zip(bounds.y, bounds.midpoints, bounds.radii, strict=True))
     y = [m if r == 0 else symbol for symbol, m, r in units]
     z = [value - m for value, m in zip(y, bounds.midpoints, strict=True)]
     given = {"a": bounds.lower, "b": bounds.upper, "m": bounds.midpoints, "r": bounds.radii}
     vectors, steps, table = {**columns, **given, "y": y, "z": z}, count(), {}
     for sample in design.samples:
-        value = _World(design, vectors, sample, steps).value(term, {})
+        value = _World(design, vectors, sample, steps).value(term, numbered)
         place = f"on the sample {display.unit_set(bounds.ids[i - 1] for i in sample)}"
         if value.has(sympy.zoo, sympy.nan):
             raise InputError(f"the formula divides by zero {place}; try \\max(|S|, 1) for |S|")
@@ -59,6 +65,26 @@ def formula_table(
             )
         table[sample] = value
     return table
+
+
+def _read(latex: str) -> terms.Term:
+    """The formula's term. It may stand between dollar signs, and after a name and =."""
+    try:
+        match tree := parse(latex.strip().strip("$")):
+            case Infix("relation", (_, body), ("=" | ":=",)):
+                tree = body
+        return Interpreter(reduce(Context.let, _SAMPLE_MEANS, Context()).scope).term(tree)
+    except InputError as error:
+        cause = re.sub(r"; define it.*", "; write it out", error.cause)
+        raise InputError(f"the estimator's formula cannot be read: {cause}") from None
+
+
+def _unit(index: str, count: int) -> int:
+    if not index.isdecimal():
+        raise InputError(f"the index {index} is not summed over; write \\sum_{{{index}\\in S}}")
+    if not (len(index) < 10 and 1 <= int(index) <= count):
+        raise InputError(f"the formula names unit {index}, but they run from 1 to {count}")
+    return int(index)
 
 
 @dataclass(frozen=True)
@@ -82,9 +108,10 @@ class _World:
         match term:
             case terms.Number(value):
                 return sympy.Rational(value.numerator, value.denominator)
-            case terms.Constant(name):
-                size, units = sympy.Add(*self.design.pi), sympy.Integer(self.design.units)
-                return {"N": units, "n": size, "pi": size / units}[name]
+            case terms.Constant("N"):
+                return sympy.Integer(self.design.units)
+            case terms.Constant("n") | terms.Symbol("n", ()):
+                return sympy.Add(*self.design.pi)
             case terms.Symbol(name, (index,)) if name in self.vectors:
                 return self.vectors[name][at[index] - 1]
             case terms.Symbol(name):

@@ -118,6 +118,7 @@ def test_a_pole_leaves_the_worst_case_unbounded():
         (lambda sample, y: 1 / len(sample), "divides by zero"),
         (lambda sample, y: sum(max(value, 0) for value in y.values()), "does not take symbols"),
         (lambda sample, y: sum(value == 0 for value in y.values()), "symbols and numbers"),
+        (lambda sample, y: 1 / (1 + sum(y.values())), "undefined on the sample"),
         (lambda sample, y: "y_1", "must be a number"),
         (lambda sample, y: sympy.exp(sum(y.values())), "cannot be bounded"),
         (lambda sample, y: sum(y.values()) ** 500, "too large"),
