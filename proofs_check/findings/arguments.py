@@ -31,7 +31,7 @@ def randomised_unproved(weights: str = r"\sum_k q_k = 1") -> Finding:
     return Finding(
         "randomised-unproved",
         "setup",
-        "Randomised estimators are dismissed without a proof; averaging shows that they gain nothing.",
+        "Randomised estimators are dismissed in one clause; averaging shows that this is sound.",
         {
             "randomisation": "report d_k with probability q_k, in place of their mean d̄",
             "the error keeps its mean": proved(r"\sum_k q_k (d_k - t) = \bar d - t", context),

@@ -33,7 +33,7 @@ def empty_box(lower: int = 1, upper: int = -1) -> Witness:
     d_pi = exactmm.risk(design, exactmm.Bounds.from_radii([r])).d_pi.subs(r, radius)
     require(d_pi > 0, "D_π exceeds a supremum over nothing")
     return Witness(
-        f"It is false once r_i > 0 goes too, since an empty box has no risk that reaches D_π = {d_pi}.",
+        f"It is false once r_i > 0 goes too; no risk on an empty box reaches D_π = {d_pi}.",
         {
             "box": f"[{signed(lower)}, {signed(upper)}], which is empty",
             "π": vector(design.pi),

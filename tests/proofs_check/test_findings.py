@@ -18,7 +18,7 @@ from scipy.optimize import minimize
 from exactmm import prover
 from exactmm.budget import Budget
 from exactmm.errors import InternalError
-from exactmm.finite import examine
+from exactmm.finite import example, verify
 from exactmm.minimax import risk as minimax
 from exactmm.reading import Context, read_estimator, show
 from proofs_check.findings import (
@@ -330,8 +330,8 @@ def test_engine_1_agrees_with_each_proof_and_meets_its_hypotheses(monkeypatch):
     estimators = [read_estimator(latex, setting.context) for latex in ESTIMATORS]
     assert claims
     for claim in claims:
-        outcome = examine(claim, max_n=2, budget=Budget(60), light=True, estimators=estimators)
-        assert outcome.verdict in ("verified", "tested") and outcome.witness, show(claim.formula)
+        assert verify(claim, max_n=3, budget=Budget(60)).verdict == "verified", show(claim.formula)
+        assert example(claim, budget=Budget(5), estimators=estimators), show(claim.formula)
 
 
 def test_a_true_formula_is_not_reported_as_refuted():
