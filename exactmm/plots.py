@@ -15,16 +15,6 @@ import numpy as np
 from exactmm.errors import InputError
 from exactmm.sampling.rationals import expression
 
-try:
-    import matplotlib.pyplot as plt
-    from matplotlib.ticker import MaxNLocator
-except ModuleNotFoundError as error:
-    raise ModuleNotFoundError(
-        "exactmm.plots needs Matplotlib; install it with `pip install matplotlib`, or install "
-        "exactmm with its `notebooks` extra",
-        name=error.name,
-    ) from error
-
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
@@ -66,7 +56,7 @@ def risk_surface(result: Risk, *, top: object = None, ax: Axes | None = None) ->
     highest = max(_floats([values.max() if top is None else top])[0], values.max()) or 1
     ax = _axes(ax)
     xs, ys = _floats(first), _floats(second)
-    levels = MaxNLocator(10).tick_values(0, highest)
+    levels = _pyplot().MaxNLocator(10).tick_values(0, highest)
     filled = ax.contourf(xs, ys, values, levels=levels, cmap="Blues")
     ax.contour(xs, ys, values, levels=levels[1:], colors=_GREY, linewidths=0.4)
     ax.figure.colorbar(filled, ax=ax, label="risk")
@@ -101,7 +91,7 @@ def risk_along(
         ax.plot(np.linspace(0, 1, len(points)), values, label=label, **style)
     marks = [_floats(points[k]) for k in (0, _STEPS // 2, _STEPS)]
     ax.set_xticks([0, 0.5, 1], [f"({', '.join(f'{y:.4g}' for y in mark)})" for mark in marks])
-    ax.set(xlabel="outcomes $y$", ylabel="risk")
+    ax.set(xlabel="outcomes $y$", ylabel="risk", ylim=(0, None))
     return _with_legend(ax)
 
 
@@ -151,7 +141,7 @@ def water_filling(allocation: Allocation, *, ax: Axes | None = None) -> Axes:
         cut = wanted[over] - 1
         ax.bar(units[over], cut, bottom=1, fill=False, hatch="//", label=r"$c\,r_i$ above 1")
     ax.axhline(1, color=_GREY, linewidth=0.8)
-    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    ax.locator_params(axis="x", integer=True)
     ax.set(xlabel="unit $i$", ylabel="inclusion probability", ylim=(0, 1.05 * max(*wanted, 1)))
     return _with_legend(ax)
 
@@ -182,8 +172,20 @@ def minimax_costs(results: Mapping[str, MinimaxRisk], *, ax: Axes | None = None)
     return _with_legend(ax)
 
 
+def _pyplot() -> Any:
+    try:
+        from matplotlib import pyplot
+    except ModuleNotFoundError as error:
+        raise ModuleNotFoundError(
+            "exactmm.plots needs Matplotlib; install it with `pip install matplotlib`, or install "
+            "exactmm with its `notebooks` extra",
+            name=error.name,
+        ) from error
+    return pyplot
+
+
 def _axes(ax: Axes | None) -> Axes:
-    return ax or plt.subplots(figsize=(6.4, 3.4), layout="constrained")[1]
+    return ax or _pyplot().subplots(figsize=(6.4, 3.4), layout="constrained")[1]
 
 
 def _with_legend(ax: Axes) -> Axes:

@@ -1,4 +1,3 @@
-import subprocess
 import sys
 from fractions import Fraction
 
@@ -13,13 +12,13 @@ from exactmm import (
     allocate,
     bessel,
     minimax_risk,
+    plots,
     risk,
     walsh,
 )
 
-matplotlib = pytest.importorskip("matplotlib", reason="the notebooks extra is not installed")
-matplotlib.use("agg")
-plots = pytest.importorskip("exactmm.plots")
+pyplot = pytest.importorskip("matplotlib.pyplot", reason="the notebooks extra is not installed")
+pyplot.switch_backend("agg")
 
 ONE_OF_TWO = Design.srs(2, 1)
 BOUNDS = Bounds([0, 2], [2, 6])
@@ -28,7 +27,7 @@ BOUNDS = Bounds([0, 2], [2, 6])
 @pytest.fixture(autouse=True)
 def _close_figures():
     yield
-    matplotlib.pyplot.close("all")
+    pyplot.close("all")
 
 
 def test_a_surface_is_labelled_with_the_risk_at_each_corner():
@@ -43,7 +42,7 @@ def test_a_surface_of_no_risk_can_be_drawn():
 
 
 def test_the_risk_along_a_segment():
-    _, given = matplotlib.pyplot.subplots()
+    _, given = pyplot.subplots()
     ax = plots.risk_along({"fixed size": risk(ONE_OF_TWO, BOUNDS)}, [0, 6], [2, 2], ax=given)
     assert ax is given
     steps, values = ax.lines[0].get_data()
@@ -86,7 +85,7 @@ def test_what_cannot_be_drawn_is_refused():
         plots.spectra({"symbolic": walsh(lambda sign: Symbol("k") * sign, 1)})
 
 
-def test_without_matplotlib_the_message_names_the_cure():
-    program = "import sys; sys.modules['matplotlib'] = None; import exactmm.plots"
-    done = subprocess.run([sys.executable, "-c", program], capture_output=True, check=False)
-    assert b"pip install matplotlib" in done.stderr
+def test_without_matplotlib_the_message_names_the_cure(monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    with pytest.raises(ModuleNotFoundError, match="pip install matplotlib"):
+        plots.spectra({"max": walsh(max, 2)})
