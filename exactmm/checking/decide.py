@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from exactmm.budget import Budget, OutOfTime
-from exactmm.checking.engines import can_be_met, is_contradictory, settle
+from exactmm.checking.engines import CONTRADICTION, is_contradictory, meeting, settle
 from exactmm.checking.hints import hints
 from exactmm.checking.limits import DEFAULT_MAX_N, DEFAULT_SECONDS
 from exactmm.checking.results import Result
@@ -60,12 +60,11 @@ def decide_item(
 def decide_assumptions(claim: Claim, *, seconds: float = DEFAULT_SECONDS) -> Result:
     """``assumption`` if the hypotheses of this claim can all be met, and else ``undecided``."""
     budget, guarded = Budget(seconds), claim.assuming(*provisos(claim))
-    if can_be_met(guarded, budget.share(0.5)):
+    if is_contradictory(guarded, budget.share(0.2)):
+        return Result(Verdict.UNDECIDED, design=claim.design, message=CONTRADICTION)
+    if meeting(guarded, budget):
         return Result(Verdict.ASSUMPTION)
-    if is_contradictory(guarded, budget):
-        cause = "the assumptions in force are contradictory, so they prove nothing"
-    else:
-        cause = "no instance was found that meets the assumptions; they may be contradictory"
+    cause = "no instance was found that meets the assumptions; they may be contradictory"
     return Result(Verdict.UNDECIDED, design=claim.design, message=cause)
 
 

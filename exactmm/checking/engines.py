@@ -8,13 +8,16 @@ from exactmm.checking.limits import DEFAULT_MAX_N
 from exactmm.checking.results import Case, Result
 from exactmm.checking.verdicts import Verdict
 from exactmm.errors import InternalError
-from exactmm.finite import Finding, examine, refute
+from exactmm.finite import Finding, Instance, examine, refute
 from exactmm.logic.claims import Claim, provisos
 from exactmm.logic.terms import ONE, ZERO, Add, Position, Procedure, Relation
 from exactmm.prover import Attempt, attempt
 from exactmm.reading import show
 
+CONTRADICTION = "the assumptions in force are contradictory, so they prove nothing"
+
 _PROVER_SHARE = 0.3
+_GLANCE_SHARE = 0.05
 
 
 def settle(
@@ -32,6 +35,8 @@ def settle(
     """
     needs = provisos(claim)
     guarded = claim.assuming(*needs)
+    if proof is None and claim.hypotheses and is_contradictory(claim, budget.share(_GLANCE_SHARE)):
+        return Result(Verdict.UNDECIDED, design=claim.design, message=CONTRADICTION)
     proof, finding = _both_engines(guarded, max_n, budget, estimators, proof)
     stated = (show(need) for need in needs if need not in claim.hypotheses)
     result = Result(Verdict.UNDECIDED, design=claim.design, provided=tuple(dict.fromkeys(stated)))
@@ -45,7 +50,8 @@ def settle(
         return replace(result, verdict=Verdict.REFUTED, counterexample=case)
     if finding.witness is None or finding.verdict == "undecided":
         # A proof from hypotheses that nothing meets would prove nothing.
-        if proof.proved and can_be_met(guarded, budget, estimators):
+        met = meeting(guarded, budget, estimators) if proof.proved else None
+        if met and not (needs and _is_degenerate(met)):
             return replace(result, verdict=Verdict.PROVED, rules=proof.rules)
         return replace(result, message=_contradiction(claim, guarded, budget) or finding.reason)
     return replace(
@@ -75,13 +81,18 @@ def _both_engines(
     )
 
 
-def can_be_met(claim: Claim, budget: Budget, estimators: Sequence[Procedure] = ()) -> bool:
-    """Whether some instance was found that meets the claim's hypotheses and conditions."""
+def meeting(claim: Claim, budget: Budget, estimators: Sequence[Procedure] = ()) -> Instance | None:
+    """An instance that meets the claim's hypotheses and conditions, whatever its relation."""
     # The stand-in for the relation asks for as many distinct units as the relation does.
     units = Add((ZERO, *map(Position, claim.units)))
     trivial = replace(claim, relation=Relation(units, "=", units))
     found = refute(trivial, max_n=DEFAULT_MAX_N, budget=budget, light=True, estimators=estimators)
-    return found.witness is not None
+    return found.witness
+
+
+def _is_degenerate(instance: Instance) -> bool:
+    census = instance.uses_design and all(len(s) == instance.size for s in instance.design)
+    return census or instance.size == 1
 
 
 def is_contradictory(claim: Claim, budget: Budget) -> bool:
@@ -92,7 +103,7 @@ def is_contradictory(claim: Claim, budget: Budget) -> bool:
 
 def _contradiction(claim: Claim, guarded: Claim, budget: Budget) -> str:
     if is_contradictory(claim, budget):
-        return "the assumptions are contradictory, so they prove nothing"
+        return CONTRADICTION
     if guarded != claim and is_contradictory(guarded, budget):
         return "it has a value nowhere: a denominator is always zero, or a radicand negative"
     return ""

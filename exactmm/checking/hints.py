@@ -17,6 +17,7 @@ from exactmm.logic.terms import (
     DESIGN,
     ONE,
     ZERO,
+    Add,
     Bound,
     Constant,
     DesignClass,
@@ -58,6 +59,7 @@ _OTHER_SIGNS: dict[Operator, tuple[Operator, ...]] = {
 }
 _GLYPHS = {"<=": "≤", ">=": "≥", "!=": "≠"}
 _MOST_FACTORS_TRIED = 4
+_MOST_ATOMS_IN_A_FACTOR = 4
 _LONGEST_CONSTANT = 100
 
 
@@ -71,6 +73,12 @@ class _Search:
     def holds(self, variant: Claim) -> Iterator[str]:
         """If the variant holds, once, the words that say how far."""
         if self.budget.remaining <= 0:
+            return
+        guarded = variant.assuming(*provisos(variant))
+        # Most variants are false, and a glance shows that sooner than the prover gives up.
+        if refute(
+            guarded, max_n=self.max_n, budget=self.budget.share(0.2), light=True
+        ).counterexample:
             return
         result = settle(variant, max_n=self.max_n, budget=self.budget.share(0.5))
         scope = "".join(
@@ -173,6 +181,8 @@ def _factors(
     atoms = (_N, _N - ONE, _SIZE, _SIZE - ONE, _N - _SIZE)[: 5 if sized else 2]
     fits: list[tuple[int, Term, Term]] = []
     for powers in product(range(-2, 3), repeat=len(atoms)):
+        if sum(map(abs, powers)) > _MOST_ATOMS_IN_A_FACTOR:
+            continue
         constants = set()
         for (size, n), ratio in ratios.items():
             values = (size, size - 1, n, n - 1, size - n)
@@ -200,7 +210,7 @@ def _is_simple(value: Fraction) -> bool:
 
 def _bracketed(term: Term) -> str:
     text = show(term)
-    return f"({text})" if " " in text and "(" not in text else text
+    return f"({text})" if isinstance(term, Add) else text
 
 
 def _restricted(claim: Claim, case: Case) -> Iterator[tuple[str, Claim]]:

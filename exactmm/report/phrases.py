@@ -90,7 +90,7 @@ def notes(result: Result) -> Iterator[tuple[str, str]]:
         yield "provided", ", ".join(result.provided)
     yield from (("reading", convention) for convention in result.conventions)
     if result.verdict == Verdict.REFUTED and result.constants:
-        yield "arbitrary", f"{', '.join(result.constants)} (not defined, so any real value)"
+        yield "arbitrary", f"{', '.join(result.constants)} (never defined, so any values)"
     yield from (("hint", hint) for hint in result.hints)
 
 
