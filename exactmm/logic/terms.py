@@ -13,7 +13,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Literal, NamedTuple, Self
+from typing import Any, ClassVar, Literal, NamedTuple, Self
+from weakref import WeakValueDictionary
 
 Operator = Literal["=", "!=", "<", "<=", ">", ">="]
 
@@ -42,8 +43,20 @@ def unit(index: str) -> Variable:
     return Variable("unit", index)
 
 
-class Node:
-    """An immutable tree that remembers its hash and its free variables."""
+class _Shared(type):
+    """Equal trees are one object, so that to compare or hash them costs nothing."""
+
+    _living: ClassVar[WeakValueDictionary[object, Any]] = WeakValueDictionary()
+
+    def __call__(cls, *parts: Any, **named: Any) -> Any:
+        if named or (node := cls._living.get((cls, parts))) is None:
+            node = super().__call__(*parts, **named)
+            node = cls._living.setdefault((cls, node.parts), node)
+        return node
+
+
+class Node(metaclass=_Shared):
+    """An immutable tree that remembers its free variables."""
 
     __match_args__: tuple[str, ...]
 
@@ -88,18 +101,6 @@ class Node:
                 yield node
                 stack.extend(reversed(node.children))
 
-    @cached_property
-    def _hash(self) -> int:
-        return hash((type(self).__name__, self.parts))
-
-    def __hash__(self) -> int:
-        return self._hash
-
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Node) or type(self) is not type(other):
-            return False
-        return self is other or (self._hash == other._hash and self.parts == other.parts)
-
     def __reduce__(self) -> tuple[type[Self], tuple[Any, ...]]:
         return type(self), self.parts
 
@@ -133,6 +134,9 @@ class Formula(Node):
 @dataclass(frozen=True, eq=False)
 class Number(Term):
     value: Fraction
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "value", Fraction(self.value))
 
 
 @dataclass(frozen=True, eq=False)

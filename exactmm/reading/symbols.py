@@ -101,7 +101,8 @@ def defined_square(tree: Tree, reader: Reader) -> Term | None:
 def defined(tree: Tree, reader: Reader) -> Term | None:
     """The value of a symbol that has a definition, superscript and all."""
     for name in readings(tree, reader):
-        if name.key in reader.scope.values:
+        bound = name.text in reader.arguments or name.text in reader.variables
+        if name.key in reader.scope.values and not bound:
             return _expanded(name, reader.scope.values[name.key], reader)
     return None
 

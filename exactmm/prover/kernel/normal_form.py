@@ -65,11 +65,11 @@ class NormalForm:
         self._case = case
         self._pause = pause
         self._known: dict[tuple[Term, bool], Polynomial] = {}
-        self._sums = Summation(case, self.again)
+        self._sums = Summation(case, self.again, pause)
 
     def expand(self, term: Term, written: bool = True) -> Polynomial:
-        self._pause()
         if (term, written) not in self._known:
+            self._pause()
             self._known[term, written] = self._expand(term, written)
         return self._known[term, written]
 

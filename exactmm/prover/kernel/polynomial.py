@@ -5,13 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, reduce
+from operator import mul
 
 from exactmm.logic.terms import Add, Indicator, Multiply, Number, Sign, Term
 from exactmm.prover.kernel.theorem import require
 
 Monomial = frozenset[tuple[Term, int]]
 LARGEST_PRODUCT = 200_000
+_ONE = Fraction(1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,13 +41,13 @@ class Polynomial(dict[Monomial, Fraction]):
 
     def __mul__(self, other: Polynomial) -> Polynomial:
         require(len(self) * len(other) <= LARGEST_PRODUCT, "the expansion is too large")
-        return Polynomial.total(
-            (monomial((*m, *n)), a * b) for m, a in self.items() for n, b in other.items()
-        )
+        pairs = ((m, a, n, b) for m, a in self.items() for n, b in other.items())
+        return Polynomial.total((_times(m, n), _scaled(a, b)) for m, a, n, b in pairs)
 
     def apply(self, linear: Callable[[Monomial], Polynomial]) -> Polynomial:
         """The image under the linear map that does this to monomials."""
-        return Polynomial.total((n, a * b) for m, a in self.items() for n, b in linear(m).items())
+        images = ((a, linear(m)) for m, a in self.items())
+        return Polynomial.total((n, _scaled(a, b)) for a, image in images for n, b in image.items())
 
     @property
     def value(self) -> Fraction | None:
@@ -76,16 +78,25 @@ def monomial(powers: Iterable[tuple[Term, int]]) -> Monomial:
     return frozenset(power for power in exponents.items() if power[1])
 
 
+@lru_cache(maxsize=1 << 16)
+def _times(first: Monomial, second: Monomial) -> Monomial:
+    return monomial((*first, *second))
+
+
+def _scaled(a: Fraction, b: Fraction) -> Fraction:
+    return a if b is _ONE else b if a is _ONE else a * b
+
+
 def quotient(dividend: Monomial, divisor: Iterable[tuple[Term, int]]) -> Monomial:
     return monomial((*dividend, *((base, -exponent) for base, exponent in divisor)))
 
 
 def constant(value: int | Fraction) -> Polynomial:
-    return Polynomial.total([(frozenset(), Fraction(value))])
+    return Polynomial.total([(frozenset(), _ONE if value == 1 else Fraction(value))])
 
 
 def single(powers: Iterable[tuple[Term, int]]) -> Polynomial:
-    return Polynomial({monomial(powers): Fraction(1)})
+    return Polynomial({monomial(powers): _ONE})
 
 
 def atom(term: Term) -> Polynomial:
@@ -93,10 +104,7 @@ def atom(term: Term) -> Polynomial:
 
 
 def product(polynomials: Iterable[Polynomial]) -> Polynomial:
-    result = constant(1)
-    for polynomial in polynomials:
-        result *= polynomial
-    return result
+    return reduce(mul, list(polynomials) or [constant(1)])
 
 
 def ordered(powers: Monomial) -> list[tuple[Term, int]]:

@@ -50,8 +50,9 @@ def summand(total: Sum, index: str, expand: Expand) -> Polynomial:
 
 
 class Summation:
-    def __init__(self, case: Case, expand: Expand) -> None:
+    def __init__(self, case: Case, expand: Expand, pause: Callable[[], None]) -> None:
         self._case = case
+        self._pause = pause
         self._expand = expand
         self._known: dict[tuple[Monomial, Units, Units], Polynomial] = {}
 
@@ -70,6 +71,7 @@ class Summation:
         """
 
         def one(powers: Monomial) -> Polynomial:
+            self._pause()
             if (divided := cancelled(powers, active, self._expand)) is not None:
                 return self.through(linear, divided, active, bound, outside)
             for inner, exponent in ordered(powers):
@@ -90,6 +92,7 @@ class Summation:
     def _total(self, polynomial: Polynomial, bound: Units, outside: Units) -> Polynomial:
         def remembered(powers: Monomial) -> Polynomial:
             if (key := (powers, bound, outside)) not in self._known:
+                self._pause()
                 self._known[key] = self._split(*key)
             return self._known[key]
 

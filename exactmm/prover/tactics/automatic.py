@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from exactmm.logic.substitution import canonical, fresh, rebound
 from exactmm.logic.terms import (
+    DESIGN,
     FALSE,
     ZERO,
     And,
@@ -15,6 +16,7 @@ from exactmm.logic.terms import (
     ForAll,
     Formula,
     Implies,
+    Inclusion,
     Member,
     Not,
     Operator,
@@ -65,7 +67,7 @@ class Prover:
             case Relation() if is_elementary(goal):
                 found = self._first(facts, self._attempts(goal, facts))
             case _:
-                found = self._first(facts, iter([lambda: self._by_contradiction(goal, facts)]))
+                found = self._first(facts, iter([lambda: self._by_cases(goal, facts)]))
         return found and kernel.propositional(goal, found)
 
     def directly(self, goal: Formula, facts: Facts) -> Theorem | None:
@@ -123,7 +125,7 @@ class Prover:
             yield shown(lambda: self._certify(target, "=", facts, units, rounds=3))
         else:
             yield shown(lambda: self._show(target, operator, facts, units, DEEPEST_REDUCTION))
-        yield lambda: self._by_contradiction(goal, facts)
+        yield lambda: self._by_cases(goal, facts)
         if operator in (">", ">="):
             yield shown(lambda: self._certify(target, operator, facts, units, rounds=3))
 
@@ -175,51 +177,59 @@ class Prover:
             or self._certify(target, operator, facts, units, rounds=2)
         )
 
-    def _by_contradiction(self, goal: Formula, facts: Facts) -> Theorem | None:
+    def _by_cases(
+        self, goal: Formula, facts: Facts, split: frozenset[Formula] = frozenset()
+    ) -> Theorem | None:
+        """Split on one disjunction after another, until each case is settled."""
+        supply = self._supply(facts, goal.units)
+        target = difference(goal) if isinstance(goal, Relation) else ZERO
+        supply.meet(target)
+        ground = supply.ground
+        plain = (*_plain(facts), *ground.conditions.values(), *ground.relations.values())
+        disjunctions = [*ground.disjunctions.values(), *map(trichotomy, supply.disequalities())]
+        options = [each for each in disjunctions if each.conclusion not in split]
+        options = [each for each in options if not by_logic(each.conclusion, *plain)]
+        if found := by_logic(goal, *plain, *options[:DEEPEST_SPLIT]):
+            return found
+        if split and isinstance(goal, Relation) and goal.operator != "!=":
+            rounds = 3 if goal.operator == "=" else 1
+            piece = certify(target, upright(goal).operator, supply, self.algebra, rounds)
+            if found := self._concluded(goal, piece):
+                return found
+        last = not options or len(split) == DEEPEST_SPLIT
+        if (found := self._by_contradiction(goal, facts, rounds=2 if last else 1)) or last:
+            return found
+        disjunction = min(options, key=lambda each: _only_counts(each.conclusion))
+        cases = disjunction.conclusion
+        assert isinstance(cases, Or)
+        settled = []
+        for case in cases.members:
+            found = self._by_cases(goal, (*facts, kernel.assume(case)), split | {cases})
+            if found is None or canonical(case) not in found.hypotheses:
+                return found
+            settled.append(under(case, found))
+        return kernel.propositional(goal, disjunction, *settled)
+
+    def _by_contradiction(self, goal: Formula, facts: Facts, rounds: int) -> Theorem | None:
         if isinstance(goal, Relation) and goal.operator == "=":
             sides = (Relation(goal.left, operator, goal.right) for operator in ("<=", ">="))
-            return self._all(goal, (self._by_contradiction(side, facts) for side in sides))
+            return self._all(goal, (self._by_contradiction(side, facts, rounds) for side in sides))
         denial: Formula = Not(goal)
         if isinstance(goal, Relation):
             denial = Relation(goal.left, NEGATION[goal.operator], goal.right)
-        absurd = self._refute((*facts, kernel.assume(denial)), goal.units, frozenset())
+        supply = self._supply((*facts, kernel.assume(denial)), goal.units)
+        absurd = self._absurd(supply, rounds)
         return absurd and kernel.propositional(goal, kernel.discharge(denial, absurd))
 
-    def _refute(self, facts: Facts, units: Units, split: frozenset[Formula]) -> Theorem | None:
-        """A contradiction, by cases on the disjunctions if need be."""
-        supply = self._supply(facts, units)
-        ground = supply.ground
-        plain = (*ground.conditions.values(), *ground.relations.values())
-        if by_logic(FALSE, *_plain(facts)):
-            return kernel.propositional(FALSE, *_plain(facts))
+    def _absurd(self, supply: Supply, rounds: int) -> Theorem | None:
         for nonzero in supply.disequalities():
             relation = nonzero.conclusion
             assert isinstance(relation, Relation)
-            if zero := certify(difference(relation), "=", supply, self.algebra, rounds=2):
-                equal = Relation(relation.left, "=", relation.right)
-                return kernel.propositional(
-                    FALSE, nonzero, self.algebra.restate(zero.prove(), equal)
-                )
-        options = [*ground.disjunctions.values(), *map(trichotomy, supply.disequalities())]
-        options = [o for o in options if o.conclusion not in split]
-        options = [o for o in options if not by_logic(o.conclusion, *plain)]
-        last = not options or len(split) == DEEPEST_SPLIT
-        if absurd := certify(ZERO, ">", supply, self.algebra, rounds=2 if last else 1):
-            return kernel.propositional(FALSE, absurd.prove())
-        return None if last else self._by_cases(options[0], facts, units, split)
-
-    def _by_cases(
-        self, disjunction: Theorem, facts: Facts, units: Units, split: frozenset[Formula]
-    ) -> Theorem | None:
-        cases = disjunction.conclusion
-        assert isinstance(cases, Or)
-        excluded = []
-        for case in cases.members:
-            absurd = self._refute((*facts, kernel.assume(case)), units, split | {cases})
-            if absurd is None or canonical(case) not in absurd.hypotheses:
-                return absurd
-            excluded.append(under(case, absurd))
-        return kernel.propositional(FALSE, disjunction, *excluded)
+            zero = certify(difference(relation), "=", supply, self.algebra, rounds=2)
+            if equal := self._concluded(Relation(relation.left, "=", relation.right), zero):
+                return kernel.propositional(FALSE, nonzero, equal)
+        piece = certify(ZERO, ">", supply, self.algebra, rounds)
+        return kernel.propositional(FALSE, piece.prove()) if piece else None
 
     def _settled(self, theorem: Theorem, facts: Facts) -> Theorem | None:
         """The theorem without the kernel's side conditions, such as non-zero denominators."""
@@ -245,6 +255,13 @@ class Prover:
             )
         finally:
             self._pending.remove(need)
+
+
+def _only_counts(disjunction: Formula) -> bool:
+    """Whether it is about N and n alone. Such a split seldom helps, and so comes last."""
+    return disjunction.free <= {DESIGN} and not any(
+        isinstance(node, Inclusion) for node in disjunction.walk()
+    )
 
 
 def _plain(facts: Facts) -> list[Theorem]:

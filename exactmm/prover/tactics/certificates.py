@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import combinations_with_replacement
 
-from exactmm.logic.terms import ZERO, Operator, Term
+from exactmm.logic.terms import ZERO, Operator, Sum, Term
 from exactmm.prover.kernel.polynomial import Monomial
 from exactmm.prover.tactics import pieces
 from exactmm.prover.tactics.linear import combine
@@ -18,6 +18,8 @@ def certify(
     target: Term, operator: Operator, supply: Supply, algebra: Algebra, rounds: int
 ) -> Piece | None:
     """``target`` =, ≥ or > zero. With ``0 > 0`` for the target, a contradiction."""
+    if operator != "=" and (found := supply.evident(target)) and operator in (">=", found.operator):
+        return found
     supply.meet(target)
     for gathered in _gather(target, operator == "=", supply, algebra, rounds):
         if found := combine(target, operator, gathered, algebra):
@@ -41,6 +43,10 @@ def _gather(
     basic = [powers for piece in list(supply.basic) for powers in take(piece)]
     yield list(gathered.values())
     frontier = basic if target == ZERO else list(algebra.expand(target))
+    if rounds and any(isinstance(base, Sum) for powers in frontier for base, _ in powers):
+        for piece in supply.totals():
+            take(piece)
+        yield list(gathered.values())
     for done in range(rounds):
         before, reached = len(gathered), []
         for powers in frontier:

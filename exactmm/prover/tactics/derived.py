@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from exactmm.logic.substitution import Value, canonical
+from exactmm.logic.substitution import canonical
 from exactmm.logic.terms import (
     TRUE,
     ZERO,
@@ -14,13 +14,23 @@ from exactmm.logic.terms import (
     Relation,
     Same,
     Sum,
-    Variable,
 )
 from exactmm.prover import kernel
 from exactmm.prover.kernel import Refused, Theorem
 
 
 def by_logic(goal: Formula, *premises: Theorem) -> Theorem | None:
+    """The goal by truth tables, from no more of the premises than it needs."""
+    found, kept = _tabulated(goal, premises), list(premises)
+    for premise in reversed(premises) if found else ():
+        if premise.hypotheses and (
+            fewer := _tabulated(goal, [each for each in kept if each is not premise])
+        ):
+            found, kept = fewer, [each for each in kept if each is not premise]
+    return found
+
+
+def _tabulated(goal: Formula, premises: Iterable[Theorem]) -> Theorem | None:
     try:
         return kernel.propositional(goal, *premises)
     except Refused:

@@ -38,7 +38,8 @@ class Reasoner:
         self._prover = prover
 
     def reach(self, goal: Formula, facts: Facts) -> Theorem:
-        if found := by_logic(goal, *facts):
+        discharges = isinstance(goal, And | Implies | Not)
+        if not discharges and (found := by_logic(goal, *facts)):
             return found
         match goal:
             case And(members):
@@ -51,6 +52,8 @@ class Reasoner:
                 found = self.release(body, self.reach(FALSE, _with(body, facts)))
             case Relation() if not is_elementary(goal):
                 found = self._compare(goal, facts)
+            case Relation(low, "<=", high) | Relation(high, ">=", low) if _has_bounds(facts):
+                found = self._chained(low, high, facts) or self.calculate(goal, facts)
             case _:
                 found = self.calculate(goal, facts)
         return kernel.propositional(goal, found)
@@ -159,7 +162,7 @@ class Reasoner:
 
     def _link(self, low: Term, high: Term, facts: Facts) -> Theorem | None:
         goal = Relation(low, "<=", high)
-        if found := next(filter(None, (by_logic(goal, *own) for own in ((), *zip(facts)))), None):
+        if found := by_logic(goal, *facts):
             return found
         if is_elementary(goal):
             return self._prover.directly(goal, facts)
@@ -178,6 +181,11 @@ class Reasoner:
         point = self.member(inner, {inner.variable.name: outer.variable.name}, within)
         every = self.reach(_every(equivalence), (point,))
         return kernel.propositional(Relation(low, "<=", high), equivalence, every)
+
+
+def _has_bounds(facts: Facts) -> bool:
+    sides = (side for fact in facts for side in fact.conclusion.children)
+    return any(isinstance(side, Bound) for side in sides)
 
 
 def _symbols(formula: Formula) -> frozenset[Variable]:

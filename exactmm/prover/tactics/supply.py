@@ -3,13 +3,16 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, takewhile
 
 from exactmm.logic.substitution import fresh, rebound
 from exactmm.logic.terms import (
+    ONE,
     SAMPLE,
+    TRUE,
     Add,
     And,
+    Estimate,
     Expect,
     Multiply,
     Not,
@@ -20,6 +23,7 @@ from exactmm.logic.terms import (
     Sign,
     Sum,
     Term,
+    unit,
 )
 from exactmm.prover.kernel import Refused, Theorem
 from exactmm.prover.kernel.polynomial import Monomial, atom, factors, ordered, quotient
@@ -83,8 +87,15 @@ class Supply:
             mean: Piece | None = weighted
             for source in sources:
                 mean = mean and mean.over(Expect(source, mean.term))
-            if sources and mean:
-                yield mean
+                if mean and (weighted is piece or source == sources[-1]):
+                    yield mean
+
+    def totals(self) -> Iterator[Piece]:
+        """Each fact about one unit, summed over them all."""
+        inside, total = self._enter(Sum(unit("#t"), TRUE, ONE))
+        for piece in list(inside.basic):
+            if piece.term.units == (total.variable.name,):
+                yield from filter(None, [piece.over(replace(total, body=piece.term))])
 
     def matching(self, powers: Monomial, equations_only: bool) -> Iterator[Piece]:
         """Pieces in which this monomial occurs."""
@@ -104,11 +115,13 @@ class Supply:
     def _scaled(self, factor: Monomial, piece: Piece, target: Monomial) -> Piece | None:
         """The piece times ±factor. It may divide by what is not zero, or what the target does."""
         divisors = {base for base, exponent in target if exponent < 0}
-        for base, exponent in factor:
-            if exponent < 0 and base not in divisors and not self._nonzero(base):
-                return None
-            if exponent > 0 and isinstance(base, Add):
-                return None
+        new = [base for base, exponent in ordered(factor) if exponent < 0 and base not in divisors]
+        if any(isinstance(base, Sum | Expect | Estimate) for base in new) or any(
+            exponent > 0 and isinstance(base, Add) for base, exponent in factor
+        ):
+            return None
+        if not all(map(self._nonzero, new)):
+            return None
         if not factor:
             return piece
         if piece.operator == "=":
@@ -170,8 +183,10 @@ class Supply:
         """A piece that is the atom or its negative."""
         if base not in self._signs:
             self._signs[base] = None
-            found = (self._linear(base), self._linear(-base), self._sign_of_parts(base))
-            self._signs[base] = min(filter(None, found), key=lambda p: p.operator, default=None)
+            found = self._linear(base) or self._linear(-base)
+            if not (found and found.operator == ">"):
+                found = self._sign_of_parts(base) or found
+            self._signs[base] = found
         return self._signs[base]
 
     def _sign_of_parts(self, base: Term) -> Piece | None:
@@ -181,13 +196,14 @@ class Supply:
         return self.evident(base) if isinstance(base, Sum | Expect) else None
 
     def _linear(self, term: Term, *more: Piece) -> Piece | None:
-        known = [*self.basic, *more]
         value = self._algebra.expand(term)
+        short = (p for p in self.basic if len(self._algebra.expand(p.term)) <= len(value) + 2)
+        known = [*short, *more]
         mentioned = {powers for piece in known for powers in self._algebra.expand(piece.term)}
         if not mentioned.issuperset(value):
             return None
-        strict = combine(term, ">", known, self._algebra)
-        return strict or combine(term, ">=", known, self._algebra)
+        weak = combine(term, ">=", known, self._algebra)
+        return weak and (combine(term, ">", known, self._algebra) or weak)
 
     def evident(self, term: Term) -> Piece | None:
         """That a term is not negative, by the way it is written."""
@@ -200,10 +216,11 @@ class Supply:
                     return root and pieces.power(root, int(exponent))
                 return pieces.square(base, None, int(exponent))
             case Multiply() | Add():
-                parts = [self.evident(part) for part in term.children if isinstance(part, Term)]
-                if parts and all(parts):
+                signs = (self.evident(part) for part in term.children if isinstance(part, Term))
+                parts = list(filter(None, takewhile(bool, signs)))
+                if parts and len(parts) == len(term.children):
                     join = pieces.times if isinstance(term, Multiply) else pieces.plus
-                    return join(*filter(None, parts))
+                    return join(*parts)
             case Sum() | Expect():
                 inside, named = self._enter(term)
                 body = inside.evident(named.body)

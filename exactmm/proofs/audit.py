@@ -1,0 +1,130 @@
+"""The audit of a paper: check its lines, and sum them up result by result."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from exactmm.checking.results import Result
+from exactmm.checking.verdicts import Verdict, weakest
+from exactmm.logic.substitution import canonical
+from exactmm.proofs.derivation import Derivation
+from exactmm.proofs.manuscript import Manuscript
+from exactmm.proofs.proof import Line, Paper, Proof
+from exactmm.proofs.results import AuditReport, Necessity, ProofReport, Role, StepReport
+from exactmm.proofs.verdicts import Examiner, judge
+from exactmm.reading import read_estimator
+
+Results = Mapping[Line, tuple[Result, ...]]
+
+
+def audit(
+    paper: Paper,
+    proofs: Sequence[Proof],
+    *,
+    max_n: int,
+    manuscript: Manuscript | None = None,
+    progress: Callable[[str], None] = lambda _: None,
+) -> AuditReport:
+    """Audit these results of the paper, with whatever they use of the others."""
+    derivation = Derivation()
+    wanted = [line for proof in (paper.setting, *proofs) for line in proof.lines]
+    for line in wanted:
+        progress(f"Engine 2: {line.id}")
+        derivation[line]
+    lines = derivation.beneath(wanted)
+    context = paper.setting.context
+    examiner = Examiner(max_n, tuple(read_estimator(each, context) for each in paper.estimators))
+    results = judge(lines, derivation, examiner, progress)
+    for proof in proofs:
+        results |= dict(_overstated(proof, derivation, results))
+
+    as_typed = None
+    if manuscript:
+        progress("Reading the manuscript")
+        as_typed, results = manuscript.check(results, derivation, examiner)
+
+    progress("Recomputing the findings")
+    hypotheses = {line for proof in proofs for line in proof.assuming}
+    steps = {line: _step(line, derivation, results[line], line in hypotheses) for line in lines}
+    return AuditReport(
+        citation=paper.citation,
+        setting=tuple(steps[line] for line in paper.setting.lines),
+        proofs=tuple(_summary(paper, proof, derivation, steps) for proof in proofs),
+        steps={step.id: step for step in steps.values()},
+        findings=tuple(finding() for finding in paper.findings),
+        manuscript=as_typed,
+    )
+
+
+def _conclusions(proof: Proof) -> list[Line]:
+    return [line for line in proof.lines if line.role == Role.CONCLUSION]
+
+
+def _overstated(
+    proof: Proof, derivation: Derivation, results: Results
+) -> Iterator[tuple[Line, tuple[Result, ...]]]:
+    """Each conclusion that rests on more than its result assumes."""
+    for line in _conclusions(proof):
+        if unmet := derivation.unmet(line, proof.assuming):
+            message = f"it rests on “{unmet[0]}”, which {proof.title} does not assume"
+            failed = replace(results[line][0], verdict=Verdict.UNDECIDED, message=message)
+            yield line, (failed, *results[line][1:])
+
+
+def _step(
+    line: Line, derivation: Derivation, results: tuple[Result, ...], assumed: bool
+) -> StepReport:
+    derived = derivation[line]
+    return StepReport(
+        id=line.id,
+        name=line.name,
+        role=Role.HYPOTHESIS if assumed else line.role,
+        trees=(derived.meaning.tree,),
+        why=line.why,
+        rule=line.by.name if line.by else "",
+        uses=tuple(used.id for used in derived.uses),
+        added=line.shown is None,
+        results=results,
+    )
+
+
+def _summary(
+    paper: Paper, proof: Proof, derivation: Derivation, steps: Mapping[Line, StepReport]
+) -> ProofReport:
+    definitions = [line for line in paper.setting.lines if line.role == Role.DEFINITION]
+    involved = derivation.beneath([*([] if proof.ours else definitions), *proof.lines])
+    results = [result for line in involved for result in steps[line].results]
+    conclusions = _conclusions(proof)
+    verdict = weakest(result.verdict for result in results) if conclusions else Verdict.UNDECIDED
+    named = [line.by.name for line in derivation.beneath(conclusions) if line.by]
+    built_in = {rule for line in conclusions for rule in derivation[line].theorem.rules}
+    return ProofReport(
+        id=proof.id,
+        title=proof.title,
+        summary=proof.summary,
+        verdict=verdict,
+        max_n=min((result.max_n for result in results if result.max_n), default=None),
+        rules=tuple(dict.fromkeys([*named, *sorted(built_in)])),
+        steps=tuple(steps[line] for line in dict.fromkeys([*proof.assuming, *proof.lines])),
+        held_back_by=tuple(
+            line.id for line in involved if not steps[line].verdict.meets(Verdict.PROVED)
+        ),
+        necessity=tuple(_necessity(paper, proof, derivation, verdict)),
+        ours=proof.ours,
+    )
+
+
+def _necessity(
+    paper: Paper, proof: Proof, derivation: Derivation, verdict: Verdict
+) -> Iterator[Necessity]:
+    """A hypothesis is needed if there is a counterexample, and idle if the proof does without."""
+    for hypothesis in proof.assuming:
+        formula = canonical(derivation[hypothesis].meaning.formula)
+        others = [line for line in proof.assuming if line is not hypothesis]
+        if counterexample := paper.without.get((proof.id, hypothesis.name)):
+            witness = counterexample()
+            yield Necessity(hypothesis.id, True, witness.summary, witness.evidence)
+        elif verdict == Verdict.PROVED and not any(
+            formula in derivation[line].hypotheses or derivation.unmet(line, others)
+            for line in _conclusions(proof)
+        ):
+            yield Necessity(hypothesis.id, False, "The kernel proves the result without it.", {})

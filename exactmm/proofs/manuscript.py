@@ -1,0 +1,104 @@
+"""A user's copy of a paper, display by display, each checked as it is typed there."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from exactmm.checking.results import Passage, Result
+from exactmm.checking.verdicts import Verdict
+from exactmm.errors import InputError
+from exactmm.notation.documents import Display, Gap, read_document
+from exactmm.proofs.alignment import align
+from exactmm.proofs.derivation import Derivation
+from exactmm.proofs.proof import Line, Paper
+from exactmm.proofs.results import DisplayReport, ManuscriptReport
+from exactmm.proofs.typed import Comparison
+from exactmm.proofs.verdicts import Examiner
+from exactmm.reading import Link, Skipped, Unreadable, read_display
+
+MOST_DISPLAYS = 1000
+Results = Mapping[Line, tuple[Result, ...]]
+
+
+@dataclass(frozen=True)
+class Manuscript:
+    """Each display with the line that it states, or None."""
+
+    file: str
+    displays: tuple[tuple[Display, Line | None], ...]
+    gaps: tuple[Gap, ...]
+    expected: tuple[Line, ...]
+
+    @staticmethod
+    def read(path: str | Path, paper: Paper) -> "Manuscript":
+        pieces = read_document(path)
+        displays = [piece for piece in pieces if isinstance(piece, Display)]
+        cure = f"give the LaTeX source of {paper.citation}, or use `exactmm check`"
+        if not displays:
+            raise InputError(f"has no displayed formulas; {cure}", str(path))
+        if len(displays) > MOST_DISPLAYS:
+            raise InputError(f"has more than {MOST_DISPLAYS} displays; {cure}", str(path))
+        lines = paper.displayed
+        positions = align([each.source.text for each in displays], [each.latex for each in lines])
+        found = len(set(positions) - {None})
+        if 4 * found < len(lines):
+            cause = f"does not look like the paper: it has {found} of its {len(lines)} displays"
+            raise InputError(f"{cause}; {cure}", str(path))
+        matches = (None if position is None else lines[position] for position in positions)
+        gaps = tuple(piece for piece in pieces if isinstance(piece, Gap))
+        return Manuscript(str(path), tuple(zip(displays, matches, strict=True)), gaps, tuple(lines))
+
+    def check(
+        self, audited: Results, derivation: Derivation, examiner: Examiner
+    ) -> tuple[ManuscriptReport, dict[Line, tuple[Result, ...]]]:
+        """The report, and the audit's results with the manuscript's in place of its own."""
+        reports = [_unread(gap) for gap in self.gaps]
+        typed: dict[Line, tuple[Result, ...]] = {}
+        for display, line in self.displays:
+            if line is None:
+                message = "this display matches no step of the audit, and was not checked"
+                results = (_placed(Result(Verdict.UNDECIDED, message=message), display),)
+            elif line in audited:
+                comparison = Comparison(line, audited, derivation, examiner)
+                results = tuple(_as_typed(display, line, comparison))
+                typed[line] = typed.get(line, ()) + results
+            else:
+                continue
+            passage = Passage(display.source.file, display.line, results)
+            reports.append(DisplayReport(passage, line and line.id))
+        merged = {line: _merged(own, typed.get(line)) for line, own in audited.items()}
+        missing = (line.id for line in self.expected if line in audited and line not in typed)
+        return ManuscriptReport(self.file, tuple(reports), tuple(missing)), merged
+
+
+def _as_typed(display: Display, line: Line, comparison: Comparison) -> Iterator[Result]:
+    items, _ = read_display(display.source, line.context)
+    links = [item for item in items if isinstance(item, Link)]
+    for item in items:
+        if isinstance(item, Link):
+            result = comparison.verdict(item, links)
+        else:
+            unreadable = isinstance(item, Unreadable)
+            message = getattr(item, "message", "it defines a symbol that the audit does not have")
+            message = f"it was not checked: {message}" if isinstance(item, Skipped) else message
+            result = Result(
+                Verdict.UNREADABLE if unreadable else Verdict.UNDECIDED, message=message
+            )
+        yield replace(_placed(result, display), tree=item.tree, line=item.line)
+    if not items:
+        yield _placed(Result(Verdict.UNDECIDED, message="it states no relation"), display)
+
+
+def _placed(result: Result, display: Display) -> Result:
+    return replace(result, file=display.source.file, line=display.line)
+
+
+def _unread(gap: Gap) -> DisplayReport:
+    result = Result(Verdict.UNREADABLE, gap.file, gap.line, message=gap.cause)
+    return DisplayReport(Passage(gap.file, gap.line, (result,)), None)
+
+
+def _merged(own: tuple[Result, ...], typed: tuple[Result, ...] | None) -> tuple[Result, ...]:
+    """A typed formula stands in for the audit's, but never hides a fault in it."""
+    kept = (each for each in own if typed is None or not each.verdict.meets(Verdict.PROVED))
+    return (*(typed or ()), *(replace(each, file=None, line=None) for each in kept))

@@ -1,0 +1,54 @@
+"""What a line of a proof says, as formulas for the engines."""
+
+from dataclasses import dataclass
+
+from exactmm.errors import InputError
+from exactmm.logic.terms import And, Formula
+from exactmm.notation import Tree, parse
+from exactmm.notation.source import Source
+from exactmm.proofs.proof import Line
+from exactmm.proofs.results import Role
+from exactmm.reading import Link, read_display, read_statement
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """``links`` are the relations of the line's chains. A line with logic in it has none."""
+
+    formula: Formula
+    tree: Tree
+    links: tuple[Link, ...]
+
+
+def meaning(line: Line) -> Meaning:
+    chains = rf"{line.latex} \text{{ if }} {line.given}" if line.given else line.latex
+    whole = rf"\forall {line.over}:\ {chains}" if line.over else chains
+    try:
+        if line.by is None and line.role != Role.SUPPOSITION:
+            links = _links(chains, line)
+            return Meaning(And(tuple(link.claim.formula for link in links)), parse(whole), links)
+        formula = read_statement(whole, line.context)
+        logical = any(word in chains for word in _LOGIC)
+        return Meaning(formula, parse(whole), () if logical else _links(chains, line))
+    except InputError as error:
+        raise InputError(f"{line.id}: {error.cause}", *line.place) from None
+
+
+_LOGIC = (
+    r"\forall",
+    r"\exists",
+    r"\land",
+    r"\lor",
+    "rightarrow",
+    r"\Rightarrow",
+    "unbiased",
+    r"\text",
+)
+
+
+def _links(latex: str, line: Line) -> tuple[Link, ...]:
+    items, _ = read_display(Source.of(latex), line.context)
+    for item in items:
+        if not isinstance(item, Link):
+            raise InputError(getattr(item, "message", "it defines a symbol and claims nothing"))
+    return tuple(item for item in items if isinstance(item, Link))

@@ -1,0 +1,152 @@
+"""The vocabulary in which a paper is written down. Nothing is checked until it is audited."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from enum import Enum, auto
+
+from exactmm.proofs.results import Finding, Role, Witness
+from exactmm.proofs.rules import Rule
+from exactmm.reading import Context
+
+
+class Shown(Enum):
+    """Where the paper displays a line, if it does."""
+
+    IN_STATEMENT = auto()
+    IN_PROOF = auto()
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """One line of a proof. Its LaTeX is read in its context, and is the formula that is checked.
+
+    ``given`` is a condition on the line's own free indices. ``over`` quantifies it, as y ∈ Θ.
+    ``place`` is the file and line at which it is written.
+    """
+
+    id: str
+    name: str
+    role: Role
+    latex: str
+    context: Context
+    why: str = ""
+    using: tuple[Line, ...] = ()
+    by: Rule | None = None
+    given: str = ""
+    over: str = ""
+    shown: Shown | None = None
+    place: tuple[str, int] = field(default_factory=lambda: _caller())
+
+
+@dataclass
+class Proof:
+    """Collects the lines of one result. ``assuming`` has the hypotheses that it may rest on."""
+
+    id: str
+    title: str
+    summary: str
+    context: Context
+    assuming: Sequence[Line] = ()
+    ours: bool = False
+    lines: list[Line] = field(default_factory=list)
+
+    def define(
+        self, name: str, *definitions: str, noting: str = "", shown: Shown | None = None
+    ) -> Line:
+        """Introduce notation. ``noting`` is what follows from it at a glance; it is checked too."""
+        for definition in definitions:
+            self.context = self.context.let(definition)
+        latex = r",\quad ".join(filter(None, (*definitions, noting)))
+        return self._add(
+            Line(self._id(name), name, Role.DEFINITION, latex, self.context, shown=shown)
+        )
+
+    def suppose(
+        self, name: str, latex: str, *, why: str, over: str = "", shown: Shown | None = None
+    ) -> Line:
+        """A hypothesis. Unless the result lists it under ``assuming``, it must be discharged."""
+        role, context = Role.SUPPOSITION, self.context
+        return self._add(
+            Line(self._id(name), name, role, latex, context, why, over=over, shown=shown)
+        )
+
+    def step(
+        self,
+        name: str,
+        latex: str,
+        *,
+        why: str,
+        using: Sequence[Line] = (),
+        by: Rule | None = None,
+        given: str = "",
+        shown: Shown | None = None,
+        concludes: bool = False,
+    ) -> Line:
+        """What follows from ``using`` alone: by calculation, or else by the rule ``by``.
+
+        The steps marked ``concludes`` make up what the result states.
+        """
+        role = Role.CONCLUSION if concludes else Role.STEP
+        line = Line(
+            self._id(name), name, role, latex, self.context, why, tuple(using), by, given, "", shown
+        )
+        return self._add(line)
+
+    @contextmanager
+    def reading(self, context: Context) -> Iterator[None]:
+        """Read the lines of a block in another context."""
+        outer, self.context = self.context, context
+        yield
+        self.context = outer
+
+    def _id(self, name: str) -> str:
+        return f"{self.id}/{name.lower().replace(' ', '-')}"
+
+    def _add(self, line: Line) -> Line:
+        if any(other.id == line.id for other in self.lines):
+            raise ValueError(f"{self.title} has two lines named {line.name!r}")
+        self.lines.append(line)
+        return line
+
+
+@dataclass(frozen=True)
+class Paper:
+    """``results`` are in the order of their statements, ``proof_order`` in that of their proofs.
+
+    ``estimators`` stand in for an arbitrary one in the search for instances. ``without`` computes
+    a counterexample to a result, by its id, without a hypothesis, by its name.
+    """
+
+    citation: str
+    setting: Proof
+    results: Sequence[Proof]
+    proof_order: Sequence[Proof]
+    estimators: Sequence[str] = ()
+    findings: Sequence[Callable[[], Finding]] = ()
+    without: Mapping[tuple[str, str], Callable[[], Witness]] = field(default_factory=dict)
+
+    @property
+    def displayed(self) -> list[Line]:
+        """The lines that the paper displays, in its order."""
+        stated = (line for proof in (self.setting, *self.results) for line in proof.lines)
+        proved = (line for proof in self.proof_order for line in proof.lines)
+        return [
+            *(line for line in stated if line.shown == Shown.IN_STATEMENT),
+            *(line for line in proved if line.shown == Shown.IN_PROOF),
+        ]
+
+
+def _caller() -> tuple[str, int]:
+    """The nearest caller outside this module, named by its module so that no path shows."""
+    frame = inspect.currentframe()
+    while frame and frame.f_globals["__name__"] == __name__:
+        frame = frame.f_back
+    return (
+        (frame.f_globals["__name__"].replace(".", "/") + ".py", frame.f_lineno)
+        if frame
+        else ("", 0)
+    )

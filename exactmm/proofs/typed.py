@@ -1,0 +1,152 @@
+"""The verdict on a formula as a manuscript types it, in the context of the line that it states.
+
+Where it is the audit's own formula, it has the audit's verdict. Otherwise it is proved from that
+line and its premises, or refuted by an instance in which they hold. Nothing else of the manuscript
+is assumed, so a fault shows at its own display and at no other.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+from exactmm.budget import OutOfTime
+from exactmm.checking.results import Result
+from exactmm.checking.verdicts import Verdict, weakest
+from exactmm.finite import can_evaluate
+from exactmm.logic.claims import Claim
+from exactmm.logic.substitution import canonical, rebound, substitute
+from exactmm.logic.terms import Bound, Formula, Node, Relation, Term, conjuncts, is_elementary, unit
+from exactmm.proofs.derivation import Derivation, reasoner, under
+from exactmm.proofs.proof import Line
+from exactmm.proofs.results import Role
+from exactmm.proofs.verdicts import Examiner, circumstances
+from exactmm.prover import kernel
+from exactmm.prover.kernel import Refused
+from exactmm.reading import Link, read_statement
+
+
+@dataclass(frozen=True)
+class Comparison:
+    line: Line
+    audited: Mapping[Line, tuple[Result, ...]]
+    derivation: Derivation
+    examiner: Examiner
+
+    def verdict(self, link: Link, display: Sequence[Link]) -> Result:
+        """``display`` has all the links that were typed with this one."""
+        claim, own = self._in_context(link), self.audited[self.line]
+        for position, ours in enumerate(self._ours):
+            if canonical(claim.formula) == canonical(ours.formula):
+                return own[min(position, len(own) - 1)]
+        result = self._follows(claim, [each.formula for each in self._ours], converse=False)
+        if not result.verdict.holds:
+            return result
+        if self.line.role == Role.SUPPOSITION:
+            return self._as_assumption([self._in_context(each).formula for each in display])
+        # It follows from the audit's line, so it is established no more strongly than that.
+        return replace(result, verdict=weakest([result.verdict, *(each.verdict for each in own)]))
+
+    @property
+    def _ours(self) -> list[Claim]:
+        return [link.claim for link in self.derivation[self.line].meaning.links]
+
+    def _in_context(self, link: Link) -> Claim:
+        """The claim, under the case that the paper's prose sets for it."""
+        claim, ours = link.claim, self._ours[0]
+        if not self.line.given or claim.conditions:
+            return claim
+        names = {unit(i): k for i, k in zip(ours.units, claim.units, strict=False)}
+        names = {} if set(ours.units) <= set(claim.units) else names
+        return replace(claim, conditions=tuple(substitute(c, names) for c in ours.conditions))
+
+    def _as_assumption(self, typed: list[Formula]) -> Result:
+        """A hypothesis must also be no weaker than the one that the proof uses."""
+        for ours in self._ours:
+            result = self._follows(ours, typed, converse=True)
+            if not result.verdict.meets(Verdict.VERIFIED):
+                verdict = Verdict.REFUTED if result.counterexample else Verdict.UNDECIDED
+                message = f"as typed, it does not give the proof its hypothesis “{self.line.name}”"
+                return replace(result, verdict=verdict, message=message)
+        return Result(Verdict.ASSUMPTION)
+
+    def _follows(self, claim: Claim, known: list[Formula], converse: bool) -> Result:
+        around = [] if converse else circumstances(self.line, self.derivation)
+        if self.line.over:
+            around = [read_statement(self.line.over, self.line.context)]
+        if is_elementary(claim.formula):
+            return self.examiner.settle(under(claim, [*filter(can_evaluate, known), *around]))
+        with suppress(Refused, OutOfTime):
+            facts = tuple(
+                kernel.assume(part) for each in known + around for part in conjuncts(each)
+            )
+            theorem = reasoner().reach(claim.formula, facts)
+            if theorem.hypotheses <= {canonical(fact.conclusion) for fact in facts}:
+                proved = kernel.propositional(claim.formula, theorem)
+                reached = [each.max_n for each in self.audited[self.line] if each.max_n]
+                return Result(
+                    Verdict.PROVED, max_n=min(reached, default=None), rules=tuple(proved.rules)
+                )
+        hypotheses = [*filter(can_evaluate, known), *around]
+        for consequence, message in self._consequences(under(claim, hypotheses)):
+            if (result := self.examiner.search(consequence)).counterexample:
+                return replace(result, message=message)
+        message = "it differs from the audited formula, and neither engine settles it"
+        return Result(Verdict.UNDECIDED, message=message)
+
+    def _consequences(self, claim: Claim) -> Iterator[tuple[Claim, str]]:
+        """Claims that engine 1 may be able to evaluate, each of which must hold if this does."""
+        yield claim, ""
+        claim = self._with_known_infima(claim)
+        yield claim, ""
+        for point in _at_a_point(claim):
+            yield self._with_known_infima(point), "it fails at a point in the range of the bound"
+        if self.line.role == Role.DEFINITION:
+            yield from _same_objective(claim, self._ours[0].relation.right)
+
+    def _with_known_infima(self, claim: Claim) -> Claim:
+        """Each infimum replaced by its proved value, under the hypotheses of that proof."""
+        for line in self.audited:
+            derived = self.derivation[line]
+            if derived.gaps or line.role == Role.SUPPOSITION:
+                continue
+            match derived.theorem.conclusion:
+                case Relation(Bound("inf") as infimum, "=", value) if _occurs(infimum, claim):
+                    relation = _replaced(claim.relation, canonical(infimum), value)
+                    assert isinstance(relation, Relation)
+                    return self._with_known_infima(
+                        under(replace(claim, relation=relation), derived.hypotheses)
+                    )
+        return claim
+
+
+def _occurs(term: Term, claim: Claim) -> bool:
+    return _replaced(claim.relation, canonical(term), term - term) != claim.relation
+
+
+def _replaced(tree: Node, old: Term, new: Term) -> Node:
+    """Outside all binders, where ``old`` means what it does in the theorem."""
+    if canonical(tree) == old:
+        return new
+    return tree if hasattr(tree, "variable") else tree.map(lambda part: _replaced(part, old, new))
+
+
+def _at_a_point(claim: Claim) -> Iterator[Claim]:
+    """If inf f ≥ x then each f ≥ x, and likewise for a supremum."""
+    left, operator, right = claim.relation.parts
+    for extreme, other, smaller in ((left, right, "<="), (right, left, ">=")):
+        if not isinstance(extreme, Bound) or extreme.variable.kind != "vector":
+            continue
+        implied = smaller if extreme.kind == "sup" else {"<=": ">=", ">=": "<="}[smaller]
+        fresh = all(extreme.variable not in each.free for each in (other, *claim.hypotheses))
+        if fresh and operator in ("=", implied, implied[0]):
+            each = Relation(extreme.body, "<=" if extreme.kind == "sup" else ">=", other)
+            yield under(replace(claim, relation=each), [extreme.where])
+
+
+def _same_objective(claim: Claim, ours: Term) -> Iterator[tuple[Claim, str]]:
+    """A definition by a minimum is the audited one only if it minimises the same function."""
+    for typed in claim.relation.children:
+        if isinstance(typed, Bound) and isinstance(ours, Bound) and typed.variable.kind == "vector":
+            body = rebound(typed, ours.variable.name).body
+            same = under(Claim(Relation(body, "=", ours.body)), [ours.where])
+            yield same, "what it minimises is not what the audited definition does"

@@ -1,0 +1,148 @@
+"""The verdict on each line, from the kernel's theorems and engine 1's checks of them."""
+
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import partial
+
+from exactmm.budget import Budget
+from exactmm.checking.engines import settle
+from exactmm.checking.parallel import ordered_map
+from exactmm.checking.results import Case, Result
+from exactmm.checking.verdicts import Verdict
+from exactmm.errors import InternalError
+from exactmm.finite import can_evaluate, refute
+from exactmm.logic.claims import Claim, provisos
+from exactmm.logic.substitution import canonical
+from exactmm.logic.terms import Formula, Procedure
+from exactmm.proofs.derivation import Derivation, Obligation, under
+from exactmm.proofs.proof import Line
+from exactmm.proofs.results import Role
+
+SECONDS_A_LINK = 30
+
+
+@dataclass(frozen=True)
+class Examiner:
+    """Engine 1, as an audit uses it."""
+
+    max_n: int
+    estimators: tuple[Procedure, ...]
+
+    def settle(self, claim: Claim) -> Result:
+        return settle(
+            claim, max_n=self.max_n, budget=Budget(SECONDS_A_LINK), estimators=self.estimators
+        )
+
+    def confirm(self, obligation: Obligation) -> Result:
+        """The verdict on a link that the kernel has seen already."""
+        result = settle(
+            obligation.claim,
+            max_n=self.max_n,
+            budget=Budget(SECONDS_A_LINK),
+            estimators=self.estimators,
+            proof=obligation.attempt,
+        )
+        if result.verdict.holds and not obligation.denominators_settled:
+            return Result(Verdict.UNDECIDED, message="a denominator is not shown to be non-zero")
+        return replace(result, provided=())
+
+    def search(self, claim: Claim, light: bool = False) -> Result:
+        """A counterexample, or else an example, on exact instances alone."""
+        finding = refute(
+            claim.assuming(*provisos(claim)),
+            max_n=self.max_n,
+            budget=Budget(SECONDS_A_LINK),
+            light=light,
+            estimators=self.estimators,
+        )
+        if finding.counterexample:
+            return Result(Verdict.REFUTED, counterexample=Case.of(finding.counterexample, claim))
+        example = finding.witness and Case.of(finding.witness, claim)
+        return Result(Verdict.UNDECIDED, instances=finding.instances, example=example)
+
+
+def circumstances(line: Line, derivation: Derivation) -> list[Formula]:
+    """What holds at a line and can be told of an instance: its premises, and what they suppose."""
+    used = (derivation[each] for each in line.using)
+    supposed = derivation[line].hypotheses
+    found = (*supposed, *(each for d in used for each in (*d.hypotheses, d.theorem.conclusion)))
+    return [formula for formula in dict.fromkeys(found) if can_evaluate(formula)]
+
+
+def judge(
+    lines: Sequence[Line],
+    derivation: Derivation,
+    examiner: Examiner,
+    progress: Callable[[str], None],
+) -> dict[Line, tuple[Result, ...]]:
+    """``lines`` has each line after those that it uses."""
+    jobs = {line: _jobs(line, derivation, examiner) for line in lines}
+    results: dict[Line, tuple[Result, ...]] = {}
+    with closing(ordered_map(_run, list(jobs.values()), after=0)) as answers:
+        for line, found in zip(lines, answers, strict=True):
+            progress(f"Engine 1: {line.id}")
+            if line.role == Role.SUPPOSITION:
+                found = [Result(Verdict.ASSUMPTION, tree=derivation[line].meaning.tree)]
+            elif line.by:
+                found = [_inference(line, derivation, found, results)]
+            else:
+                links = derivation[line].meaning.links
+                found = [replace(r, tree=link.tree) for r, link in zip(found, links, strict=True)]
+            file, number = line.place
+            results[line] = tuple(replace(result, file=file, line=number) for result in found)
+    return results
+
+
+def _jobs(line: Line, derivation: Derivation, examiner: Examiner) -> list[Callable[[], Result]]:
+    derived = derivation[line]
+    if line.by is None:
+        return [
+            partial(Result, Verdict.DEFINITION)
+            if line.role == Role.DEFINITION and _restates(obligation.claim)
+            else partial(examiner.confirm, obligation)
+            for obligation in derived.obligations
+        ]
+    # An inference is true only under its hypotheses, so an instance must meet them all.
+    known = circumstances(line, derivation) if derived.fault else derived.hypotheses
+    claims = (under(link.claim, known) for link in derived.meaning.links)
+    return [
+        partial(examiner.search, claim, light=not derived.fault)
+        for claim in claims
+        if all(map(can_evaluate, (claim.formula, *claim.hypotheses)))
+    ]
+
+
+def _run(jobs: list[Callable[[], Result]]) -> list[Result]:
+    return [job() for job in jobs]
+
+
+def _restates(claim: Claim) -> bool:
+    return canonical(claim.relation.left) == canonical(claim.relation.right)
+
+
+def _inference(
+    line: Line,
+    derivation: Derivation,
+    searches: list[Result],
+    earlier: dict[Line, tuple[Result, ...]],
+) -> Result:
+    """A rule holds for every N, so engine 1 has checked it as far as it has the lines beneath."""
+    derived = derivation[line]
+    refuted = next((result for result in searches if result.counterexample), None)
+    if derived.fault:
+        result = refuted or Result(Verdict.UNDECIDED)
+        return replace(result, tree=derived.meaning.tree, message=derived.fault, example=None)
+    if refuted and not derived.gaps:
+        raise InternalError(f"the engines disagree: {line.id} was proved, and yet fails")
+    beneath = (result for used in derived.uses for result in earlier[used] if result.max_n)
+    reached = min(beneath, key=lambda result: result.max_n or 0, default=None)
+    return Result(
+        Verdict.PROVED,
+        tree=derived.meaning.tree,
+        max_n=reached and reached.max_n,
+        symbolic=bool(reached and reached.symbolic),
+        instances=sum(result.instances for result in searches),
+        rules=(line.by.name,) if line.by else (),
+        example=next((result.example for result in searches if result.example), None),
+    )
