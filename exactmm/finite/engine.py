@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from exactmm.budget import Budget, OutOfTime
-from exactmm.finite.concrete.boxes import obstacle
+from exactmm.finite.boxes import obstacle
 from exactmm.finite.concrete.campaign import Campaign
 from exactmm.finite.findings import Finding, Instance
 from exactmm.finite.symbolic.verification import Verification

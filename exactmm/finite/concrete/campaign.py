@@ -67,7 +67,7 @@ class Campaign:
         with self._stage(budget):
             for size, plain in product(self._witness_sizes(), (True, False)):
                 try:
-                    self.search.survey(size, 6, 5000, plain=plain)
+                    self.search.survey(size, 6, 20_000 if size <= 3 else 3000, plain=plain)
                 except Refuted as found:
                     self.search.readings.append(found.reading)
                 if self.witness:
@@ -78,13 +78,13 @@ class Campaign:
         least, survey = self.trial.least_size, self.search.survey
         with self._stage(budget):
             for size in range(least, max(least + 1, 3) + 1):
-                survey(size, min(size + 1, 3) if self._equation else 6, 1500)
+                survey(size, min(size + 1, 3) if self._equation else 6, 2000)
                 if size == max(least, 2):
                     survey(size, 3, 600, plain=True)
             for size in self._witness_sizes():
                 if self.witness:
                     return
-                survey(size, 8, 20_000)
+                survey(size, 8, 20_000 if size <= max(least, 3) else 3000)
 
     def look_further(self, budget: Budget, *, light: bool) -> None:
         """Larger populations, on which a formula may fail for the first time."""

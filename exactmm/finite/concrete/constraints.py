@@ -6,7 +6,7 @@ from random import Random
 
 from flint import fmpq
 
-from exactmm.finite.concrete.boxes import ENUMERABLE
+from exactmm.finite.boxes import ENUMERABLE
 from exactmm.finite.concrete.evaluator import Evaluator, Place, Scene
 from exactmm.finite.concrete.sketches import DIAL, Plan
 from exactmm.finite.concrete.surds import Real, Undefined

@@ -12,7 +12,7 @@ from typing import Any
 from flint import fmpq
 
 from exactmm.budget import Budget
-from exactmm.finite.concrete.boxes import ENUMERABLE, grid
+from exactmm.finite.boxes import ENUMERABLE, grid
 from exactmm.finite.concrete.surds import Real, Surd, Undefined, square_root
 from exactmm.finite.concrete.worlds import World
 from exactmm.logic import terms as t

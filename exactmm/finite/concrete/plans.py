@@ -102,6 +102,10 @@ def _mask(units: Iterable[int]) -> int:
     return sum(1 << i for i in units)
 
 
+def census(request: Request) -> Plan:
+    return listed(request.size, {(1 << request.size) - 1: 1})
+
+
 def _poisson(request: Request) -> Plan:
     return _coupled(request.marginals(), _independently)
 

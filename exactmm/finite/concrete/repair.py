@@ -24,7 +24,8 @@ from exactmm.finite.concrete.worlds import Entry
 from exactmm.logic import terms as t
 
 ROUNDS = 3
-MAX_STEPS = 20_000  # of the evaluator, for one world
+STEPS_A_UNIT = 1500  # of the evaluator, for one world
+MAX_DIALS = 16  # a design with more is left as it is
 MAX_UNKNOWNS = 64  # in one system of equations
 MAX_LINES = 6  # of single numbers, for one constraint
 
@@ -39,9 +40,13 @@ class Line:
     slopes: Mapping[Entry, fmpq]
     start: fmpq  # the parameter at the origin
 
-    def __call__(self, x: fmpq) -> Sketch | None:
+    def changes(self, x: fmpq) -> dict[Entry, fmpq]:
         numbers, step = self.origin.numbers, x - self.start
-        return self.origin.changed({e: numbers[e] + step * k for e, k in self.slopes.items()})
+        return {entry: numbers[entry] + step * slope for entry, slope in self.slopes.items()}
+
+
+class _Spent(Exception):
+    """The steps allowed for one world are used up."""
 
 
 class Repair:
@@ -54,7 +59,10 @@ class Repair:
     def __call__(self, sketch: Sketch, *, keep: Entry | None = None) -> Sketch | None:
         """A sketch like this one that is likelier to meet the hypotheses, if one is found."""
         trial, free = self.trial, frozenset(sketch.numbers) - {keep}
-        conditions, self._limit = t.And(trial.claim.conditions), trial.steps + MAX_STEPS
+        if len(sketch.plan.dials) > MAX_DIALS:
+            free = free.difference(sketch.plan.dials)
+        conditions = t.And(trial.claim.conditions)
+        self._limit = trial.steps + STEPS_A_UNIT * sketch.design.size
         for _ in range(ROUNDS):
             scene = Scene(sketch.world, trial.budget)
             here = Grounding(trial.evaluator, scene, free, self.random)
@@ -68,14 +76,27 @@ class Repair:
             place = trial.random_place(scene, self.random)
             constraints = [*here.constraints(needs, place), *here.of_plan(sketch.plan)]
             trial.steps += len(scene.known)
-            solved = self._solve(sketch, constraints)
+            try:
+                solved = self._solve(sketch, constraints)
+            except _Spent:
+                return None
             if solved is None or solved is sketch:
                 return None
             sketch = solved
         return sketch
 
+    def _changed(self, sketch: Sketch, changes: Mapping[Entry, fmpq]) -> Sketch | None:
+        if any(name == DIAL for name, _ in changes):
+            self.trial.steps += 3 * (sketch.design.size + len(sketch.design.probabilities))
+        return sketch.changed(changes)
+
+    def _along(self, line: Line, stops: Iterable[fmpq]) -> Iterator[Sketch]:
+        return filter(None, (self._changed(line.origin, line.changes(x)) for x in stops))
+
     def _residuals(self, sketch: Sketch | None, system: Sequence[Constraint]) -> list[fmpq | None]:
-        if sketch is None or self.trial.steps > self._limit:
+        if self.trial.steps > self._limit:
+            raise _Spent
+        if sketch is None:
             return [None] * len(system)
         scene, found = Scene(sketch.world, self.trial.budget), list[fmpq | None]()
         for constraint in system:
@@ -83,7 +104,7 @@ class Repair:
                 found.append(approximately(constraint.residual(scene)))
             except Undefined:
                 found.append(None)
-        self.trial.steps += 5 + len(system) + len(scene.known) + len(sketch.design.probabilities)
+        self.trial.steps += 5 + 2 * len(system) + len(scene.known)
         return found
 
     def _broken(self, sketch: Sketch | None, system: Sequence[Constraint]) -> list[Constraint]:
@@ -133,7 +154,8 @@ class Repair:
         base, columns = [x or fmpq(0) for x in self._residuals(sketch, system)], []
         for entry in unknowns:
             step = -STEP if sketch.numbers[entry] >= 1 else STEP
-            moved = self._residuals(sketch.changed({entry: sketch.numbers[entry] + step}), system)
+            probe = self._changed(sketch, {entry: sketch.numbers[entry] + step})
+            moved = self._residuals(probe, system)
             pairs = zip(base, moved, strict=True)
             columns.append([fmpq(0) if b is None else (b - a) / step for a, b in pairs])
         reduced, rank = fmpq_mat([*columns, base]).transpose().rref()
@@ -164,8 +186,8 @@ class Repair:
                 c for c in guarded if c is not goal and not c.entries.isdisjoint(line.slopes)
             ]
             before = set(self._broken(sketch, touched))
-            for moved in map(line, self._stops(line, goal, touched)):
-                if moved and not self._broken(moved, [goal]):
+            for moved in self._along(line, self._stops(line, goal, touched)):
+                if not self._broken(moved, [goal]):
                     if not (harm := len(set(self._broken(moved, touched)) - before)):
                         return moved
                     best, least = (moved, harm) if harm < least else (best, least)
@@ -193,14 +215,17 @@ class Repair:
             yield from self._shuffled([ends[0], *between, *own, ends[-1]])
 
     def _roots(self, line: Line, constraint: Constraint) -> list[fmpq]:
-        return roots(lambda x: self._residuals(line(x), [constraint])[0], line.start)
+        def residual(x: fmpq) -> fmpq | None:
+            return self._residuals(self._changed(line.origin, line.changes(x)), [constraint])[0]
+
+        return roots(residual, line.start)
 
     def _wander(self, sketch: Sketch, equation: Constraint, others: list[Constraint]) -> Sketch:
         """A random line through one rational point of a quadric meets it in a less special one."""
         symbols = (entry for entry in sorted(equation.entries) if entry[0] != DIAL)
         line = Line(sketch, {entry: fmpq(self.random.randint(-3, 3)) for entry in symbols}, fmpq(0))
-        moves = map(line, filter(None, self._roots(line, equation)))
-        return next((moved for moved in moves if moved and not self._broken(moved, others)), sketch)
+        moves = self._along(line, filter(None, self._roots(line, equation)))
+        return next((moved for moved in moves if not self._broken(moved, others)), sketch)
 
 
 def _family(entry: Entry) -> tuple[str, int]:

@@ -1,13 +1,13 @@
 """A seeded search through exact instances of a claim."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import comb
 from random import Random
 
 from flint import fmpq
 
-from exactmm.finite.concrete.plans import FAMILIES, Family, Request, listed
+from exactmm.finite.concrete.plans import FAMILIES, Family, Request, census
 from exactmm.finite.concrete.repair import Repair
 from exactmm.finite.concrete.sketches import Plan, Sketch
 from exactmm.finite.concrete.surds import approximately
@@ -16,6 +16,7 @@ from exactmm.finite.concrete.values import draw_values, nudged
 from exactmm.logic.terms import DesignClass
 
 MAX_COST = 400_000  # evaluator steps for one world
+OVERDRAFT = 8  # how far one world may exceed the steps allowed for a survey
 MAX_SAMPLES = 1024
 ATTEMPTS = 5  # draws for each instance that is wanted
 
@@ -36,20 +37,20 @@ class Search:
         self.readings: list[Reading] = []
         self._tightest: dict[int, tuple[fmpq, Sketch]] = {}
         self._draws: Counter[int] = Counter()
-        self._failures: Counter[tuple[int, Family]] = Counter()
+        self._waste: Counter[Family] = Counter()
 
     def survey(self, size: int, count: int, steps: int, *, plain: bool = False) -> None:
         """Try ``count`` instances of this size, or as many as take about that many steps."""
-        if size < self.trial.least_size or self.trial.cost(size, 1) > MAX_COST:
+        ceiling = min(MAX_COST, OVERDRAFT * steps)
+        if size < self.trial.least_size or self.trial.cost(size, 1) > ceiling:
             return
-        limit, wanted = self.trial.steps + steps, len(self.readings) + count
-        first = len(self.readings)
-        for attempt in range(ATTEMPTS * count):
-            # One instance is worth some trouble even when it is over the allowance.
-            spent = self.trial.steps > limit and (len(self.readings) > first or attempt >= ATTEMPTS)
-            if spent or len(self.readings) >= wanted:
+        start, first = self.trial.steps, len(self.readings)
+        for _ in range(ATTEMPTS * count):
+            # The first instance is worth some more trouble.
+            found = len(self.readings) - first
+            if found >= count or self.trial.steps - start > steps * (1 if found else 2):
                 return
-            self._draw(size, steps // min(count, 2), plain)
+            self._draw(size, steps // min(count, 3), ceiling, plain)
 
     def climb(self, size: int, steps: int) -> None:
         """From the instance where an inequality is tightest, look for tighter ones nearby."""
@@ -97,44 +98,43 @@ class Search:
             if plan := self.random.choice(families)(request):
                 yield plan
 
-    def _draw(self, size: int, steps: int, plain: bool) -> None:
-        turn, random = self._draws[size], self.random
+    def _draw(self, size: int, steps: int, ceiling: int, plain: bool) -> None:
+        turn, before = self._draws[size], self.trial.steps
         self._draws[size] += 1
-        self.trial.steps += 10
-        families = FAMILIES[self.trial.claim.design]
-        # The first two draws are in general position. Later ones favour the families of designs
-        # that have met the hypotheses.
-        weights = [1 / (1 + self._failures[size, f] + self._failures[0, f]) ** 2 for f in families]
-        order = [families[0]] if turn == 0 else random.choices(families, weights)
-        for family in (*order, *families[1:]):
-            if plan := self._plan(family, size, turn, steps, plain):
+        self.trial.steps += 10 + size
+        for family in self._families(turn):
+            if plan := family(self._request(size, turn, steps, ceiling, plain)):
                 break
         else:
             return
         general = turn < 2 and not plain
-        values = draw_values(self.trial.entries(size), random, general=general, plain=plain)
+        values = draw_values(self.trial.entries(size), self.random, general=general, plain=plain)
         sketch = Sketch.of(plan, values)
-        if not sketch or self.trial.cost(size, len(sketch.design.probabilities)) > MAX_COST:
-            return
-        if self.attempt(sketch):
-            self._failures[size, family] = self._failures[0, family] = 0
-        else:
-            self._failures.update([(size, family), (0, family)])
+        if sketch and self.trial.cost(size, len(sketch.design.probabilities)) <= ceiling:
+            if self.attempt(sketch):
+                self._waste[family] //= 2
+            else:
+                self._waste[family] += 100 + self.trial.steps - before
 
-    def _plan(self, family: Family, size: int, turn: int, steps: int, plain: bool) -> Plan | None:
-        if not self.trial.uses_design:
-            return listed(size, {(1 << size) - 1: 1})
+    def _families(self, turn: int) -> Sequence[Family]:
+        """The most general at first; later, those that have wasted least on unmet hypotheses."""
+        families = FAMILIES[self.trial.claim.design]
+        if not self.trial.uses_design or (turn == 2 and self.trial.claim.relation.operator != "="):
+            return [census]
+        if turn == 0 and not self._waste[families[0]]:
+            return families
+        weights = [1 / (100 + self._waste[family]) ** 2 for family in families]
+        return [*self.random.choices(families, weights, k=3), *families]
+
+    def _request(self, size: int, turn: int, steps: int, ceiling: int, plain: bool) -> Request:
         # Every sample size in turn, from the middle outwards, and the census last.
         sizes = sorted(range(1, size + 1), key=lambda n: (n == size, abs(2 * n - size - 1)))
-        n, samples = sizes[turn % size], self._affordable(size, steps)
+        samples = self._affordable(size, ceiling if turn % 8 == 5 else steps)
         if self.trial.claim.design in (DesignClass.SRS, DesignClass.BERNOULLI):
-            samples = self._affordable(size, MAX_COST)  # these have no smaller members
-            fitting = [k for k in sizes if comb(size, k) <= samples]
-            n = fitting[turn % len(fitting)]
-        elif turn % 4 == 3:
-            samples = self._affordable(size, 8 * steps)
+            samples = self._affordable(size, ceiling)  # these have no smaller members
+            sizes = [n for n in sizes if comb(size, n) <= samples]
         grain = self.random.randint(2, 4) if plain else 9
-        return family(Request(self.random, size, n, samples, grain))
+        return Request(self.random, size, sizes[turn % len(sizes)], samples, grain)
 
     def _affordable(self, size: int, steps: int) -> int:
         """How many samples a design may have, for its evaluation to take that many steps."""

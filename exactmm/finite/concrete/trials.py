@@ -9,7 +9,7 @@ from random import Random
 from flint import fmpq
 
 from exactmm.budget import Budget
-from exactmm.finite.concrete.boxes import grid
+from exactmm.finite.boxes import grid
 from exactmm.finite.concrete.evaluator import COMPARISONS, Evaluator, Place, Scene
 from exactmm.finite.concrete.surds import Real, Surd, Undefined
 from exactmm.finite.concrete.worlds import Entry, World, members

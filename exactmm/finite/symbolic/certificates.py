@@ -7,7 +7,7 @@ and so is the linear program that finds the weights; the sum is then checked exa
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from fractions import Fraction
-from itertools import combinations_with_replacement
+from itertools import chain, combinations_with_replacement, islice
 
 from flint import fmpq
 
@@ -40,6 +40,7 @@ MAX_ENTRIES = 60_000  # of the linear program
 MAX_MULTIPLES = 120  # added in one round
 MAX_MULTIPLIED_FACTS = 12
 MAX_SQUARED_TERMS = 400
+_ORDERS = (POSITIVE, NONNEGATIVE)
 
 
 def contradicts(
@@ -68,7 +69,8 @@ def _cancel(summands: list[Fact], signs: Signs, budget: Budget) -> bool:
     monomials = dict.fromkeys(monomial for fact in summands for monomial in fact.value.terms)
     singles = [Fact(term(m), signs.of_monomial(m)).upright for m in monomials]
     summands = _usable([*dict.fromkeys(summands), *(f for f in singles if f.signs in _ORDERS)])
-    if sum(len(fact.value) for fact in summands) > MAX_ENTRIES:
+    strict = any(fact.signs == POSITIVE for fact in summands)
+    if not strict or sum(len(fact.value) for fact in summands) > MAX_ENTRIES:
         return False
     summands.sort(key=lambda fact: fact.signs == NULL)
     count, columns = sum(fact.signs != NULL for fact in summands), list(map(_column, summands))
@@ -83,31 +85,26 @@ def _cancel(summands: list[Fact], signs: Signs, budget: Budget) -> bool:
     )
 
 
-_ORDERS = (POSITIVE, NONNEGATIVE)
-
-
 def _usable(summands: list[Fact]) -> list[Fact]:
     """Leave out each summand that has a term which no other could cancel."""
-    sides = [
-        [
-            (m, side)
-            for m, c in f.value.terms.items()
-            for side in (True, False)
-            if f.signs == NULL or side == (c > 0)
-        ]
-        for f in summands
-    ]
-    kept = range(len(summands))
+    sides = {fact: _sides(fact) for fact in summands}
     while True:
-        supply = Counter(side for k in kept for side in sides[k])
-        usable = [
-            k
-            for k in kept
-            if all(supply[m, not side] > (summands[k].signs == NULL) for m, side in sides[k])
-        ]
-        if len(usable) == len(kept):
-            return [summands[k] for k in kept]
-        kept = usable  # type: ignore[assignment]
+        supply = Counter(chain.from_iterable(sides.values()))
+        usable = {
+            fact: own
+            for fact, own in sides.items()
+            if all(supply.get((m, not side), 0) > (fact.signs == NULL) for m, side in own)
+        }
+        if len(usable) == len(sides):
+            return list(usable)
+        sides = usable
+
+
+def _sides(fact: Fact) -> list[tuple[Monomial, bool]]:
+    """Each term, and whether it is added; those of an equation may go either way."""
+    if fact.signs == NULL:
+        return [(monomial, side) for monomial in fact.value.terms for side in (True, False)]
+    return [(monomial, c > 0) for monomial, c in fact.value.terms.items()]
 
 
 def _column(fact: Fact) -> dict[Hashable, Fraction]:
@@ -121,52 +118,56 @@ def _multiples(
     """The multiples of facts that cancel a term in need of it and bring in the fewest new ones."""
     present = dict.fromkeys(m for fact in summands for m in fact.value.terms)
     atoms = frozenset[int]().union(*(fact.atoms for fact in summands))
-    needy = dict.fromkeys(
-        (m, c > 0 if fact.signs != NULL else None)
-        for fact in summands
-        for m, c in fact.value.terms.items()
-        if fact.signs == NULL or not within(times(sign_of(c), signs.of_monomial(m)), NONPOSITIVE)
-    )
-    ranked, allowance, known = [], MAX_PAIRINGS, set(summands)
-    for fact in sorted(facts, key=lambda fact: len(fact.value)):
+    needs = _needs(summands, signs)
+    ranked: dict[tuple[Fact, Monomial, int], tuple[float, int]] = {}
+    allowance = MAX_PAIRINGS if loosely else MAX_PAIRINGS // 8
+    for fact in sorted(facts, key=lambda fact: (len(fact.atoms - atoms), len(fact.value))):
         terms = fact.value.terms
         if len(terms) < 2 or (fact.atoms and not fact.atoms & atoms):
             continue
         if (allowance := allowance - len(terms) * len(present)) < 0:
             break
         budget.check()
-        overlap = Counter(_quotient(m, t) for m in present for t in terms)
-        for multiplier, negated in dict.fromkeys(
-            (_quotient(m, t), side is not None and side == (c > 0))
-            for m, side in needy
-            for t, c in terms.items()
-        ):
-            shared = overlap[multiplier]
-            if multiplier and (shared > 1 or multiplier == UNIT or (loosely and len(terms) < 5)):
-                weight = sum(map(abs, powers(multiplier[2]).values()))
-                ranked.append(
-                    (1 - shared / len(terms), weight, len(ranked), fact, multiplier, negated)
-                )
-    found: dict[Fact, None] = {}
-    for *_, fact, multiplier, negated in sorted(ranked):
-        multiple = _multiple(fact, multiplier, negated, signs)
-        if multiple and multiple not in known and len(found) < MAX_MULTIPLES:
-            found[multiple] = None
-    return list(found)
+        overlap = Counter(
+            (i & ~j, s ^ t, e - f) for j, t, f in terms for i, s, e in present if not j & ~i
+        )
+        least = 1 if loosely and len(terms) < 5 else max(2, len(terms) // 3)
+        for (i, s, e), shared in overlap.items():
+            if shared >= least or (i, s, e) == UNIT:
+                for (j, t, f), c in terms.items():
+                    for need in needs.get((i | j, s ^ t, e + f), ()):
+                        side = 1 if fact.signs == NULL or (c > 0) == (need > 0) else -1
+                        ranked[fact, (i, s, e), side] = 1 - shared / len(terms), _degree(e)
+    multiples = (_multiple(*key, signs) for key in sorted(ranked, key=ranked.__getitem__))
+    known = set(summands)
+    return list(islice((x for x in multiples if x and x not in known), MAX_MULTIPLES))
 
 
-def _quotient(monomial: Monomial, divisor: Monomial) -> Monomial | None:
-    (i, s, e), (j, t, f) = monomial, divisor
-    return None if j & ~i else (i & ~j, s ^ t, e - f)
+def _needs(summands: list[Fact], signs: Signs) -> dict[Monomial, set[int]]:
+    """The signs of the coefficients that would cancel each term, unless a single term can."""
+    needs: dict[Monomial, set[int]] = {}
+    for fact in summands:
+        for monomial, c in fact.value.terms.items():
+            for side in (1, -1) if fact.signs == NULL else (-1 if c > 0 else 1,):
+                if not within(
+                    signs.of_monomial(monomial), NONNEGATIVE if side > 0 else NONPOSITIVE
+                ):
+                    needs.setdefault(monomial, set()).add(side)
+    return needs
 
 
-def _multiple(fact: Fact, multiplier: Monomial, negated: bool, signs: Signs) -> Fact | None:
+def _degree(exponents: int) -> int:
+    return sum(map(abs, powers(exponents).values()))
+
+
+def _multiple(fact: Fact, multiplier: Monomial, side: int, signs: Signs) -> Fact | None:
     """The fact times ± a monomial, if that is defined and is not negative."""
     if not all(k > 0 or signs.is_invertible(atom) for atom, k in powers(multiplier[2]).items()):
         return None
-    factor = -term(multiplier) if negated and fact.signs != NULL else term(multiplier)
-    result = times(fact.signs, signs.termwise(factor))
-    return Fact(fact.value * factor, result) if result in (*_ORDERS, NULL) else None
+    result = times(fact.signs, times(signs.of_monomial(multiplier), sign_of(fmpq(side))))
+    if result not in (*_ORDERS, NULL):
+        return None
+    return Fact(fact.value * term(multiplier).scaled(side), result)
 
 
 def _products(denial: Fact, facts: list[Fact]) -> list[Fact]:

@@ -68,7 +68,7 @@ class Deduction:
     def _by_cases(self, goal: Fact, known: Knowledge) -> bool:
         if self._directly(goal, known):
             return True
-        if goal.signs != NONZERO and self._by_units(goal, known):
+        if goal.signs in (POSITIVE, NONNEGATIVE) and self._by_units(goal, known):
             return True
         cases = _relevant_cases(goal, known)
         if cases is None:
@@ -84,6 +84,8 @@ class Deduction:
         reduced = Fact(known.reduce(goal.value), goal.signs)
         if not known.signs.simplify(reduced):
             return True
+        if goal.signs == NULL and not self.thorough:
+            return False
         if goal.signs == NONZERO and known.given([goal.denial]).absurd:
             return True
 

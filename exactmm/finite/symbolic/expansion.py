@@ -19,6 +19,7 @@ from exactmm.finite.symbolic.facts import (
     Fact,
     Statement,
     either,
+    within,
 )
 from exactmm.finite.symbolic.moments import Moments
 from exactmm.finite.symbolic.polynomials import (
@@ -57,12 +58,13 @@ class Expansion:
         # Children come before their parents.
         self.expanded: dict[tuple[t.Node, tuple[int | None, ...]], tuple[Polynomial, Place]] = {}
         self._stored = 0
+        self._abbreviations: dict[Polynomial, Polynomial] = {}
 
     def value(self, node: t.Node, at: Place) -> Polynomial:
         """The polynomial of a term, or of the indicator of a formula."""
         key = (node, tuple(map(at.get, node.free)))
         if known := self.expanded.get(key):
-            return known[0]
+            return self._abbreviated(known[0])
         if node.children:
             self.atoms.budget.check()
         value = self._event(node, at) if isinstance(node, t.Formula) else self._term(node, at)
@@ -70,7 +72,20 @@ class Expansion:
         self._stored += len(value)
         if len(self.expanded) > MAX_EXPANDED or self._stored > MAX_STORED_TERMS:
             raise TooLarge
-        return value
+        return self._abbreviated(value)
+
+    def abbreviate(self, denominator: Polynomial) -> None:
+        """From now on, a random sum that is never zero is a single term wherever it occurs.
+
+        It then cancels against its inverse inside an expectation, as in E[X·Y/X].
+        """
+        if len(denominator) > 1 and self.atoms.varies(denominator):
+            inverse = self.atoms.inverse(denominator)
+            if len(inverse) == 1 and within(self.atoms.signs.of(inverse), NONZERO):
+                self._abbreviations[denominator] = self.atoms.inverse(inverse)
+
+    def _abbreviated(self, value: Polynomial) -> Polynomial:
+        return self._abbreviations.get(value, value) if self._abbreviations else value
 
     def points(self, variable: t.Variable, at: Place) -> Iterator[tuple[Polynomial, Place]]:
         """Each value of a unit, the sample or a sign vector, with its probability if it has one."""

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from functools import reduce
 from itertools import combinations
 
+from exactmm.finite.boxes import grid
 from exactmm.finite.symbolic.atoms import SAMPLE_BIT
 from exactmm.finite.symbolic.expansion import Expansion, Place
 from exactmm.finite.symbolic.facts import (
@@ -23,9 +24,11 @@ from exactmm.finite.symbolic.facts import (
 from exactmm.finite.symbolic.moments import Moments
 from exactmm.finite.symbolic.polynomials import ONE, Polynomial, bits, powers, term, variable
 from exactmm.logic import terms as t
+from exactmm.logic.substitution import fresh, substitute
 
 MAX_PRODUCT = 40_000  # pairs of terms in a product that is only a guess
 MAX_SQUARES = 12
+MAX_BOX_SIZE = 8
 
 
 def structural_signs(expansion: Expansion) -> list[Fact]:
@@ -85,6 +88,26 @@ def projections(expansion: Expansion) -> Iterator[Fact]:
             own = bits(over & ~SAMPLE_BIT)
             observed = [term((atoms.owners(1 << bit), 1 << bit, 0)) for bit in own]
             yield _bessel(moments, variable(*powers(exponents)), [ONE, *observed], over)
+
+
+def suprema(expansion: Expansion) -> Iterator[Statement]:
+    """On a box that is not empty, what is convex in each coordinate is greatest at a vertex."""
+    for (node, _), (supremum, at) in list(expansion.expanded.items()):
+        if isinstance(node, t.Bound) and (box := grid(node)) and expansion.size <= MAX_BOX_SIZE:
+            corner = t.Variable("signs", fresh("#", {name for _, name in node.free}))
+            index = t.unit(fresh("#", node.units))
+            lower, upper = (
+                substitute(x.body, {x.variable: index.name}) for x in (box.lower, box.upper)
+            )
+            entry = (lower + upper + (upper - lower) * t.Sign(corner.name, index.name)) / t.number(
+                2
+            )
+            body = substitute(box.body, {box.variable: t.Vector(index, entry)})
+            places = ({**at, corner: signs} for signs in range(1 << expansion.size))
+            gaps = dict.fromkeys(supremum - expansion.value(body, place) for place in places)
+            attained = either([Fact(gap, NULL)] for gap in gaps)
+            empty = expansion.statements(t.ForAll(index, t.Relation(lower, "<=", upper)), at, False)
+            yield from either([empty, (*(Fact(gap, NONNEGATIVE) for gap in gaps), *attained)])
 
 
 def vanishing(moments: Moments, facts: Iterable[Fact]) -> Iterator[Statement]:

@@ -123,10 +123,7 @@ class Moments:
         for part in dict.fromkeys(self._part(monomial, over) for monomial in value.terms):
             for (indicators, signs, exponents), averaged in self._readings(part):
                 matches = exponents if target[2] else indicators and not indicators & ~target[0]
-                quotient = powers(target[2] - exponents)
-                if matches and all(
-                    k > 0 or powers(target[2]).get(atom, 0) < 0 for atom, k in quotient.items()
-                ):
+                if matches and all(k > 0 for k in powers(target[2] - exponents).values()):
                     extra = 0 if averaged & SAMPLE_BIT else target[0] & ~indicators
                     yield extra, target[1] ^ signs, target[2] - exponents
 

@@ -20,7 +20,7 @@ Key = TypeVar("Key", bound=Hashable)
 UNIT: Monomial = (0, 0, 0)
 DIGIT = 16
 MAX_EXPONENT = 512
-MAX_PRODUCT = 1_000_000  # pairs of terms in one multiplication
+MAX_PRODUCT = 400_000  # pairs of terms in one multiplication
 MAX_COEFFICIENT_BITS = 20_000
 # FLINT cannot be interrupted, so it is given only what it factors at once.
 MAX_FACTORED_TERMS = 600

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import permutations, product
 
-from exactmm.budget import Budget
+from exactmm.budget import Budget, OutOfTime
 from exactmm.finite.symbolic import lemmas
 from exactmm.finite.symbolic.atoms import Atoms
 from exactmm.finite.symbolic.deduction import Deduction
@@ -18,6 +18,8 @@ from exactmm.logic.claims import Claim
 from exactmm.logic.substitution import canonical
 
 MAX_POINTS = 1 << 12  # samples times sign vectors, where they are enumerated
+TYPICAL_SIZE = 3  # from here on, what works at one size tends to work at the next
+TRIAL_SHARE = 0.1  # of the budget, for a method that has not yet worked
 MAX_GOALS = 20_000
 QUICK_EFFORT, THOROUGH_EFFORT = 60, 600
 
@@ -49,8 +51,11 @@ class Verification:
         self._ordered = any(isinstance(node, t.Before | t.Position) for node in nodes)
         self._variables = {variable for node in nodes for variable in node.free}
         random = any(variable.kind in ("design", "signs") for variable in self._variables)
-        ways = (False, True) if random else (False,)
-        self._methods = [Method(way, thorough) for way in ways for thorough in (False, True)]
+        self._methods = [Method(False, False), Method(False, True)]
+        if random:
+            self._methods += [Method(True, False), Method(True, True)]
+        if not any(variable.kind == "estimator" for variable in self._variables):
+            self._methods.sort(key=lambda method: method.thorough)
 
     def holds(self, size: int) -> bool:
         """False means only that no method succeeded. Raises `OutOfTime`."""
@@ -61,17 +66,20 @@ class Verification:
     def _holds(self, size: int, n: int | None) -> bool:
         self.outgrown = False
         for method in self._methods:
-            design = GenericDesign(self._kind, n, Atoms(size, self.budget))
+            tried = size > TYPICAL_SIZE and method == self._methods[0]
+            budget = self.budget.share(1 if tried else TRIAL_SHARE)
+            design = GenericDesign(self._kind, n, Atoms(size, budget))
             try:
                 if self._attempt(
                     Expansion(design, enumerating=method.enumerating), method.thorough
                 ):
-                    first, *others = self._methods
-                    others.sort(key=lambda other: other != method)
-                    self._methods = [first, *others]
+                    if size >= TYPICAL_SIZE:
+                        self._methods = list(dict.fromkeys([method, *self._methods]))
                     return True
             except TooLarge:
                 self.outgrown = True
+            except OutOfTime:
+                self.budget.check()
         return False
 
     def _attempt(self, expansion: Expansion, thorough: bool) -> bool:
@@ -103,6 +111,8 @@ class Verification:
                     if isinstance(simple, Fact) and signs.of(simple.value) & simple.signs != NULL:
                         signs.learn(simple)
                         statements += [simple] if simple != fact else []
+                if fact.signs == NONZERO:
+                    expansion.abbreviate(fact.value)
         return statements
 
     def _goals(self, expansion: Expansion) -> Iterator[Goal]:
@@ -138,6 +148,7 @@ def _knowledge(
     atoms, moments, design = expansion.atoms, expansion.moments, expansion.design
     ordering = thorough or any(goal.fact.signs not in (NULL, NONZERO) for goal in goals)
     statements = list(hypotheses)
+    statements += lemmas.suprema(expansion) if thorough else ()
     structural = lemmas.structural_signs(expansion) if ordering else []
     if thorough and not expansion.enumerating:
         squares = [
