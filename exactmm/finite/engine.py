@@ -117,13 +117,19 @@ def _searched(
     versions: Sequence[Claim], budget: Budget, aim: Sequence[int], light: bool
 ) -> list[Campaign]:
     campaigns: list[Campaign] = []
-    for position, version in enumerate(versions):
-        share = budget.share(1 / (len(versions) - position))
+    for version in versions:
         campaigns.append(campaign := Campaign(version, aim))
-        campaign.glance(share.share(0.7))
-        campaign.look_further(share, light=light)
-        if campaign.counterexample or (light and campaign.witness):
+        campaign.glance(budget.share(0.5 / len(versions)), light=light)
+        if campaign.counterexample:
+            return campaigns
+        if light and campaign.witness:
             break
+    for campaign in campaigns:
+        if not any(each.witness or each.counterexample for each in campaigns):
+            campaign.find_witness(budget.share(0.7 / len(campaigns)))
+    for position, campaign in enumerate(campaigns):
+        if not any(each.counterexample for each in campaigns):
+            campaign.look_further(budget.share(1 / (len(campaigns) - position)), light=light)
     return campaigns
 
 

@@ -73,18 +73,26 @@ class Campaign:
                 if self.witness:
                     return
 
-    def glance(self, budget: Budget) -> None:
-        """A few small instances; more of them, and larger, only until one is a witness."""
+    def glance(self, budget: Budget, *, light: bool = False) -> None:
+        """A few small instances."""
         least, survey = self.trial.least_size, self.search.survey
+        count, steps = (1, 400) if light else (3, 2000)
         with self._stage(budget):
             for size in range(least, max(least + 1, 3) + 1):
-                survey(size, min(size + 1, 3) if self._equation else 6, 2000)
-                if size == max(least, 2):
-                    survey(size, 3, 600, plain=True)
+                typical = size == max(least, 2)
+                survey(size, count if self._equation else 3 * count, 2000 if typical else steps)
+                if typical:
+                    survey(size, 2, 600, plain=True)
+
+    def find_witness(self, budget: Budget) -> None:
+        """More instances, and larger ones, until one is a witness."""
+        with self._stage(budget):
             for size in self._witness_sizes():
                 if self.witness:
                     return
-                survey(size, 8, 20_000 if size <= max(least, 3) else 3000)
+                self.search.survey(
+                    size, 8, 20_000 if size <= max(self.trial.least_size, 3) else 3000
+                )
 
     def look_further(self, budget: Budget, *, light: bool) -> None:
         """Larger populations, on which a formula may fail for the first time."""
@@ -136,5 +144,5 @@ class Campaign:
         stated = tuple(hypothesis for hypothesis in claim.hypotheses if hypothesis not in needs)
         free = replace(claim, relation=t.Relation(size, ">", t.ZERO), hypotheses=stated)
         other = Campaign(free)
-        other.glance(self.trial.budget)
+        other.find_witness(self.trial.budget)
         return other.witness or other.interrupted

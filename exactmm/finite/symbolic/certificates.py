@@ -13,6 +13,7 @@ from flint import fmpq
 
 from exactmm.budget import Budget
 from exactmm.finite.symbolic.facts import (
+    NEGATIVE,
     NONNEGATIVE,
     NONPOSITIVE,
     NONZERO,
@@ -41,6 +42,14 @@ MAX_MULTIPLES = 120  # added in one round
 MAX_MULTIPLIED_FACTS = 12
 MAX_SQUARED_TERMS = 400
 _ORDERS = (POSITIVE, NONNEGATIVE)
+_DENIALS = {NULL: (POSITIVE, NEGATIVE), NONNEGATIVE: (NEGATIVE,), POSITIVE: (NONPOSITIVE,)}
+
+
+def follows_linearly(goal: Fact, facts: Sequence[Fact], signs: Signs, budget: Budget) -> bool:
+    """Whether a goal is a sum of the facts with constant weights, and of single terms."""
+    usable = [fact.upright for fact in facts if fact.signs != NONZERO]
+    denials = (Fact(goal.value, side).upright for side in _DENIALS.get(goal.signs, ()))
+    return goal.signs in _DENIALS and all(_cancel([x, *usable], signs, budget) for x in denials)
 
 
 def contradicts(
@@ -48,6 +57,8 @@ def contradicts(
 ) -> bool:
     """Whether an inequality, in the form ≥ 0 or > 0, contradicts the facts."""
     facts = [fact for fact in dict.fromkeys(facts) if fact.signs != NONZERO and fact.value]
+    if len(denial.value) == 1:
+        (signs := signs.copy()).learn(denial)
     if _cancel([denial, *facts], signs, budget):
         return True
     summands = [denial]
@@ -93,7 +104,12 @@ def _usable(summands: list[Fact]) -> list[Fact]:
         usable = {
             fact: own
             for fact, own in sides.items()
-            if all(supply.get((m, not side), 0) > (fact.signs == NULL) for m, side in own)
+            if all(
+                supply[m, side] + supply[m, not side] > 2
+                if fact.signs == NULL
+                else (m, not side) in supply
+                for m, side in own
+            )
         }
         if len(usable) == len(sides):
             return list(usable)
@@ -171,12 +187,15 @@ def _multiple(fact: Fact, multiplier: Monomial, side: int, signs: Signs) -> Fact
 
 
 def _products(denial: Fact, facts: list[Fact]) -> list[Fact]:
-    short = [
-        f for f in facts if f.signs != NULL and 1 < len(f.value) <= 4 and f.atoms & denial.atoms
+    """Products of two inequalities that bear on the goal, at least one of them short."""
+    bearing = [f for f in facts if f.signs != NULL and len(f.value) > 1 and f.atoms & denial.atoms]
+    bearing.sort(key=lambda fact: len(fact.atoms - denial.atoms))
+    pairs = combinations_with_replacement(bearing[:MAX_MULTIPLIED_FACTS], 2)
+    return [
+        Fact(a.value * b.value, times(a.signs, b.signs))
+        for a, b in pairs
+        if min(lengths := (len(a.value), len(b.value))) <= (4 if max(lengths) <= 4 else 2)
     ]
-    short.sort(key=lambda fact: len(fact.atoms - denial.atoms))
-    pairs = combinations_with_replacement(short[:MAX_MULTIPLIED_FACTS], 2)
-    return [Fact(a.value * b.value, times(a.signs, b.signs)) for a, b in pairs]
 
 
 def _squares(denied: Polynomial, signs: Signs) -> Iterator[Fact]:

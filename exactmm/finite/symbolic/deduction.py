@@ -101,6 +101,8 @@ class Deduction:
         reduced = Fact(known.reduce(goal.value), goal.signs)
         if _two_sided(reduced, lambda fact: self._positive(fact, known, MAX_DEPTH)):
             return True
+        if known.rules and _two_sided(goal, lambda x: self._combines(x, known.stated, known, True)):
+            return True
         if goal.signs != NULL or len(reduced.value) > MAX_SQUARED_TERMS:
             return False
         return self._combines(Fact(-(reduced.value**2), NONNEGATIVE), known.facts, known, True)

@@ -130,11 +130,16 @@ class Knowledge:
             facts = [each for each in pending if isinstance(each, Fact)]
             self.cases += [each for each in pending if isinstance(each, Cases)]
             pending = []
-            # Signs first, since they say what an equation may be divided by.
-            for fact in sorted(dict.fromkeys(facts), key=lambda f: (f.signs == NULL, len(f.value))):
+            for fact in sorted(dict.fromkeys(facts), key=self._urgency):
                 pending += self._add(fact)
             if not pending:
                 pending = self._prune()
+
+    def _urgency(self, fact: Fact) -> tuple[bool, int, int]:
+        """Signs first, since they say what an equation may be divided by."""
+        rank = max((self.atoms[atom].rank for atom in fact.atoms), default=0)
+        moment = fact.signs == NULL and rank > self.atoms.size + 1
+        return fact.signs == NULL, -moment, len(fact.value)
 
     def _add(self, fact: Fact) -> list[Statement]:
         """Take in a fact, and return what has to be looked at again."""

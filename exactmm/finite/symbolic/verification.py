@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import permutations, product
+from itertools import dropwhile, permutations, product
 
 from exactmm.budget import Budget, OutOfTime
 from exactmm.finite.symbolic import lemmas
 from exactmm.finite.symbolic.atoms import Atoms
+from exactmm.finite.symbolic.certificates import follows_linearly
 from exactmm.finite.symbolic.deduction import Deduction
 from exactmm.finite.symbolic.designs import FIXED, GenericDesign
 from exactmm.finite.symbolic.expansion import Expansion, Place
@@ -90,6 +91,7 @@ class Verification:
         if ABSURD in hypotheses:
             return True
         goals = list(dict.fromkeys(self._goals(expansion)))
+        goals = list(dropwhile(lambda goal: _is_sum(goal, hypotheses, expansion.atoms), goals))
         if not goals:
             return True
         known = _knowledge(expansion, hypotheses, goals, thorough)
@@ -139,6 +141,12 @@ class Verification:
                 yield [chance for chance, _ in points], place
             if not self._ordered:
                 return
+
+
+def _is_sum(goal: Goal, hypotheses: list[Statement], atoms: Atoms) -> bool:
+    """Most steps of a derivation merely add up earlier ones."""
+    facts = [each for each in (*hypotheses, *goal.conditions) if isinstance(each, Fact)]
+    return bool(facts) and follows_linearly(goal.fact, facts, atoms.signs, atoms.budget)
 
 
 def _knowledge(
