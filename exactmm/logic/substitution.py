@@ -31,10 +31,14 @@ class CaptureError(ValueError):
 
 def substitute(tree: Tree, values: Mapping[Variable, Value]) -> Tree:
     """``tree`` with all these variables replaced at once."""
-    node: Any = tree
-    values = {variable: value for variable, value in values.items() if variable in node.free}
-    if not values:
-        return tree
+    relevant = frozenset(item for item in values.items() if item[0] in tree.free)
+    result: Tree = _substituted(tree, relevant) if relevant else tree
+    return result
+
+
+@lru_cache(maxsize=1 << 16)
+def _substituted(node: Any, items: frozenset[tuple[Variable, Value]]) -> Any:
+    values = dict(items)
     if bound := getattr(node, "variable", None):
         incoming = {free for item in values.items() for free in _brought_in(*item)}
         if bound in incoming:
@@ -42,8 +46,7 @@ def substitute(tree: Tree, values: Mapping[Variable, Value]) -> Tree:
                 raise CaptureError(f"{bound.name} would be captured")
             taken = {name for _, name in incoming | node.free}
             node = rebound(node, fresh(bound.name, taken))
-    result: Tree = _replace_own(node.map(lambda child: substitute(child, values)), values)
-    return result
+    return _replace_own(node.map(lambda child: substitute(child, values)), values)
 
 
 def _brought_in(variable: Variable, value: Value) -> frozenset[Variable]:

@@ -51,6 +51,7 @@ class _Shared(type):
     def __call__(cls, *parts: Any, **named: Any) -> Any:
         if named or (node := cls._living.get((cls, parts))) is None:
             node = super().__call__(*parts, **named)
+            vars(node)["parts"] = tuple([getattr(node, name) for name in node.__match_args__])
             node = cls._living.setdefault((cls, node.parts), node)
         return node
 
@@ -59,10 +60,7 @@ class Node(metaclass=_Shared):
     """An immutable tree that remembers its free variables."""
 
     __match_args__: tuple[str, ...]
-
-    @cached_property
-    def parts(self) -> tuple[Any, ...]:
-        return tuple(getattr(self, name) for name in self.__match_args__)
+    parts: tuple[Any, ...]
 
     @cached_property
     def children(self) -> tuple[Node, ...]:

@@ -12,7 +12,6 @@ from dataclasses import dataclass, replace
 from exactmm.budget import OutOfTime
 from exactmm.checking.results import Result
 from exactmm.checking.verdicts import Verdict, weakest
-from exactmm.finite import can_evaluate
 from exactmm.logic.claims import Claim
 from exactmm.logic.substitution import canonical, rebound, substitute
 from exactmm.logic.terms import Bound, Formula, Node, Relation, Term, conjuncts, is_elementary, unit
@@ -62,6 +61,8 @@ class Comparison:
     def _as_assumption(self, typed: list[Formula]) -> Result:
         """A hypothesis must also be no weaker than the one that the proof uses."""
         for ours in self._ours:
+            if canonical(ours.formula) in map(canonical, typed):
+                continue
             result = self._follows(ours, typed, converse=True)
             if not result.verdict.meets(Verdict.VERIFIED):
                 verdict = Verdict.REFUTED if result.counterexample else Verdict.UNDECIDED
@@ -70,11 +71,13 @@ class Comparison:
         return Result(Verdict.ASSUMPTION)
 
     def _follows(self, claim: Claim, known: list[Formula], converse: bool) -> Result:
-        around = [] if converse else circumstances(self.line, self.derivation)
+        around = [] if converse else circumstances(self.line, self.derivation, self.examiner)
         if self.line.over:
             around = [read_statement(self.line.over, self.line.context)]
         if is_elementary(claim.formula):
-            return self.examiner.settle(under(claim, [*filter(can_evaluate, known), *around]))
+            return self.examiner.settle(
+                under(claim, [*filter(self.examiner.can_tell, known), *around])
+            )
         with suppress(Refused, OutOfTime):
             facts = tuple(
                 kernel.assume(part) for each in known + around for part in conjuncts(each)
@@ -86,7 +89,7 @@ class Comparison:
                 return Result(
                     Verdict.PROVED, max_n=min(reached, default=None), rules=tuple(proved.rules)
                 )
-        hypotheses = [*filter(can_evaluate, known), *around]
+        hypotheses = [*filter(self.examiner.can_tell, known), *around]
         for consequence, message in self._consequences(under(claim, hypotheses)):
             if (result := self.examiner.search(consequence)).counterexample:
                 return replace(result, message=message)

@@ -13,7 +13,7 @@ from exactmm.checking.verdicts import Verdict
 from exactmm.errors import InternalError
 from exactmm.finite import can_evaluate, refute
 from exactmm.logic.claims import Claim, provisos
-from exactmm.logic.substitution import canonical
+from exactmm.logic.substitution import canonical, substitute
 from exactmm.logic.terms import Formula, Procedure
 from exactmm.proofs.derivation import Derivation, Obligation, under
 from exactmm.proofs.proof import Line
@@ -28,6 +28,14 @@ class Examiner:
 
     max_n: int
     estimators: tuple[Procedure, ...]
+
+    def can_tell(self, formula: Formula) -> bool:
+        """Whether it has a truth value in an instance, once an estimator is chosen."""
+        arbitrary = [variable for variable in formula.free if variable.kind == "estimator"]
+        return all(
+            can_evaluate(substitute(formula, dict.fromkeys(arbitrary, estimator)))
+            for estimator in self.estimators
+        ) and bool(self.estimators or can_evaluate(formula))
 
     def settle(self, claim: Claim) -> Result:
         return settle(
@@ -62,12 +70,12 @@ class Examiner:
         return Result(Verdict.UNDECIDED, instances=finding.instances, example=example)
 
 
-def circumstances(line: Line, derivation: Derivation) -> list[Formula]:
+def circumstances(line: Line, derivation: Derivation, examiner: Examiner) -> list[Formula]:
     """What holds at a line and can be told of an instance: its premises, and what they suppose."""
     used = (derivation[each] for each in line.using)
     supposed = derivation[line].hypotheses
     found = (*supposed, *(each for d in used for each in (*d.hypotheses, d.theorem.conclusion)))
-    return [formula for formula in dict.fromkeys(found) if can_evaluate(formula)]
+    return [formula for formula in dict.fromkeys(found) if examiner.can_tell(formula)]
 
 
 def judge(
@@ -104,12 +112,12 @@ def _jobs(line: Line, derivation: Derivation, examiner: Examiner) -> list[Callab
             for obligation in derived.obligations
         ]
     # An inference is true only under its hypotheses, so an instance must meet them all.
-    known = circumstances(line, derivation) if derived.fault else derived.hypotheses
+    known = circumstances(line, derivation, examiner) if derived.fault else derived.hypotheses
     claims = (under(link.claim, known) for link in derived.meaning.links)
     return [
         partial(examiner.search, claim, light=not derived.fault)
         for claim in claims
-        if all(map(can_evaluate, (claim.formula, *claim.hypotheses)))
+        if all(map(examiner.can_tell, (claim.formula, *claim.hypotheses)))
     ]
 
 

@@ -36,13 +36,11 @@ from exactmm.logic.terms import (
     distinct,
     number,
 )
-from exactmm.prover.kernel.deduction import SIGNS
+from exactmm.prover.kernel.deduction import ANY_SIGN, SIGNS
 from exactmm.prover.kernel.designs import FIXED_SIZE, Case
 from exactmm.prover.kernel.normal_form import NormalForm
 from exactmm.prover.kernel.quotients import is_zero
 from exactmm.prover.kernel.theorem import Refused, Theorem, _derive, require, require_finite
-
-ANY_SIGN = frozenset({-1, 0, 1})
 
 
 def restate(

@@ -1,6 +1,7 @@
 """First-order logic in five rules. ∃ is written ¬∀¬."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 
 from exactmm.logic.substitution import CaptureError, Value, canonical, substitute
 from exactmm.logic.terms import (
@@ -39,6 +40,7 @@ SIGNS: Mapping[Operator, frozenset[int]] = {
     ">": frozenset({1}),
     ">=": frozenset({0, 1}),
 }
+ANY_SIGN = frozenset({-1, 0, 1})
 
 
 def assume(formula: Formula) -> Theorem:
@@ -54,8 +56,9 @@ def discharge(hypothesis: Formula, theorem: Theorem) -> Theorem:
 
 def propositional(conclusion: Formula, *premises: Theorem) -> Theorem:
     """What follows by truth tables, given that two terms compare in exactly one of three ways."""
-    counter_case = And((*(premise.conclusion for premise in premises), Not(conclusion)))
-    require(not _satisfiable(canonical(counter_case), {}), "it does not follow by logic alone")
+    given = (_table(canonical(premise.conclusion), True) for premise in premises)
+    counter_case = _joined(True, (_table(canonical(conclusion), False), *given))
+    require(not _satisfiable(counter_case), "it does not follow by logic alone")
     return _derive("logic", conclusion, premises)
 
 
@@ -110,34 +113,65 @@ def _reads_only_sampled(node: Node, outcomes: Variable, sampled: frozenset[str])
     )
 
 
-def _satisfiable(formula: Formula, row: dict[Node, int]) -> bool:
-    value = _truth(formula, row)
-    if isinstance(value, bool):
-        return value
-    choices = (-1, 0, 1) if isinstance(value, Relation) else (0, 1)
-    return any(_satisfiable(formula, row | {value: choice}) for choice in choices)
+@dataclass(frozen=True)
+class _Among:
+    """An atom has one of these values: 1 or 0 for a formula, the sign of left − right for a pair."""
+
+    atom: object
+    values: frozenset[int]
 
 
-def _truth(formula: Formula, row: Mapping[Node, int]) -> bool | Formula:
-    """The truth value in a partial row of the table, or else an atom that is still to choose."""
+@dataclass(frozen=True)
+class _Junction:
+    conjunctive: bool
+    parts: tuple["_Among | _Junction", ...]
+
+
+_Table = _Among | _Junction | bool
+
+
+def _table(formula: Formula, wanted: bool) -> _Table:
+    """When the formula has the wanted truth value, in terms of its atoms."""
     match formula:
         case Not(body):
-            value = _truth(body, row)
-            return not value if isinstance(value, bool) else value
+            return _table(body, not wanted)
         case Implies(condition, consequence):
-            return _truth(Or((Not(condition), consequence)), row)
+            return _joined(not wanted, (_table(condition, not wanted), _table(consequence, wanted)))
         case And(members) | Or(members):
-            decisive = isinstance(formula, Or)
-            values = [_truth(member, row) for member in members]
-            if any(value is decisive for value in values):
-                return decisive
-            return next((value for value in values if not isinstance(value, bool)), not decisive)
+            conjunctive = isinstance(formula, And) == wanted
+            return _joined(conjunctive, (_table(member, wanted) for member in members))
         case Same((i, j)) | Before((i, j)):
             operator: Operator = "=" if isinstance(formula, Same) else "<"
-            return _truth(Relation(Position(i), operator, Position(j)), row)
+            return _table(Relation(Position(i), operator, Position(j)), wanted)
         case Relation(left, operator, right):
-            pair, mirror = Relation(left, "=", right), Relation(right, "=", left)
-            if left == right or pair in row:
-                return row.get(pair, 0) in SIGNS[operator]
-            return -row[mirror] in SIGNS[operator] if mirror in row else pair
-    return bool(row[formula]) if formula in row else formula
+            signs = SIGNS[operator] if wanted else ANY_SIGN - SIGNS[operator]
+            if id(left) > id(right):
+                left, right, signs = right, left, frozenset(-sign for sign in signs)
+            return 0 in signs if left == right else _Among((left, right), signs)
+    return _Among(formula, frozenset({int(wanted)}))
+
+
+def _joined(conjunctive: bool, parts: Iterable[_Table]) -> _Table:
+    undecided = []
+    for part in parts:
+        if not isinstance(part, bool):
+            undecided.append(part)
+        elif part != conjunctive:
+            return part
+    return _Junction(conjunctive, tuple(undecided)) if undecided else conjunctive
+
+
+def _given(table: _Among | _Junction, atom: object, value: int) -> _Table:
+    if isinstance(table, _Among):
+        return value in table.values if table.atom == atom else table
+    return _joined(table.conjunctive, (_given(part, atom, value) for part in table.parts))
+
+
+def _satisfiable(table: _Table) -> bool:
+    if isinstance(table, bool):
+        return table
+    first = table
+    while isinstance(first, _Junction):
+        first = first.parts[0]
+    values = ANY_SIGN if isinstance(first.atom, tuple) else (0, 1)
+    return any(_satisfiable(_given(table, first.atom, value)) for value in values)

@@ -141,8 +141,8 @@ class Prover:
         )
 
     def _stated(self, goal: Relation, facts: Facts) -> Theorem | None:
-        known = self._supply(facts, goal.units).ground.relations.values()
-        return next(filter(None, (by_logic(goal, fact) for fact in known)), None)
+        known = self._supply(facts, goal.units).ground.relations.items()
+        return by_logic(goal, *(fact for f, fact in known if {*f.children} == {*goal.children}))
 
     def _quickly(self, goal: Relation, facts: Facts) -> Theorem | None:
         piece = self._certify(difference(goal), upright(goal).operator, facts, goal.units, rounds=1)
