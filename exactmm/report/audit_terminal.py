@@ -6,8 +6,10 @@ from textwrap import wrap
 
 from rich.text import Text
 
+from exactmm.checking.results import Result
 from exactmm.checking.verdicts import Verdict
 from exactmm.notation import to_unicode
+from exactmm.notation.syntax import Infix, Mark
 from exactmm.proofs.results import AuditReport, ManuscriptReport, ProofReport, Role, StepReport
 from exactmm.report.phrases import counted, printable, reach, tally
 from exactmm.report.results_terminal import (
@@ -77,24 +79,35 @@ def _step(step: StepReport, proof: ProofReport) -> Iterator[Text]:
     heading = Text.assemble((step.name, "bold"), ": ")
     heading.append(Text(step.role, "dim") if assumed else verdict_text(step.verdict))
     if step.role == Role.CONCLUSION:
-        heading.append(", conclusion")
+        granted = "" if proof.verdict.meets(step.verdict) else ", granting the lines that it uses"
+        heading.append(f"{granted} (conclusion)")
     yield heading
     yield from _wrapped(step.why, 2, "dim")
     if assumed or not step.results:
         yield from (Text(f"    {to_unicode(tree)}") for tree in step.trees)
     else:
-        for result in step.results:
+        for before, result in zip((None, *step.results), step.results, strict=False):
             mark = "" if result.verdict == step.verdict else f"  ({result.verdict})"
-            yield Text(f"    {formula_text(result)}{mark}")
+            yield Text(f"    {_in_chain(before, result)}{mark}")
             yield from detail_lines(result, 6)
     uses = ", ".join(name.removeprefix(f"{proof.id}/") for name in step.uses)
-    grounds = [f"by {step.rule}"] * bool(step.rule) + [f"from {uses}"] * bool(uses)
+    grounds = [f"by “{step.rule}”"] * bool(step.rule) + [f"from {uses}"] * bool(uses)
     yield from _wrapped(", ".join(grounds), 2, "dim")
     for necessity in proof.necessity:
         if necessity.hypothesis == step.id:
             word = "Without it" if necessity.needed else "Not needed"
             yield from _wrapped(f"{word}: {necessity.summary}", 2)
             yield from _evidence(necessity.evidence)
+
+
+def _in_chain(before: Result | None, result: Result) -> str:
+    """A link that goes on from the one before it does not repeat its left side."""
+    match before and before.tree, result.tree:
+        case Infix("relation", (_, last)), Infix("relation", (first, right), (sign,)) if (
+            last == first
+        ):
+            return f"  {to_unicode(Mark(sign))} {to_unicode(right)}"
+    return formula_text(result)
 
 
 def _evidence(evidence: Mapping[str, str]) -> Iterator[Text]:

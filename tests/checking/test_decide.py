@@ -75,11 +75,15 @@ def test_denominators_are_stated():
     assert result.provided == ("π_ij > 0 for i ≠ j",)
 
 
-@pytest.mark.parametrize("assume", [["x > 1", "x < 0"], [r"\pi_i > 1"], ["N < 1"]])
+@pytest.mark.parametrize("assume", [["x > 1", "x < 0"], ["N < 1"]])
 def test_contradictory_assumptions_prove_nothing(assume):
     result = exactmm.check("E[I_i] = 7", assume=assume)
     assert {each.verdict for each in result.links} == {"undecided"}
     assert "contradictory" in result.message
+
+
+def test_assumptions_that_no_instance_meets_prove_nothing():
+    assert exactmm.check("E[I_i] = 7", assume=r"\pi_i > 1", time_limit=0.5).verdict == "undecided"
 
 
 def test_a_formula_with_no_value_is_not_proved():

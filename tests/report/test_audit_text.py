@@ -29,7 +29,7 @@ def test_the_steps_come_with_reasons_and_what_they_use(audit, capsys):
     print_audit(audit, steps=True)
     out = capsys.readouterr().out
     for text in (
-        "total: proved, conclusion",
+        "total: proved, granting the lines that it uses (conclusion)",
         "from mean, slip",
         "Without it: A unit",
         "bias: -3/7",

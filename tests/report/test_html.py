@@ -14,7 +14,7 @@ pytestmark = pytest.mark.skipif(
 NOTES = r"""
 \[ V(I_i) = \pi_i - \pi_i^2
           = \pi_i (1 + \pi_i) \]
-\[ 1 = \unknown \text{</math><img src=x><script>alert(1)</script>} \]
+\input{</math><img src=x><script>alert(1)</script>}
 """
 
 
@@ -64,6 +64,12 @@ def test_choosing_a_hypothesis_lights_what_rests_on_it(browser, pages):
     assert "-3/7" in browser.each(".panel .counterexample")[0]
     browser.click(node("idle"))
     assert browser.each(".node.lit .name") == ["idle"]
+
+
+def test_a_step_does_not_look_proved_while_it_rests_on_a_refuted_one(browser, pages):
+    browser.open(pages / "audit.html")
+    assert browser.each(f"{node('mean')} .state") == ["✓ proved"]
+    assert browser.each(f"{node('total')} .state") == ["rests on refuted"]
 
 
 def test_the_map_works_by_keyboard(browser, pages):

@@ -8,7 +8,7 @@ from exactmm.proofs.results import AuditReport, Finding, ManuscriptReport, Proof
 from exactmm.report.html.check import chain, shortfalls
 from exactmm.report.html.markup import Content, Markup, tag, write_page
 from exactmm.report.html.proof_map import proof_map
-from exactmm.report.html.results import badge, facts, formula, legend
+from exactmm.report.html.results import badge, evidence, facts, formula, legend, prose
 from exactmm.report.phrases import counted, reach, tally
 
 _HOW_TO_READ = (
@@ -31,7 +31,10 @@ def write_audit(audit: AuditReport, path: str | Path) -> None:
     setting = tag(
         "details.setting",
         tag("summary", "The paper's notation"),
-        ((tag("p", step.why), map(formula, step.trees)) for step in audit.setting),
+        (
+            (tag("p", prose(step.why)) if step.why else None, map(formula, step.trees))
+            for step in audit.setting
+        ),
     )
     findings = tag("section", tag("h2", "Findings"), map(_finding, audit.findings), id="findings")
     write_page(
@@ -62,7 +65,7 @@ def _outcome(audit: AuditReport) -> Iterator[Content]:
 def _entry(proof: ProofReport) -> Markup:
     ours = " (Not in the paper.)" if proof.ours else ""
     name = tag("a", proof.title, href=f"#{proof.id}")
-    return tag("li", name, badge(proof.verdict), tag("span", proof.summary, ours))
+    return tag("li", name, badge(proof.verdict), tag("span", prose(proof.summary), ours))
 
 
 def _section(audit: AuditReport, proof: ProofReport) -> Markup:
@@ -71,9 +74,9 @@ def _section(audit: AuditReport, proof: ProofReport) -> Markup:
     return tag(
         "section",
         tag("h2", proof.title, " ", badge(proof.verdict)),
-        tag("p", proof.summary),
-        facts(row for row in rows if row[1]),
+        tag("p", prose(proof.summary)),
         proof_map(audit, proof),
+        facts(row for row in rows if row[1]),
         id=proof.id,
     )
 
@@ -82,9 +85,12 @@ def _finding(finding: Finding) -> Markup:
     return tag(
         "article.finding",
         tag(
-            "div", tag("h3", finding.id), tag("p.caption", finding.where), tag("p", finding.summary)
+            "div",
+            tag("h3", finding.id),
+            tag("p.caption", finding.where),
+            tag("p", prose(finding.summary)),
         ),
-        tag("div.witness", tag("p.caption", "Witness"), facts(finding.evidence.items())),
+        tag("div.witness", tag("p.caption", "Witness"), evidence(finding.evidence)),
     )
 
 

@@ -9,7 +9,7 @@ from statistics import fmean
 
 NODE_WIDTH, NODE_HEIGHT = 132, 56
 _ROW_GAP, _NODE_GAP, _MARGIN = 34, 14, 8
-_MOST_IN_A_ROW = 4
+_SMALL_GRAPH = 30
 _SWEEPS = 12
 
 Point = tuple[float, float]
@@ -85,11 +85,12 @@ def _rows(
     children = {node: [b for a, b in edges if a == node] for node in order}
     row: dict[str, int] = {}
     filled: Counter[int] = Counter()
+    room = 4 if len(order) <= _SMALL_GRAPH else 5
     for node in sorted(order, key=lambda node: bool(parents[node]) or node not in top):
         k = max((row[parent] + 1 for parent in parents[node]), default=0)
         # A node with no parents is free to sink to its children, so it takes no room yet.
         if parents[node] or node in top or not children[node]:
-            while filled[k] >= _MOST_IN_A_ROW:
+            while filled[k] >= room:
                 k += 1
             filled[k] += 1
         row[node] = k
@@ -97,10 +98,12 @@ def _rows(
         if node in top or not children[node] or len(children[node]) < len(parents[node]):
             continue
         filled[row[node]] -= bool(parents[node])
-        highest, lowest = row[node], min(row[child] for child in children[node]) - 1
-        if not parents[node]:
-            highest = -len(order)
-        row[node] = next(k for k in range(lowest, highest - 1, -1) if filled[k] < _MOST_IN_A_ROW)
+        lowest = min(row[child] for child in children[node]) - 1
+        # A crowded row is better than an edge that is two rows longer.
+        row[node] = min(
+            range(lowest, row[node] - 1, -1),
+            key=lambda k: 2 * max(filled[k] + 1 - room, 0) - k,
+        )
         filled[row[node]] += 1
     used = sorted(set(row.values()))
     return {node: used.index(k) for node, k in row.items()}

@@ -18,6 +18,15 @@ function choose(proof, id) {
   }
 }
 
+// On a narrow screen the panel lies over the map, and must not hide the chosen node.
+function uncover(proof) {
+  const node = proof.querySelector('.node[aria-current="true"]')?.getBoundingClientRect();
+  const panels = proof.querySelector(".panels").getBoundingClientRect();
+  if (node && panels.left <= proof.getBoundingClientRect().left && node.bottom > panels.top) {
+    scrollBy(0, node.bottom - panels.top + 12);
+  }
+}
+
 // The node nearest to this one in a direction, with a step sideways counting double.
 function neighbour(proof, node, [dx, dy]) {
   const from = node.querySelector("rect").getBoundingClientRect();
@@ -44,6 +53,7 @@ for (const proof of document.querySelectorAll(".proof")) {
     event.preventDefault();
     choose(proof, targetOf(link));
     proof.classList.add("exploring");
+    uncover(proof);
     history.replaceState(null, "", link.getAttribute("href"));
     if (link.closest(".panel")) {
       proof.querySelector('.node[aria-current="true"]')?.focus();

@@ -5,16 +5,18 @@ from dataclasses import dataclass
 from itertools import pairwise
 from textwrap import wrap
 
+from exactmm.checking.verdicts import Verdict, weakest
 from exactmm.proofs.results import AuditReport, ProofReport, Role, StepReport
 from exactmm.report.html.layout import NODE_HEIGHT, NODE_WIDTH, Point, ancestors, lay_out
 from exactmm.report.html.markup import Content, Markup, tag
-from exactmm.report.html.results import badge, facts, formula, link
+from exactmm.report.html.results import badge, evidence, facts, formula, link, prose
 from exactmm.report.phrases import MARKS, counted, place
 
 _ASSUMED = (Role.HYPOTHESIS, Role.SUPPOSITION)
 _LETTERS_A_LINE = 18
 # Below this share of its size a map is no longer legible, and scrolls instead.
-_LEAST_SCALE = 0.55
+_LEAST_SCALE = 0.6
+_WIDE = 700
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,11 @@ class _Map:
 
     def resting_on(self, step: StepReport) -> list[str]:
         return [each for each in self.shown if step.id in self.beneath[each]]
+
+    def standing(self, step: StepReport) -> Verdict:
+        """A line's own verdict grants what it uses. This one does not."""
+        below = (self.audit.steps[each].verdict for each in self.beneath[step.id])
+        return weakest([step.verdict, *(each for each in below if not each.claims_nothing)])
 
     def origin(self, step: StepReport) -> str:
         home = step.id.partition("/")[0]
@@ -85,9 +92,16 @@ def _drawing(view: _Map) -> Markup:
         role="group",
         aria_label=f"Proof map of {view.proof.title}",
     )
-    apart = [_mention(view, name) for name in view.shown if name not in layout.centres]
-    aside = tag("p.apart", "Checked by themselves: ", apart) if apart else None
-    return tag("div.map", tag("div.scroll", drawing), aside)
+    apart = [step for name, step in view.shown.items() if name not in layout.centres]
+    groups = {
+        "definitions": [step for step in apart if step.role == Role.DEFINITION],
+        "checked, not needed": [step for step in apart if step.role != Role.DEFINITION],
+    }
+    rows = (
+        (word, [_mention(view, s.id) for s in steps]) for word, steps in groups.items() if steps
+    )
+    wide = ".wide" * (layout.width > _WIDE)
+    return tag(f"div.map{wide}", tag("div.scroll", drawing), facts(rows))
 
 
 def _curve(centres: Sequence[Point]) -> str:
@@ -105,14 +119,17 @@ def _curve(centres: Sequence[Point]) -> str:
 
 def _node(view: _Map, step: StepReport, centre: Point) -> Markup:
     lines = wrap(_title(step), _LETTERS_A_LINE, max_lines=2, placeholder="…")
-    state = step.role if step.role in _ASSUMED else f"{MARKS[step.verdict]} {step.verdict}"
-    borrowed = view.is_borrowed(step)
-    if borrowed:
-        state = f"{MARKS[step.verdict]} {view.origin(step)}"
+    standing, borrowed = view.standing(step), view.is_borrowed(step)
+    if step.role in _ASSUMED:
+        state = str(step.role)
+    elif standing != step.verdict:
+        state = f"rests on {standing}"
+    else:
+        state = f"{MARKS[standing]} {view.origin(step) if borrowed else standing}"
     top = -3 - 7 * (len(lines) - 1)
     return tag(
-        f"a.node.{step.role}.{step.verdict}{'.borrowed' * borrowed}",
-        tag("title", f"{_title(step)}: {step.role}, {step.verdict}"),
+        f"a.node.{step.role}.{standing}{'.borrowed' * borrowed}",
+        tag("title", f"{_title(step)}: {step.role}, {standing}"),
         tag(
             "rect",
             x=-NODE_WIDTH / 2,
@@ -133,7 +150,9 @@ def _title(step: StepReport) -> str:
 
 
 def _mention(view: _Map, name: str) -> Markup:
-    return tag("a.mention", _title(view.shown[name]), href=f"#{view.anchor(name)}")
+    step = view.shown[name]
+    doubt = "" if step.verdict.meets(Verdict.PROVED) else f" ({step.verdict})"
+    return tag("a.mention", _title(step), doubt, href=f"#{view.anchor(name)}")
 
 
 def _panel(view: _Map, step: StepReport) -> Markup:
@@ -148,7 +167,7 @@ def _panel(view: _Map, step: StepReport) -> Markup:
             ", not displayed in the paper" if step.added and not assumed else None,
         ),
         tag("h3", _title(step)),
-        tag("p", step.why) if step.why else None,
+        tag("p", prose(step.why)) if step.why else None,
         _assumption(view, step) if assumed else _argument(view, step),
         id=view.anchor(step.id),
         data_lights=" ".join(map(view.anchor, lit)),
@@ -159,6 +178,10 @@ def _argument(view: _Map, step: StepReport) -> Iterator[Content]:
     rows: list[tuple[str, Content]] = [("by", step.rule)] if step.rule else []
     if uses := [_mention(view, name) for name in step.uses if name in view.shown]:
         rows.append(("uses", uses))
+    if (standing := view.standing(step)) != step.verdict:
+        rows.append(
+            ("but", f"The verdict below grants what it uses, and some of that is {standing}.")
+        )
     yield facts(rows)
     if not step.results:
         yield badge(step.verdict), map(formula, step.trees)
@@ -180,6 +203,6 @@ def _assumption(view: _Map, step: StepReport) -> Iterator[Content]:
             yield tag(
                 "div.counterexample" if necessity.needed else "div",
                 tag("p.caption", "Without it" if necessity.needed else "Not needed"),
-                tag("p", necessity.summary),
-                facts(necessity.evidence.items()),
+                tag("p", prose(necessity.summary)),
+                evidence(necessity.evidence),
             )
