@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import product
+from itertools import combinations, product
 from math import prod
 
 from exactmm.budget import Budget
 from exactmm.checking.engines import settle
 from exactmm.checking.results import Case, Result
 from exactmm.checking.verdicts import Verdict
-from exactmm.finite import refute
+from exactmm.finite import example, refute
 from exactmm.logic.claims import Claim, provisos
 from exactmm.logic.substitution import substitute
 from exactmm.logic.terms import (
@@ -166,12 +166,11 @@ def _larger_case(claim: Claim, sized: bool, budget: Budget) -> Iterator[Case]:
     roomy = [Relation(_N, ">=", number(5))]
     if sized:
         roomy += [Relation(_SIZE, ">=", number(3)), Relation(_SIZE, "<", _N)]
-    nonzero = (Relation(side, "!=", ZERO) for side in (claim.relation.left, claim.relation.right))
-    larger = replace(claim, conditions=(*claim.conditions, *nonzero))
-    guarded = larger.assuming(*provisos(claim), *roomy)
-    found = refute(guarded, max_n=5, budget=budget.share(0.2), aim=(5, 7), light=True)
-    if found.counterexample:
-        yield Case.of(found.counterexample, claim)
+    left, right = claim.relation.left, claim.relation.right
+    telling = (Relation(a, "!=", b) for a, b in combinations((left, right, ZERO), 2))
+    larger = replace(claim, conditions=(*claim.conditions, *telling))
+    if found := example(larger.assuming(*provisos(claim), *roomy), budget=budget.share(0.2)):
+        yield Case.of(found, claim)
 
 
 def _factors(
