@@ -66,9 +66,7 @@ FONTS = {
     r"\mathfrak": "FRAKTUR",
 }
 
-SYNONYMS = (
-    {glyph: name for name, glyph in GLYPH.items() if not glyph.isascii()}
-    | _table(r"""
+SYNONYMS = {glyph: name for name, glyph in GLYPH.items() if not glyph.isascii()} | _table(r"""
         \leq \le \leqslant \le \leqq \le ⩽ \le \geq \ge \geqslant \ge \geqq \ge ⩾ \ge \neq \ne
         \lt < \gt > \coloneqq := \coloneq := \triangleq := \defeq := \eqqcolon =: \cong \simeq
         \approxeq \approx \thickapprox \approx \asymp \approx \rightarrow \to \longrightarrow \to
@@ -86,7 +84,6 @@ SYNONYMS = (
         \dfrac \frac \tfrac \frac \cfrac \frac \nicefrac \frac \sfrac \frac \dbinom \binom
         \tbinom \binom \cr \\ \newline \\ \overset \stackrel
     """)
-)
 
 FUNCTIONS = frozenset(
     r"""\min \max \sup \inf \Pr \log \ln \exp \lim \det \sin \cos \tan \arg \gcd \dim \limsup

@@ -53,8 +53,9 @@ def to_latex(tree: Tree) -> str:
         case Scripted(base, below, above):
             return _factor(base, Scripted) + _script("_", below) + _script("^", above)
         case Bracket(opening, body, closing):
-            return joined([*_SIDED.get(opening, [opening])[:1], to_latex(body)]) + (
-                _SIDED.get(closing, [closing])[-1]
+            return (
+                joined([*_SIDED.get(opening, [opening])[:1], to_latex(body)])
+                + (_SIDED.get(closing, [closing])[-1])
             )
         case Quotient(upper, lower) | Choose(upper, lower):
             command = r"\frac" if isinstance(tree, Quotient) else r"\binom"

@@ -234,9 +234,12 @@ class _Lexer:
         for position, part in enumerate(parts):
             typed = "".join(" " if item.text in _SPACES else item.typed for item in part)
             text = " ".join(re.sub(r"\\[a-zA-Z]+|[\\{}]", "", typed).split())
-            if position % 2 or (len(text) == 1 and text.isascii() and text not in "(ay)"):
-                self.tokens += self.inside(part)
-            elif re.fullmatch(r"[\d.,]+", text) or (text == typed and len(text) == 1):
+            if (
+                position % 2
+                or (len(text) == 1 and text.isascii() and text not in "(ay)")
+                or re.fullmatch(r"[\d.,]+", text)
+                or (text == typed and len(text) == 1)
+            ):
                 self.tokens += self.inside(part)
             elif text:
                 named = is_name(text) if text == typed else text in SPELLED_NAMES
@@ -248,7 +251,7 @@ class _Lexer:
         """Something set over or under a relation is a remark; under an operator, its range."""
         tokens = self.inside(base)
         remark = "".join(item.typed for item in note)
-        if not any(token.kind in ("REL", "IMPLIES") for token in tokens):
+        if not tokens or tokens[0].kind not in ("REL", "IMPLIES"):
             self.tokens += tokens
             self.emit(*(("SUB", "_") if command == r"\underset" else ("SUP", "^")))
             self.braced(self.inside(note, script=True))

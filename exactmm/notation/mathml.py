@@ -1,6 +1,7 @@
 """A tree as MathML Core. Whatever came from the user is escaped."""
 
 from html import escape
+from itertools import pairwise
 
 from exactmm.notation.alphabet import ACCENTS, glyph, in_font
 from exactmm.notation.syntax import (
@@ -73,7 +74,11 @@ def _element(tree: Tree) -> str:
         case Styled(command, body):
             return _styled(command, body)
         case Scripted(base, below, above):
-            names = ("munder", "mover", "munderover") if base in _LIMITS else ("msub", "msup", "msubsup")
+            names = (
+                ("munder", "mover", "munderover")
+                if base in _LIMITS
+                else ("msub", "msup", "msubsup")
+            )
             name = names[0 if above is None else 1 if below is None else 2]
             return _tag(name, *(_element(part) for part in (base, below, above) if part))
         case Bracket(opening, body, closing):
@@ -89,8 +94,14 @@ def _element(tree: Tree) -> str:
         case Factorial(body):
             return _tag("mrow", _element(body), _operator("!"))
         case Product(items):
-            spaced = (_is_word(a) and not isinstance(b, Bracket) or _is_word(b) for a, b in zip(items, items[1:]))
-            rest = (_THIN * space + _element(item) for space, item in zip(spaced, items[1:], strict=True))
+            spaced = (
+                (_is_word(a) and not isinstance(b, Bracket)) or _is_word(b)
+                for a, b in pairwise(items)
+            )
+            rest = (
+                _THIN * space + _element(item)
+                for space, item in zip(spaced, items[1:], strict=True)
+            )
             return _tag("mrow", _element(items[0]), *rest)
         case Listing(items):
             return _tag("mrow", *map(_element, items))
@@ -100,7 +111,9 @@ def _element(tree: Tree) -> str:
             pairs = zip(map(_operator, operators), map(_element, rest), strict=True)
             return _tag("mrow", _element(first), *map("".join, pairs))
         case Quantified(quantifier, over, body):
-            return _tag("mrow", _operator(quantifier), _element(over), _operator(":"), _element(body))
+            return _tag(
+                "mrow", _operator(quantifier), _element(over), _operator(":"), _element(body)
+            )
         case Cases(rows):
             cells = (_tag("mtr", _tag("mtd", _element(row))) for row in rows)
             return _tag("mrow", _leaf("mo", "{"), _tag("mtable", *cells))

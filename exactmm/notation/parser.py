@@ -84,7 +84,7 @@ def parse_tokens(tokens: Sequence[Token]) -> Tree:
         raise NotationError("a formula is missing")
     _check_brackets(tokens)
     try:
-        tree: Tree = _parser().parse(tokens)  # type: ignore[arg-type, assignment]
+        tree: Tree = _parser().parse(tokens)  # type: ignore[assignment]
     except UnexpectedToken as error:
         at = len(tokens) if error.token.type == "$END" else error.token.start_pos or 0
         raise _unexpected(tokens, at) from None

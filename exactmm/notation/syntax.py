@@ -18,7 +18,9 @@ class Tree:
     def children(self) -> Iterator[Tree]:
         for name in self.__match_args__:
             part = getattr(self, name)
-            yield from (x for x in (part if type(part) is tuple else (part,)) if isinstance(x, Tree))
+            yield from (
+                x for x in (part if type(part) is tuple else (part,)) if isinstance(x, Tree)
+            )
 
     def walk(self) -> Iterator[Tree]:
         """Every node, parents first and from left to right."""

@@ -11,7 +11,19 @@ MAX_LENGTH = 20_000
 # The kinds of token that can end an operand, and those that can begin one.
 ENDS = frozenset({"NUMBER", "LETTER", "WORD", "MARK", "CLOSE", "RBRACE", "BANG", "PRIME", "END"})
 BEGINS = frozenset(
-    {"NUMBER", "LETTER", "WORD", "MARK", "OPEN", "LBRACE", "STYLE", "FRAC", "BINOM", "SQRT", "CASES"}
+    {
+        "NUMBER",
+        "LETTER",
+        "WORD",
+        "MARK",
+        "OPEN",
+        "LBRACE",
+        "STYLE",
+        "FRAC",
+        "BINOM",
+        "SQRT",
+        "CASES",
+    }
 )
 
 _CLOSER = {"OPEN": "CLOSE", "LBRACE": "RBRACE", "CASES": "END"}

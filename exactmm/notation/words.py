@@ -30,3 +30,25 @@ def is_name(text: str) -> bool:
     grammar = (CONDITIONAL, OTHERWISE, ASIDE, _LINKING)
     single = re.fullmatch(r"[^\W\d_][\w-]*", text)
     return bool(single) and (text.isupper() or not any(each.match(text) for each in grammar))
+
+
+_UNIT = r"(?:(?:the |l['’]|les )?(?:unit|element|individual|item|unité|élément|individu)s? )?"
+_SAMPLED = re.compile(
+    rf"(?:if |si |when )?(?:both )?{_UNIT}([a-zℓ])(?:(?: and| et|,) {_UNIT}([a-zℓ]))? "
+    r"(?:is |are |est |sont |(n['’]est pas |is not |not ))?(?:both )?"
+    r"(?:(?:sampled|selected|included|drawn|chosen|sélectionnée?s?|tirée?s?|échantillonnée?s?)"
+    r"|(?:selected |included )?(?:in|belongs to|dans|appartient à) "
+    r"(?:(?:the |l['’])?(?:sample|échantillon)(?: [sS])?|[sS]))[.,;]?"
+)
+
+
+def sampled_in_words(text: str) -> tuple[tuple[str, ...], bool] | None:
+    """The letters of the units that a phrase puts in the sample, or with False, out of it.
+
+    >>> sampled_in_words("if unit i is in the sample")
+    (('i',), True)
+    """
+    found = _SAMPLED.fullmatch(" ".join(text.split()))
+    if found is None or (found[2] and found[3]):
+        return None
+    return tuple(filter(None, found.groups()[:2])), not found[3]

@@ -1,13 +1,8 @@
-"""From syntax trees to claims: the reading rules of docs/notation.md."""
+"""The reading rules: what a formula claims, given what has been defined and assumed."""
 
-from exactmm.reading.context import (
-    Context,
-    read_estimator,
-    read_statement,
-    read_term,
-    read_vector,
-)
+from exactmm.reading.context import Context
 from exactmm.reading.displays import read_display, read_inline
+from exactmm.reading.formulas import read_estimator, read_statement, read_term, read_vector
 from exactmm.reading.items import Definition, Doubt, Item, Link, Skipped, Undefined, Unreadable
 from exactmm.reading.showing import show
 

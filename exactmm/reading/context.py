@@ -1,147 +1,205 @@
-"""The context in which formulas are read, and the reading of single formulas in it."""
+"""Everything that is in force at one place in a document or a proof."""
 
-from __future__ import annotations
-
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import dataclass, replace
 
 from exactmm.errors import InputError
-from exactmm.logic.terms import DesignClass, Formula, Procedure, Term, Variable, Vector, conjuncts
+from exactmm.logic.terms import DesignClass, Formula, conjuncts
 from exactmm.notation import Tree, parse
-from exactmm.notation.syntax import Bracket, Infix, Letter, Product, Word, members
-from exactmm.reading import names
-from exactmm.reading.definitions import defined
-from exactmm.reading.interpreter import Interpreter
-from exactmm.reading.reader import NoMeaning
-from exactmm.reading.scope import Meaning, Scope
+from exactmm.notation.syntax import Infix, Letter, Listing, Mark, factors, members
+from exactmm.notation.tokens import Token
+from exactmm.reading.chains import Chain, chains
+from exactmm.reading.definitions import entry_for, is_built_in, try_out
+from exactmm.reading.limits import check_size, within_depth
+from exactmm.reading.names import PI, POPULATION_SIZE, SAMPLE_SIZE, Name, name_of
+from exactmm.reading.readers import scope_for
+from exactmm.reading.scope import Circular, Unsettled, quoted
+from exactmm.reading.statements import clauses_of
+from exactmm.reading.vocabulary import Entry, Vocabulary
+
+_DIRECTIVES = "design, let, assume, signs, skip and reset"
+
+
+@dataclass(frozen=True)
+class Assumption:
+    tree: Tree
+    formula: Formula
+    constants: frozenset[Tree]
 
 
 @dataclass(frozen=True)
 class Context:
-    """Each method returns a new context, or raises InputError. All arguments are LaTeX."""
+    r"""A design class, definitions and assumptions. Each method returns a new context.
 
-    scope: Scope = field(default_factory=Scope)
+    ``open_chain`` is the chain that the next display may continue, and ``carried`` is a display
+    whose last member goes on in the next.
+
+    >>> from exactmm.reading import show
+    >>> context = Context().directive("design srs").let("f = n/N").assume("f < 1")
+    >>> [show(each) for each in context.assumptions]
+    ['n/N < 1']
+    """
+
+    vocabulary: Vocabulary = Vocabulary()  # noqa: RUF009
+    assumed: tuple[Assumption, ...] = ()
+    open_chain: Chain | None = None
+    carried: tuple[Token, ...] = ()
 
     @property
     def design(self) -> DesignClass:
-        return self.scope.design
+        return self.vocabulary.design
 
     @property
     def assumptions(self) -> tuple[Formula, ...]:
-        return self._assumed[0]
+        return tuple(dict.fromkeys(x for each in self.assumed for x in conjuncts(each.formula)))
 
-    @property
-    def unread_assumptions(self) -> tuple[str, ...]:
-        """Why each assumption that has lost its meaning, through a later definition, has."""
-        return self._assumed[1]
-
-    @cached_property
-    def _assumed(self) -> tuple[tuple[Formula, ...], tuple[str, ...]]:
-        formulas, causes = list[Formula](), list[str]()
-        for tree in self.scope.assumptions:
-            try:
-                formulas += conjuncts(_assumption(tree, self.scope))
-            except NoMeaning as error:
-                causes.append(f"an assumption cannot be read here: {error.cause}")
-        return tuple(formulas), tuple(causes)
-
-    def with_design(self, design: str) -> Context:
-        if design not in list(DesignClass):
-            raise InputError(f"there is no design {design!r}; choose from {', '.join(DesignClass)}")
-        return Context(replace(self.scope, design=DesignClass(design)))
-
-    def let(self, latex: str) -> Context:
-        """Define or redefine a symbol, a function, a box, or with ⇔ a named statement."""
-        scope = self.scope
-        match tree := parse(latex):
-            case Infix("implication", (Product((Word() as word, Bracket("(", given))), body)):
-                meaning = Meaning(tuple(map(names.bare, members(given))), body)
-                named = {**scope.propositions, names.spelled(word).text: meaning}
-                return Context(replace(scope, propositions=named))
-        for member in members(tree):
-            match member:
-                case Infix("relation", (left, right), ("=" | ":=" | r"\equiv",)) if (
-                    found := defined(left, right, scope, anew=True)
-                ):
-                    scope = found
-                case Infix("relation", (left, _), (r"\in",)) if names.index(left, ()):
-                    pass
-                case _:
-                    raise InputError("`let` takes one symbol, an equals sign and its value")
-        return Context(scope)
-
-    def assume(self, latex: str) -> Context:
-        tree = parse(latex)
-        _assumption(tree, self.scope)
-        return Context(replace(self.scope, assumptions=(*self.scope.assumptions, tree)))
-
-    def signs(self, latex: str) -> Context:
-        return Context(replace(self.scope, signs=self.scope.signs | _letters(latex)))
-
-    def estimator(self, latex: str) -> Context:
-        """Declare an arbitrary estimator, to be written δ_S(y_S)."""
-        return Context(replace(self.scope, estimators=self.scope.estimators | _letters(latex)))
-
-    def arbitrary(self, latex: str) -> Context:
-        """Declare an arbitrary constant, which hides a built-in and is never defined by ``=``."""
-        key = names.split(parse(latex), ()).key
-        return Context(replace(self.scope, arbitrary=self.scope.arbitrary | {key}))
-
-    def prior(self, measure: str, vector: str) -> Context:
-        """Declare a measure to be the law of a vector that is made of signs."""
-        return Context(replace(self.scope, priors={**self.scope.priors, measure: parse(vector)}))
-
-    def ranging(self, variable: str, statement: str) -> Context:
-        """Say over what an infimum runs when it names only its variable."""
-        ranges = {**self.scope.ranges, variable: parse(statement)}
-        return Context(replace(self.scope, ranges=ranges))
-
-    def squares_inside(self) -> Context:
-        """Take E[X]² for E[X²]."""
-        return Context(replace(self.scope, squares_inside=True))
-
-    def directive(self, text: str) -> Context:
+    def directive(self, text: str) -> "Context":
+        """Follow a directive such as ``design srs`` or ``let f = n/N``."""
         word, rest = [*text.split(maxsplit=1), "", ""][:2]
-        rest = rest.strip().strip("$")
-        actions = {"design": self.with_design, "let": self.let, "assume": self.assume}
-        actions["signs"] = self.signs
+        actions = {
+            "design": self.with_design,
+            "let": self.let,
+            "assume": self.assume,
+            "signs": self.signs,
+        }
         if word == "reset" and not rest:
             return Context()
         if word not in actions:
-            known = "design, let, assume, signs, skip or reset"
-            raise InputError(f"there is no directive {word!r}; use {known}")
-        return Context(replace(actions[word](rest).scope, held=()))
+            raise InputError(f"“{text.strip()[:40]}” is not a directive; they are {_DIRECTIVES}")
+        if not rest:
+            raise InputError(f"the directive {word} needs something after it")
+        return actions[word](rest.strip().strip("$"))
+
+    def interrupted(self) -> "Context":
+        """The context after a display that was not read, from which no chain can run on."""
+        return replace(self, open_chain=None, carried=())
+
+    def with_design(self, design: DesignClass | str) -> "Context":
+        called = design.lower().replace("_", "-").replace(" ", "-")
+        if called not in tuple(DesignClass):
+            raise InputError(
+                f"“{design}” is not a class of designs; they are {', '.join(DesignClass)}"
+            )
+        changed = replace(self.vocabulary, design=DesignClass(called))
+        return self._with(changed, frozenset({SAMPLE_SIZE, PI}))
+
+    def let(self, latex: str) -> "Context":
+        """Define or redefine a name, or with ⇔ a statement."""
+        tree = parse(latex)
+        if isinstance(tree, Infix) and tree.operators[0] == r"\Leftrightarrow":
+            head, *rest = tree.operands
+            body = Infix(tree.level, tuple(rest), tree.operators[1:]) if rest[1:] else rest[0]
+            return self.defining(self._entry(head, body, ()))
+        context = self
+        for chain in chains(list(clauses_of(tree)), scope_for(self.vocabulary)):
+            context = context._let(chain)
+        if context is self:
+            raise InputError(f"{quoted(tree)} defines nothing; write NAME = FORMULA")
+        return context
+
+    def _let(self, chain: Chain) -> "Context":
+        trees = tuple(member.tree for member in chain.members)
+        if not chain.relations or chain.relations[0].text not in ("=", ":=", r"\equiv"):
+            raise InputError(f"{quoted(trees[0])} is not given a value; write NAME = FORMULA")
+        entry = self._entry(trees[0], trees[1], chain.conditions)
+        of_design = entry.name.base in (POPULATION_SIZE, SAMPLE_SIZE, PI) and not entry.arguments
+        if of_design and is_built_in(trees[0], scope_for(self.vocabulary)):
+            # Sums run to N and means use π whatever these letters are made to stand for.
+            equation = Infix("relation", trees[:2], ("=",))
+            return self._assuming(
+                Listing((equation, *(x for c in chain.conditions for x in (Mark(r"\forall"), c))))
+            )
+        if isinstance(error := try_out(entry, self.vocabulary), Circular):
+            raise error
+        return self.defining(entry)
+
+    def _entry(self, head: Tree, body: Tree, conditions: tuple[Tree, ...]) -> Entry:
+        entry = entry_for(head, body, conditions, self.vocabulary)
+        if entry is None:
+            raise InputError(f"{quoted(head)} is not a name; to state an equation, use assume")
+        return entry
+
+    def defining(self, entry: Entry) -> "Context":
+        earlier = [old for old in self.vocabulary.entries if old.signature == entry.signature]
+        if entry.conditions and earlier and earlier[0].conditions:
+            entry = replace(entry, otherwise=earlier[0])
+        return self._with(self.vocabulary.defining(entry), frozenset({entry.name.base}))
+
+    def assume(self, latex: str) -> "Context":
+        return self._assuming(parse(latex))
+
+    def _assuming(self, tree: Tree) -> "Context":
+        vocabulary = self.vocabulary.noting(tree)
+        return replace(
+            self, vocabulary=vocabulary, assumed=(*self.assumed, _assumption(tree, vocabulary))
+        )
+
+    def signs(self, latex: str) -> "Context":
+        """Declare letters to be vectors of independent uniform signs."""
+        names = _names(latex)
+        kept = tuple(each for each in self.vocabulary.entries if each.name.family not in names)
+        changed = replace(self.vocabulary, signs=self.vocabulary.signs | names, entries=kept)
+        return self._with(changed, frozenset(name.base for name in names))
+
+    def estimator(self, latex: str) -> "Context":
+        """Declare letters to be arbitrary estimators."""
+        estimators = self.vocabulary.estimators | _names(latex)
+        return self._with(replace(self.vocabulary, estimators=estimators))
+
+    def arbitrary(self, latex: str) -> "Context":
+        """Declare an arbitrary constant, which hides a built-in and is never defined by ``=``."""
+        name = name_of(tree := parse(latex))
+        if name is None:
+            raise InputError(f"{quoted(tree)} is not a name")
+        arbitrary = self.vocabulary.arbitrary | {(name.family, len(name.below))}
+        return self._with(replace(self.vocabulary.noting(tree), arbitrary=arbitrary))
+
+    def prior(self, measure: str, vector: str) -> "Context":
+        """Declare a measure to be the law of a vector that is defined from signs."""
+        priors = ((name, parse(vector)) for name in _names(measure))
+        return self._with(replace(self.vocabulary, priors=(*self.vocabulary.priors, *priors)))
+
+    def ranging(self, variable: str, statement: str) -> "Context":
+        """Say what a supremum or infimum over this variable ranges over."""
+        ranges = ((name, parse(statement)) for name in _names(variable))
+        return self._with(replace(self.vocabulary, ranges=(*self.vocabulary.ranges, *ranges)))
+
+    def squares_inside(self) -> "Context":
+        """Read E[X]² as E[X²]."""
+        return self._with(replace(self.vocabulary, squares_inside=True))
+
+    def _with(self, vocabulary: Vocabulary, letters: frozenset[Tree] = frozenset()) -> "Context":
+        """An assumption about a letter that had no meaning takes up the one it is now given."""
+        assumed = tuple(
+            _reread(each, vocabulary) if each.constants & letters else each for each in self.assumed
+        )
+        return replace(self, vocabulary=vocabulary, assumed=assumed)
 
 
-def _letters(latex: str) -> set[str]:
-    found = [names.scripts(each)[0] for each in members(parse(latex))]
-    if not all(isinstance(each, Letter) for each in found):
-        raise InputError(r"give one letter, such as \varepsilon")
-    return set(map(names.bare, found))
+def _assumption(tree: Tree, vocabulary: Vocabulary) -> Assumption:
+    scope = scope_for(vocabulary, tree)
+    with within_depth():
+        formula = scope.statement(tree)
+        check_size(formula, scope.notes)
+    written = (name_of(each) for each in scope.notes.constants)
+    letters = {name.base for name in written if name}
+    if vocabulary.design != DesignClass.ANY:
+        letters |= {SAMPLE_SIZE, PI}
+    return Assumption(tree, formula, frozenset(letters))
 
 
-def _assumption(tree: Tree, scope: Scope) -> Formula:
-    formula = Interpreter(scope).statement(tree)
-    indices = (index for node in formula.walk() for index in node.units)
-    if any(index.isdigit() for index in indices):
-        raise NoMeaning("an assumption is about all units; write y_i, and not y_1")
-    return formula
+def _reread(assumption: Assumption, vocabulary: Vocabulary) -> Assumption:
+    try:
+        return _assumption(assumption.tree, vocabulary)
+    except Unsettled:
+        return assumption
 
 
-def read_term(latex: str, context: Context) -> Term:
-    return Interpreter(context.scope).term(parse(latex))
-
-
-def read_vector(latex: str, context: Context) -> Vector:
-    """An expression in whole vectors, such as m + rε, taken entry by entry."""
-    return Interpreter(context.scope).vector(parse(latex))
-
-
-def read_estimator(latex: str, context: Context) -> Procedure:
-    """An expression in the sampled y_i."""
-    body = Interpreter(context.scope).over("y").term(parse(latex))
-    return Procedure(Variable("vector", "y"), body)
-
-
-def read_statement(latex: str, context: Context) -> Formula:
-    return Interpreter(context.scope).statement(parse(latex))
+def _names(latex: str) -> frozenset[Name]:
+    names = [name_of(factor) for part in members(parse(latex)) for factor in factors(part)]
+    found = frozenset(name.family for name in names if name)
+    reserved = {Name(Letter(letter)) for letter in ("N", "S", "U", "I", r"\pi")}
+    if not names or None in names or found & reserved:
+        raise InputError(
+            rf"“{latex[:40]}” is not a letter that is free for this, such as \varepsilon"
+        )
+    return found

@@ -1,132 +1,233 @@
-"""When ``X = …`` defines X, and what it adds to the scope."""
+"""What the left side of ``X = …`` names, and whether the equation defines it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
-from exactmm.notation import Tree
 from exactmm.notation.syntax import (
     Bracket,
     Infix,
     Letter,
     Numeral,
-    Product,
+    Prefix,
     Scripted,
-    Unparsed,
+    Styled,
+    Tree,
+    Word,
+    factors,
     members,
+    relation,
 )
-from exactmm.reading import events, names, products, symbols
-from exactmm.reading.interpreter import Interpreter
-from exactmm.reading.names import Name
-from exactmm.reading.scope import Meaning, Scope
+from exactmm.reading.builtin import built_in, indicator, of_sample
+from exactmm.reading.limits import within_depth
+from exactmm.reading.lists import last_of_range
+from exactmm.reading.lookup import Use, find, inside
+from exactmm.reading.moments import kind_of
+from exactmm.reading.names import (
+    DESIGN_LETTER,
+    PI,
+    POPULATION_SIZE,
+    SAMPLE_LABEL,
+    SAMPLE_SIZE,
+    TWO,
+    Name,
+    is_index_letter,
+    is_label,
+    is_sample,
+    labels,
+    letter_of,
+    name_of,
+    readings,
+)
+from exactmm.reading.operators import big_operator
+from exactmm.reading.readers import scope_for
+from exactmm.reading.scope import Circular, Scope, Unsettled
+from exactmm.reading.symbols import expanded, french_binomial
+from exactmm.reading.vectors import as_family, is_box
+from exactmm.reading.vocabulary import Entry, Vocabulary
+
+_SPARE_INDEX = Letter("i°")
+_FUNCTIONS = frozenset(map(Word, ("min", "max", "card", "Card", "log", "ln", "exp")))
 
 
-def defined(left: Tree, right: Tree | None, scope: Scope, *, anew: bool = False) -> Scope | None:
-    """The scope with this definition, or None if it is not one. ``anew`` may replace a meaning.
+def entry_for(
+    head: Tree, body: Tree | None, conditions: Sequence[Tree], vocabulary: Vocabulary
+) -> Entry | None:
+    """The definition that ``head = body`` would make, if the head has the form of a name."""
+    first, *rest = factors(head)
+    name = name_of(first)
+    if name is None or big_operator(first):
+        return None
+    if body and (family := as_family(body)) and not rest:
+        name, body = replace(name, below=(family[2].operands[0],)), family[1]  # type: ignore[attr-defined]
+    entry = Entry(name, body, _slots(name, body, conditions))
+    entry = _with_distinct_slots(replace(entry, conditions=tuple(filter(_restricts, conditions))))
+    match rest:
+        case []:
+            return entry
+        case [Bracket("(" | "[" | r"\{", given)] if all(map(name_of, members(given))):
+            parameters = (x for x in members(given) if _is_parameter(x, body, vocabulary))
+            return replace(entry, arguments=members(given), parameters=tuple(parameters))
+    return replace(entry, tail=tuple(rest)) if all(map(name_of, rest)) else None
 
-    Without a right side the symbol is only named, so that it is not mistaken for an arbitrary one.
-    """
-    body = None if isinstance(right, Unparsed) else right
-    match left:
-        case Product((head, Bracket("(" | "[", Letter("S" | "s")))) if head != Letter("p"):
-            if not products.is_operator(head, Interpreter(scope)):
-                return defined(head, right, scope, anew=anew)
-        case Product((head, second)) if names.is_symbol(head):
-            return _applied(head, second, body, scope, anew)
-        case _ if names.is_symbol(left):
-            return _value(left, body, scope, anew)
+
+def _slots(name: Name, body: Tree | None, conditions: Sequence[Tree]) -> tuple[Tree, ...]:
+    """The labels that are indices: the k of e_{ks}, but neither the i nor the l of t_{lin}."""
+    nodes = list(body.walk()) if body else []
+    summed = {
+        x
+        for node in nodes
+        if (sign := big_operator(node)) and sign.below
+        for x in list(sign.below.walk())[:2]
+    }
+    below = [name_of(node) for node in nodes if isinstance(node, Scripted)]
+    used = {label for each in below if each for label in each.below}
+    on_inclusion = {
+        x for each in below if each and each.base in (PI, Letter("I")) for x in each.below
+    }
+    ranged = {
+        x.operands[0] for x in conditions if isinstance(x, Infix) and x.operators == (r"\in",)
+    }
+    latin = [x for x in name.below if isinstance(x, Letter) and len(x.name) == 1]
+    only_indices = all(map(is_index_letter, name.below))
+    is_word = len(latin) > 2 and not only_indices
+
+    def is_slot(label: Tree) -> bool:
+        if is_index_letter(label):
+            free = label in used | set(nodes) and label not in summed
+            return (only_indices and label in name.below) or (free and not is_word)
+        lone = name.below == (label,) and letter_of(label) is not None and label != SAMPLE_LABEL
+        return lone and label in (on_inclusion - summed) | ranged
+
+    return tuple(filter(is_slot, name.labels))
+
+
+def _with_distinct_slots(entry: Entry) -> Entry:
+    """``a_{kk} = …`` defines a_{kl} where l = k."""
+    if len(entry.slots) != 2 or entry.slots[0] != entry.slots[1] or entry.name.below != entry.slots:
+        return entry
+    slots = (entry.slots[0], _SPARE_INDEX)
+    same = relation(_SPARE_INDEX, "=", entry.slots[0])
+    name = replace(entry.name, below=slots)
+    return replace(entry, name=name, slots=slots, conditions=(*entry.conditions, same))
+
+
+def _restricts(part: Tree) -> bool:
+    """Whether a condition leaves some units without a value. ``k∈U`` and ``x>0`` do not."""
+    match part:
+        case Infix("relation", (_, Bracket(_, listed)), (r"\in",)) if last_of_range(listed):
+            return False
+        case Infix("relation", (left, right), (operator,)):
+            if operator == r"\in" and labels(right) == (Letter("U"),):
+                return False
+            bounds = Letter("N") in (left, right) or Numeral("1") == left
+            return any(map(is_index_letter, part.walk())) and not bounds
+    return isinstance(part, Prefix)
+
+
+def _is_parameter(argument: Tree, body: Tree | None, vocabulary: Vocabulary) -> bool:
+    r"""The y of ``T(y)`` is a parameter. The ``\hat t`` of ``\hat V(\hat t)`` is part of a name."""
+    name = name_of(argument)
+    if name is None or body is None:
+        return False
+    if name.family in vocabulary.signs | vocabulary.estimators:
+        return True
+    if not isinstance(name.base, Letter) or name.above or name.below not in ((), (SAMPLE_LABEL,)):
+        return is_sample(argument)
+    if is_sample(argument) or argument in (DESIGN_LETTER, PI) or name.below:
+        return True
+    named = any(entry.name == name for entry in vocabulary.entries_for(name.base))
+    return not named and (name.base in vocabulary.indexed or _mentions(body, name.base))
+
+
+def _mentions(body: Tree, letter: Tree) -> bool:
+    decorated = {id(node.body) for node in body.walk() if isinstance(node, Styled)}
+    return any(node == letter and id(node) not in decorated for node in body.walk())
+
+
+def is_built_in(head: Tree, scope: Scope) -> bool:
+    """Whether the head is a symbol, an operator or a set that the notation provides."""
+    first, *rest = factors(head)
+    after = tuple(rest)
+    if first in (Letter("U"), Letter("S"), Letter("s")) or first == Styled(
+        r"\mathcal", Letter("S")
+    ):
+        return True
+    names = [name for name, exponent in readings(first) if exponent is None or _is_power(exponent)]
+    declared = scope.vocabulary.signs | scope.vocabulary.estimators
+    try:
+        return bool(
+            kind_of(first, after, scope)
+            or (first in _FUNCTIONS and after)
+            or indicator(first, after, scope)
+            or french_binomial(first, scope)
+            or any(map(scope.vocabulary.is_arbitrary, names))
+            or any(built_in(name, after, scope) for name in names)
+            or any(name.family in declared and len(name.below) < 2 for name in names)
+        )
+    except Unsettled:
+        return True
+
+
+def _is_power(above: Tree) -> bool:
+    """Whether a superscript could be an exponent: HT and λ,c could not."""
+    letters = {node for node in above.walk() if isinstance(node, Letter)}
+    return not is_label(above) and letters <= {POPULATION_SIZE, SAMPLE_SIZE}
+
+
+def existing(head: Tree, scope: Scope) -> Entry | None:
+    """The definition that already gives the head a value, if only as a power or a root."""
+    first, *rest = factors(head)
+    for name, exponent in readings(first):
+        if exponent is None or _is_power(exponent):
+            use = find(name, tuple(rest), scope) or find(replace(name, above=(TWO,)), (), scope)
+            if use and (use.length == len(rest) or of_sample(tuple(rest))):
+                return use.entry
     return None
 
 
-def name_of(left: Tree, right: Tree | None) -> Name:
-    """Among other letters, an index letter is an index only if the right side has it too."""
-    name = names.split(left, ())
-    only_indices = names.scripts(left)[1] is not None and "_" not in name.text
-    used = right is not None and set(name.indices) <= set(names.index_letters(right))
-    return name if only_indices or used else names.spelled(left)
+def can_be_new(head: Tree, entry: Entry) -> bool:
+    """Whether an equation could define this unbidden: ``x^3`` and ``ab`` are not names."""
+    first = factors(head)[0]
+    exponent = first.above if isinstance(first, Scripted) else None
+    power = exponent is not None and exponent != TWO and _is_power(exponent)
+    return not power and not entry.tail
 
 
-def _value(left: Tree, body: Tree | None, scope: Scope, anew: bool) -> Scope | None:
-    name = name_of(left, body)
-    if len(set(name.indices)) < len(name.indices):
-        return None
-    if not anew and not _is_new(left, name, body, scope):
-        return None
-    if body is not None and events.is_box(body):
-        return replace(scope, boxes={**scope.boxes, name.text: body})
-    values = {**scope.values, name.key: Meaning(name.indices, body)}
-    return replace(scope, values=values, arbitrary=scope.arbitrary - {name.key})
+def try_out(entry: Entry, vocabulary: Vocabulary) -> Unsettled | None:
+    """What stops a new definition from being read now, if anything. It may be read later."""
+    scope = scope_for(vocabulary.defining(entry))
+    use = Use(entry, tuple((slot, _as_index(slot)) for slot in entry.slots))
+    try:
+        with within_depth():
+            if entry.body is not None and not is_box(entry.body, inside(use, scope)):
+                expanded(use, scope)
+    except Unsettled as error:
+        return error
+    return None
 
 
-def _is_new(left: Tree, name: Name, body: Tree | None, scope: Scope) -> bool:
-    symbol, exponent = names.without_exponent(left)
-    if exponent not in (None, Numeral("2")) or (body and _is_a_list(body)):
-        return False
-    reader = Interpreter(scope)
-    if names.index(left, ()) and (
-        body is None or names.index(body, ()) or isinstance(body, Numeral)
-    ):
-        return False
-    if name.text in scope.boxes or symbols.callee(symbol, reader):
-        return False
-    for each in {left, symbol}:
-        # s² may be defined, though s is the sample.
-        reserved = exponent is not None and names.is_sample(each)
-        keys = [reading.key for reading in symbols.readings(each, reader)]
-        if symbols.is_known(each, reader) or (
-            not reserved and any(symbols.is_built_in(key, scope) for key in keys)
-        ):
-            return False
-    if exponent is None and name_of(_squared(symbol), body).key in scope.values:
-        return False
-    return body is None or not _mentions(body, name_of(symbol, body), ignoring=exponent is not None)
+def _as_index(slot: Tree) -> Tree:
+    return slot if is_index_letter(slot) else Letter("i")
 
 
-def _squared(symbol: Tree) -> Tree:
-    base, below, above = names.scripts(symbol)
-    return symbol if above else Scripted(base, below, Numeral("2"))
+def is_circular(entry: Entry, vocabulary: Vocabulary) -> bool:
+    """Whether the body needs the name itself, or for ``x^2 = …``, needs x."""
+    square = entry.name.above == (TWO,) and not entry.arguments
+    if square and entry.body and any(_same_family(x, entry.name) for x in _names_in(entry.body)):
+        return True
+    return isinstance(try_out(entry, vocabulary), Circular)
 
 
-def _is_a_list(tree: Tree) -> bool:
-    base, below, _ = names.scripts(tree)
-    return isinstance(base, Bracket) and (isinstance(below, Infix) or len(members(base.body)) > 1)
+def _same_family(name: Name, other: Name) -> bool:
+    return (
+        name.base == other.base
+        and len(name.below) == len(other.below)
+        and (name.below == other.below or all(map(is_index_letter, name.below + other.below)))
+    )
 
 
-def _mentions(tree: Tree, name: Name, ignoring: bool = False) -> bool:
-    """Whether the name occurs as a value. With ``ignoring``, the sample does not count."""
-    if names.is_symbol(tree):
-        symbol = names.without_exponent(tree)[0]
-        found = name.key in (names.spelled(symbol).key, names.split(symbol, ()).key)
-        return found and not (ignoring and names.is_sample(tree))
-    base, _, above = names.scripts(tree)
-    parts = list(tree.children) if base is tree else [base, *filter(None, [above])]
-    if isinstance(tree, Product):
-        operators = (k for k, f in enumerate(parts[:-1]) if isinstance(parts[k + 1], Bracket))
-        called = {k for k in operators if names.bare(parts[k]) in ("E", "V", "P", "p")}
-        parts = [part for k, part in enumerate(parts) if k not in called]
-    return any(_mentions(part, name, ignoring) for part in parts)
-
-
-def _applied(head: Tree, second: Tree, body: Tree | None, scope: Scope, anew: bool) -> Scope | None:
-    """A function, as T(y); or a name of two factors, as V̂(t̂)."""
-    reader, key = Interpreter(scope), products.phrase(head, second)
-    function = names.spelled(names.off_sample(head))
-    given = [names.off_sample(each) for each in members(getattr(second, "body", second))]
-    if not anew:
-        taken = (
-            products.is_operator(head, reader)
-            or names.bare(head) in ("p", "C", "I", "min", "max", "card", "Card")
-            or names.split(head, ()).indices
-            or symbols.is_known(head, reader)
-            or symbols.callee(head, reader)
-            or symbols.is_built_in(function.key, scope)
-            or key in scope.phrases
-        )
-        bracketed = isinstance(second, Bracket) and second.opening in ("(", "[", r"\{")
-        if taken or not bracketed or not all(map(names.is_symbol, given)):
-            return None
-        if body and _mentions(body, function):
-            return None
-    letters = tuple(each.name for each in given if isinstance(each, Letter))
-    values = any((letter, 0) in scope.values for letter in letters)
-    if isinstance(second, Bracket) and len(letters) == len(given) and not values:
-        return replace(scope, functions={**scope.functions, function.text: Meaning(letters, body)})
-    return replace(scope, phrases={**scope.phrases, key: Meaning((), body)})
+def _names_in(tree: Tree) -> list[Name]:
+    """The names that stand for numbers, and so not the s of a range."""
+    if name := name_of(tree):
+        return [] if is_sample(tree) else [name]
+    return [name for child in tree.children for name in _names_in(child)]

@@ -1,61 +1,43 @@
-"""A display or an inline formula as items: definitions, links, and what cannot be checked."""
+"""Reading a display: its definitions first, and then each link of each chain."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 
-from exactmm.logic.claims import Claim
-from exactmm.logic.terms import Same, Symbol
-from exactmm.notation import NotationError, Tree, to_unicode
+from exactmm.notation import NotationError, Tree
+from exactmm.notation.layout import Member, clauses, is_continued
 from exactmm.notation.lexer import tokenize
-from exactmm.notation.parser import parse_tokens
 from exactmm.notation.source import Source
 from exactmm.notation.syntax import (
     Bracket,
     Infix,
+    Letter,
     Listing,
     Mark,
-    Numeral,
     Prefix,
     Unparsed,
-    members,
     relation,
 )
-from exactmm.notation.tokens import Token, spelled
-from exactmm.reading import events, names, symbols
+from exactmm.notation.tokens import Token
+from exactmm.reading.chains import Chain, chains
 from exactmm.reading.context import Context
-from exactmm.reading.definitions import defined, name_of
-from exactmm.reading.interpreter import Interpreter
-from exactmm.reading.items import Definition, Doubt, Item, Link, Skipped, Undefined, Unreadable
-from exactmm.reading.layout import Lead, Piece, pieces
-from exactmm.reading.reader import NoMeaning, Notes, Variant
-from exactmm.reading.scope import Scope
-from exactmm.reading.showing import show
-from exactmm.reading.statements import chain_readers, claims, is_about_indices
+from exactmm.reading.defining import define, define_inline
+from exactmm.reading.doubts import links
+from exactmm.reading.items import Definition, Item, Link, Skipped, Undefined, Unreadable
+from exactmm.reading.limits import within_depth
+from exactmm.reading.links import Written, with_free_letters
+from exactmm.reading.names import is_sample, labels
+from exactmm.reading.readers import scope_for
+from exactmm.reading.scope import Scope, Unsettled
 
-_DEFINING = ("=", ":=", r"\equiv")
-_INEQUALITIES = ("<", ">", r"\le", r"\ge", r"\ne")
-
-
-@dataclass
-class _Chain:
-    """``faults`` says, by position, why a member was not parsed."""
-
-    piece: Piece
-    members: list[Tree]
-    signs: list[Token]
-    faults: dict[int, str]
-    conditions: list[Tree] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
-    continued: bool = False
-    defining: set[int] = field(default_factory=set)
-
-    def link(self, position: int) -> Tree:
-        tree = relation(
-            self.members[position], self.signs[position].text, self.members[position + 1]
-        )
-        trailing = [part for condition in self.conditions for part in (Mark(","), condition)]
-        return Listing((tree, *trailing)) if trailing else tree
+_INEXACT = {
+    **dict.fromkeys((r"\approx", r"\doteq", r"\simeq"), "an approximation"),
+    **dict.fromkeys((r"\ll", r"\gg", r"\lesssim", r"\gtrsim"), "an order of magnitude"),
+    r"\sim": "a law or an order of magnitude",
+    r"\propto": "a proportionality",
+    r"\to": "a limit or a map",
+    r"\mapsto": "a map",
+}
 
 
 def read_display(
@@ -65,260 +47,192 @@ def read_display(
     following: Source | None = None,
     ahead: Sequence[Source] = (),
 ) -> tuple[tuple[Item, ...], Context]:
-    """``following`` is the next display, and ``ahead`` the inline formulas before that."""
-    scope = context.scope
+    r"""The items of a display, and the context after it.
+
+    ``following`` is the next display, in which the last member may go on. ``ahead`` is the inline
+    mathematics before that, which may define a symbol that was just used.
+
+    >>> items, _ = read_display(Source.of(r"m = \sum_i I_i = |S| \approx 1"), Context())
+    >>> [type(item).__name__ for item in items]
+    ['Definition', 'Link', 'Skipped']
+    """
     try:
-        found = pieces([*scope.held, *tokenize(source)])
+        tokens = [*context.carried, Token("ROW", r"\\", source.line), *tokenize(source)]
     except NotationError as error:
-        tree = Unparsed(" ".join(source.text.split())[:80])
-        item = Unreadable(error.line or source.line, tree, error.cause)
-        return (item,), Context(replace(scope, held=(), tail=tree))
-    held: tuple[Token, ...] = ()
-    if found and following and _runs_on(found[-1], following):
-        held = (*found.pop().tokens, Token("ROW", r"\\", source.line))
-    chains = _with_conditions(found, scope)
-    for chain in sorted(chains, key=lambda chain: chain.piece.lead != Lead.WHERE):
-        scope = _defining(chain, scope)
-    informed = Context(_looking_ahead(scope, [*ahead, *filter(None, [following])]))
-    items = tuple(item for chain in chains for item in _items(chain, informed))
-    main = [chain for chain in chains if chain.piece.lead == Lead.NOTHING]
-    tail = main[-1].members[-1] if main else scope.tail
-    return items, Context(replace(scope, held=held, tail=tail))
+        unread = Unreadable(error.line or source.line, Unparsed(source.text[:200]), error.cause)
+        broken = Chain((Member(unread.tree, unread.line, error.cause),), ())
+        return (unread,), replace(context, open_chain=broken, carried=())
+    if following is not None and _goes_on_in(tokens, following):
+        return (), replace(context, carried=tuple(tokens))
+    found = _joined(chains(clauses(tokens), scope_for(context.vocabulary)), context.open_chain)
+    if context.carried and _first_token(source).text == "-":
+        caveat = "the next display starts with −, and is read as the rest of it"
+        found = [(replace(chain, caveat=chain.caveat or caveat), start) for chain, start in found]
+    context = replace(context, carried=())
+    defined = []
+    for chain, start in found:
+        context, positions = define(chain, context) if start == 0 else (context, ())
+        defined.append(positions)
+    items = [
+        item
+        for (chain, start), positions in zip(found, defined, strict=True)
+        for item in _items(chain, start, positions, context, ahead)
+    ]
+    main = [chain for chain, _ in found if not chain.aside]
+    if not items and not (following is not None and _first_token(following).kind == "REL"):
+        tree = main[0].members[0].tree if main else Unparsed(source.text.strip()[:200])
+        items = [Skipped(source.line, tree, "it has no relation sign")]
+    return tuple(items), replace(context, open_chain=main[-1] if main else context.open_chain)
 
 
 def read_inline(source: Source, context: Context) -> tuple[tuple[Item, ...], Context]:
-    """Inline mathematics supplies definitions, and is not checked."""
-    scope, found = context.scope, list[Item]()
-    for chain in _plain_chains(source):
-        left, sign, right = chain.members[0], chain.signs[0], chain.members[1]
-        name = name_of(left, right) if names.is_symbol(left) else None
-        if name and (sign.text not in _DEFINING or (name.indices and _is_number(right))):
-            # "y_i = 1 if it is a farm" and "x_i > 0" tell something of a letter, but define nothing.
-            scope = replace(scope, described=scope.described | {name.key})
-        elif sign.text in _DEFINING and (more := defined(left, right, scope)):
-            scope = more
-            found.append(Definition(sign.line, chain.link(0)))
-    return tuple(found), context if scope is context.scope else Context(scope)
-
-
-def _plain_chains(source: Source) -> list[_Chain]:
+    """The definitions that inline mathematics makes. Nothing else in it is read."""
+    if "=" not in source.text and "eq" not in source.text and "≔" not in source.text:
+        return (), context
+    items: list[Item] = []
     with suppress(NotationError):
-        chains = (_parsed(piece, None) for piece in pieces(tokenize(source)) if piece.has_relation)
-        return [chain for chain in chains if chain.piece.lead != Lead.IF and 0 not in chain.faults]
-    return []
+        for chain in chains(clauses(tokenize(source)), scope_for(context.vocabulary)):
+            context, is_new = define_inline(chain, context)
+            if is_new:
+                items.append(Definition(chain.relations[0].line, _tree(chain, 0)))
+    return tuple(items), context
 
 
-def _looking_ahead(scope: Scope, sources: Sequence[Source]) -> Scope:
-    """With what is defined just after the display, as in "where f = n/N".
+def _goes_on_in(tokens: list[Token], following: Source) -> bool:
+    try:
+        return len(tokens) < 5000 and is_continued(tokens, tokenize(following))
+    except NotationError:
+        return False
 
-    A plain vector is left arbitrary: to define y_i later is to pass to a special case.
-    """
-    for chain in (chain for source in sources for chain in _plain_chains(source)):
-        left, right = chain.members[:2]
-        plain_vector = names.is_symbol(left) and (n := name_of(left, right)).plain and n.indices
-        if chain.signs[0].text in _DEFINING and not _is_number(right):
-            if plain_vector:
-                scope = replace(scope, described=scope.described | {name_of(left, right).key})
+
+def _first_token(source: Source) -> Token:
+    with suppress(NotationError):
+        for token in tokenize(source):
+            if token.kind not in ("AMP", "GAP"):
+                return token
+    return Token("", "", source.line)
+
+
+def _joined(found: list[Chain], before: Chain | None) -> list[tuple[Chain, int]]:
+    """Whole chains, each with the number of its links that earlier displays have had."""
+    whole: list[tuple[Chain, int]] = []
+    for chain in found:
+        if not chain.runs_on:
+            whole.append((chain, 0))
+            continue
+        main = [k for k, (each, _) in enumerate(whole) if not each.aside]
+        aligned = [k for k in main if whole[k][0].column == chain.column]
+        if aligned or main:
+            position = (aligned or main)[-1]
+            earlier, start = whole[position]
+            if earlier.conditions and chain.conditions not in ((), earlier.conditions):
+                # Each row gives the same left side its value in another case.
+                head = replace(earlier, members=earlier.members[:1], relations=(), conditions=())
+                whole.append((_extended(head, chain), 0))
             else:
-                scope = defined(left, right, scope) or scope
-    return scope
-
-
-def _runs_on(last: Piece, following: Source) -> bool:
-    """Whether the last member of a display is finished only in the next."""
-    with suppress(NotationError):
-        for piece in pieces(tokenize(following))[:1]:
-            first = piece.tokens[0]
-            signed = first.kind in ("ADD", "MUL") and not (first.text == "-" and piece.has_relation)
-            return last.dangles or signed
-    return False
-
-
-def _parsed(piece: Piece, tail: Tree | None) -> _Chain:
-    parts, signs = piece.split()
-    chain = _Chain(piece, [], signs, {})
-    for position, tokens in enumerate(parts):
-        if position == 0 and not tokens and tail is not None:
-            chain.members.append(tail)
-            chain.continued = True
-            if isinstance(tail, Unparsed):
-                chain.faults[0] = "the member before this one could not be read"
-            continue
-        try:
-            chain.members.append(parse_tokens(tokens))
-        except NotationError as error:
-            chain.members.append(Unparsed(spelled(tokens)))
-            chain.faults[position] = error.cause
-    return chain
-
-
-def _with_conditions(found: Sequence[Piece], scope: Scope) -> list[_Chain]:
-    """The chains that claim or define something, each with the conditions that go with it."""
-    chains: list[_Chain] = []
-    leading = _Chain(Piece(Lead.NOTHING), [], [], {})
-    for position, piece in enumerate(found):
-        chain = _parsed(piece, scope.tail if position == 0 else None)
-        last = position == len(found) - 1
-        after_claim = bool(chains) and not found[position - 1].implies
-        if not _is_condition(chain, scope, after_claim, last):
-            chain.conditions, chain.doubts = leading.conditions, leading.doubts
-            leading = _Chain(Piece(Lead.NOTHING), [], [], {})
-            chains.append(chain)
-            targets = [chain]
+                whole[position] = _extended(earlier, chain), start
         else:
-            targets = (
-                _conditioned(chain, chains) if after_claim and not piece.implies else [leading]
-            )
-            for target in targets:
-                if chain.faults:
-                    target.doubts.append("it has a condition that cannot be read")
-                else:
-                    target.conditions.append(parse_tokens(piece.tokens))
-        for target in targets if piece.words else ():
-            target.doubts.append(f"it has a condition in words: “{piece.words}”")
-        if piece.lead == Lead.SINCE:
-            chain.doubts.append("it is given as a reason, and may be an assumption")
-    return chains
+            missing = Member(Unparsed(""), chain.relations[0].line, "nothing stands before it")
+            head = replace(before, column=chain.column) if before else Chain((missing,), ())
+            whole.append((_extended(head, chain), len(head.relations)))
+    return whole
 
 
-def _conditioned(condition: _Chain, chains: list[_Chain]) -> list[_Chain]:
-    """The claim before a condition; and, if it is about values, the others on that line."""
-    if condition.faults or is_about_indices(parse_tokens(condition.piece.tokens)):
-        return chains[-1:]
-    line = chains[-1].piece.tokens[-1].line
-    same_line = (chain for chain in chains[:-1] if chain.piece.tokens[-1].line == line)
-    return [*(chain for chain in same_line if not chain.conditions), chains[-1]]
+def _extended(chain: Chain, rest: Chain) -> Chain:
+    return replace(
+        chain,
+        members=chain.members + rest.members,
+        relations=chain.relations + rest.relations,
+        conditions=tuple(dict.fromkeys(chain.conditions + rest.conditions)),
+        caveat=chain.caveat or rest.caveat,
+    )
 
 
-def _is_condition(chain: _Chain, scope: Scope, after_claim: bool, last: bool) -> bool:
-    piece = chain.piece
-    if chain.continued or (last and not after_claim and piece.lead != Lead.IF):
-        return False
-    if piece.lead == Lead.IF:
-        return after_claim or not last
-    if chain.faults:
-        return False
-    tree = parse_tokens(piece.tokens)
-    if piece.lead == Lead.WHERE and chain.signs and chain.signs[0].text in _DEFINING:
-        known = names.is_symbol(chain.members[0]) and symbols.is_known(
-            chain.members[0], Interpreter(scope)
-        )
-        return not known and defined(chain.members[0], chain.members[1], scope) is None
-    bracketed = isinstance(tree, Bracket) and events.is_condition(tree)
-    if bracketed or is_about_indices(tree) or (piece.lead == Lead.WHERE and piece.has_relation):
-        return True
+def _tree(chain: Chain, position: int) -> Tree:
+    left, right = (member.tree for member in chain.members[position : position + 2])
+    link = relation(left, chain.relations[position].text, right)
+    marks = (
+        Mark(",") if isinstance(x, Infix | Prefix) else Mark(r"\forall") for x in chain.conditions
+    )
+    rest = [each for pair in zip(marks, chain.conditions, strict=True) for each in pair]
+    return Listing((link, *rest)) if rest else link
+
+
+def _items(
+    chain: Chain, start: int, defined: Sequence[int], context: Context, ahead: Sequence[Source]
+) -> Iterator[Item]:
+    if not chain.relations and chain.members[0].problem:
+        yield Unreadable(chain.members[0].line, chain.members[0].tree, chain.members[0].problem)
+    scope = _scope(chain, start, context)
+    for position in range(start, len(chain.relations)):
+        line, tree = chain.relations[position].line, _tree(chain, position)
+        problems = [each for each in chain.members[position : position + 2] if each.problem]
+        if (operator := chain.relations[position].text) in _INEXACT:
+            yield Skipped(line, tree, f"{_INEXACT[operator]} is not an exact claim")
+        elif _describes_set(chain):
+            yield Definition(line, tree)
+        elif problems:
+            place = f" (line {problems[0].line})" * (problems[0].line != line)
+            yield Unreadable(line, tree, problems[0].problem + place)
+        elif position in defined:
+            yield Definition(line, tree)
+        else:
+            found = _link(chain, position, context, scope)
+            yield from _with_hindsight(found, chain, position, context, ahead)
+
+
+def _describes_set(chain: Chain) -> bool:
+    """Whether a chain just introduces the population or the sample, as U = {1, …, N} does."""
+    head, body = (member.tree for member in chain.members[:2])
+    listed = isinstance(body, Bracket) and body.opening in (r"\{", "(")
+    introduces = listed or chain.relations[0].text == r"\subset"
     return (
-        (after_claim or piece.implies)
-        and all(_restricts(each, scope) for each in members(tree))
-        and piece.has_relation
+        introduces
+        and (is_sample(head) or labels(head) == (Letter("U"),))
+        and (not listed or any(isinstance(node, Listing | Mark) for node in body.walk()))
     )
 
 
-def _restricts(tree: Tree, scope: Scope) -> bool:
-    """Whether this only bounds an undefined letter or a built-in, as x > 0 or n ≥ 2 does."""
-    if not isinstance(tree, Infix):
-        return names.is_symbol(tree)
-    if tree.operators == (r"\in",):
-        return True
-    letters = [operand for operand in tree.operands if not _is_number(operand)]
-    reader = Interpreter(replace(scope, arbitrary=frozenset()))
-    plain = all(
-        names.is_symbol(each) and not names.scripts(each)[2] and not symbols.is_known(each, reader)
-        for each in letters
-    )
-    sizes = {names.bare(each) for each in letters} == {"n", "N"}
-    return set(tree.operators) <= set(_INEQUALITIES) and plain and (len(letters) == 1 or sizes)
-
-
-def _is_number(tree: Tree) -> bool:
-    return isinstance(tree, Numeral) or (isinstance(tree, Prefix) and _is_number(tree.body))
-
-
-def _defining(chain: _Chain, scope: Scope) -> Scope:
-    """The scope with what the chain defines. Its defining links are marked."""
-    for position, sign in enumerate(chain.signs):
-        left, right = chain.members[position : position + 2]
-        if sign.text == "=:":
-            left, right = right, left
-        elif position or chain.continued:
-            continue
-        exact = sign.text in (*_DEFINING, "=:")
-        if not exact and sign.text in events.OPERATORS:
-            continue
-        # What is defined in one case only, or approximately, has no exact definition.
-        partial = any(not _is_vacuous(each, scope) for each in chain.conditions) or chain.doubts
-        anew = sign.text in (":=", "=:") and names.is_symbol(left) and not _is_built_in(left, scope)
-        found = defined(left, right if exact and not partial else None, scope, anew=anew)
-        if found and (not partial or defined(left, right, scope, anew=anew)):
-            scope = found
-            chain.defining |= {position} if exact else set()
+def _scope(chain: Chain, start: int, context: Context) -> Scope:
+    # Of a long chain, its head and its latest members are enough to show which indices are free.
+    members = chain.members[:1] + chain.members[max(start - 2, 1) :]
+    trees = [member.tree for member in members]
+    scope = scope_for(context.vocabulary, *trees, *chain.conditions)
+    with suppress(Unsettled), within_depth():
+        return with_free_letters(scope, trees, chain.conditions)
     return scope
 
 
-def _is_vacuous(condition: Tree, scope: Scope) -> bool:
-    """Whether a definition that has this condition is read wherever it is used."""
-    listed = isinstance(condition, Infix) and condition.operators == (r"\in",)
-    with suppress(NoMeaning):
-        return listed or not any(
-            not isinstance(getattr(each, "body", None), Same)
-            for each in events.conditions(condition, Interpreter(scope))
-        )
-    return False
+def _link(chain: Chain, position: int, context: Context, scope: Scope) -> Sequence[Item]:
+    left, right = (member.tree for member in chain.members[position : position + 2])
+    sign, tree = chain.relations[position], _tree(chain, position)
+    scope = scope.afresh()
+    if chain.caveat:
+        scope.doubt(chain.caveat)
+    written = Written(left, sign.text, right, chain.conditions, chain.shared)
+    try:
+        with within_depth():
+            return links(written, sign.line, tree, context.assumptions, scope)
+    except Unsettled as error:
+        return [Undefined(sign.line, tree, error.cause)]
 
 
-def _is_built_in(tree: Tree, scope: Scope) -> bool:
-    return symbols.is_built_in(names.split(tree, ()).key, scope)
-
-
-def _items(chain: _Chain, context: Context) -> Iterator[Item]:
-    if not chain.signs:
-        line, tree = chain.piece.tokens[0].line, chain.members[0]
-        hidden = chain.faults and any(token.kind in ("REL", "BAD") for token in chain.piece.tokens)
-        if hidden:
-            yield Unreadable(line, tree, chain.faults[0])
-        else:
-            yield Skipped(line, tree, "it states no relation")
-    for position, sign in enumerate(chain.signs):
-        tree = chain.link(position)
-        fault = chain.faults.get(position) or chain.faults.get(position + 1)
-        if sign.text not in events.OPERATORS:
-            yield Skipped(sign.line, tree, f"{to_unicode(Mark(sign.text))} is not checked")
-        elif fault:
-            yield Unreadable(sign.line, tree, fault)
-        elif position in chain.defining:
-            yield Definition(sign.line, tree)
-        else:
-            try:
-                yield from _links(chain, position, context)
-            except NoMeaning as error:
-                yield Undefined(sign.line, tree, error.cause)
-            except RecursionError:
-                yield Undefined(sign.line, tree, "its definitions are nested too deeply")
-
-
-def _links(chain: _Chain, position: int, context: Context) -> Iterator[Link]:
-    def read(variant: Variant | None, notes: Notes) -> list[Claim]:
-        sides = chain_readers(chain.members, Interpreter(context.scope, notes, variant))
-        found = claims(sides[position], sign.text, sides[position + 1], chain.conditions)
-        return [claim.assuming(*context.assumptions) for claim in found]
-
-    def rival(variant: Variant | None, which: int) -> Claim | None:
-        with suppress(NoMeaning):
-            return read(variant, Notes())[which] if variant else None
-        return None
-
-    sign, notes = chain.signs[position], Notes()
-    for which, claim in enumerate(read(None, notes)):
-        unread = (*chain.doubts, *context.unread_assumptions)
-        doubts = [Doubt(cause, rival(variant, which)) for cause, variant in notes.doubts.items()]
-        letters = [index for index in claim.units if not index.isdigit()]
-        apart = [f"{' and '.join(show(Symbol(i)) for i in letters)} are different units"]
-        yield Link(
-            sign.line,
-            chain.link(position),
-            claim,
-            conventions=(*notes.conventions, *apart * (len(letters) > 1)),
-            constants=tuple(show(Symbol(name, tuple("ijkl"[:n]))) for name, n in notes.constants),
-            squared_inside=rival(Variant.SQUARES_INSIDE if notes.squares_outside else None, which),
-            doubts=(*doubts, *(Doubt(cause, None) for cause in unread)),
-        )
+def _with_hindsight(
+    found: Sequence[Item], chain: Chain, position: int, context: Context, ahead: Sequence[Source]
+) -> Sequence[Item]:
+    """The link as it reads with the definitions of the "where" that follows its display."""
+    later = context
+    if any(isinstance(item, Undefined) or getattr(item, "constants", ()) for item in found):
+        for source in ahead:
+            later = read_inline(source, later)[1]
+    fresh = [x for x in later.vocabulary.entries if x not in context.vocabulary.entries]
+    for entry in fresh:
+        context = context if entry.caveat or entry.rival else context.defining(entry)
+    if not fresh:
+        return found
+    again = _link(chain, position, context, _scope(chain, position, context))
+    if [getattr(x, "claim", None) for x in again] == [getattr(x, "claim", None) for x in found]:
+        return found
+    note = "a symbol is read as the text after the display defines it"
+    linked = [replace(x, conventions=(*x.conventions, note)) for x in again if isinstance(x, Link)]
+    return linked or found

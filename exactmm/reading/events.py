@@ -1,10 +1,13 @@
-"""Conditions: on indices, on the sample, on values. Ranges, events and provisos all use them."""
+"""Events and conditions: formulas about particular units, the sample and the signs."""
 
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+import re
+from collections.abc import Iterable
+from dataclasses import replace
 
 from exactmm.logic.terms import (
+    FALSE,
     ONE,
+    TRUE,
     ZERO,
     And,
     Before,
@@ -18,25 +21,43 @@ from exactmm.logic.terms import (
     Position,
     Relation,
     Same,
+    Sign,
     Term,
+    conjuncts,
+    number,
     unit,
 )
-from exactmm.notation import Tree
+from exactmm.notation import to_unicode
 from exactmm.notation.syntax import (
     Bracket,
     Infix,
     Letter,
     Listing,
+    Mark,
     Numeral,
     Prefix,
-    Product,
     Prose,
     Scripted,
     Styled,
+    Tree,
+    Word,
     members,
 )
-from exactmm.reading import names
-from exactmm.reading.reader import Reader, unknown
+from exactmm.notation.words import CONDITIONAL, sampled_in_words
+from exactmm.reading.lists import last_of_range, listed, written_out
+from exactmm.reading.lookup import find
+from exactmm.reading.names import (
+    POPULATION_SIZE,
+    SAMPLE_SIZE,
+    UNITY,
+    Name,
+    is_sample,
+    labels,
+    letter_of,
+    unbracketed,
+)
+from exactmm.reading.scope import Scope, Unsettled, quoted
+from exactmm.reading.vectors import entry_of, is_box, side_of_box
 
 OPERATORS: dict[str, Operator] = {
     "=": "=",
@@ -49,179 +70,215 @@ OPERATORS: dict[str, Operator] = {
     r"\le": "<=",
     r"\ge": ">=",
 }
-_CONVERSE = {r"\ni": r"\in", r"\not\ni": r"\notin", r"\supset": r"\subset"}
-_JOINING = {"and", "et", "if", "si", "for", "pour", "when", "all", "every", "any", "tout", "with"}
+
+_ALL_SAMPLES = frozenset(
+    {Letter(r"\Omega"), *(Styled(font, Letter("S")) for font in (r"\mathcal", r"\mathbb"))}
+)
+_FILLER = re.compile(r"\W*(and|et|where|où|with|avec|both|all|every|each|any|tout|tous|\s)*\W*")
 
 
-def event(tree: Tree, reader: Reader) -> Formula:
-    found = tuple(conditions(tree, reader))
-    return found[0] if len(found) == 1 else And(found)
+def all_of(parts: Iterable[Formula]) -> Formula:
+    flat = tuple(dict.fromkeys(each for part in parts for each in conjuncts(part)))
+    return flat[0] if len(flat) == 1 else And(flat)
 
 
-def conditions(tree: Tree, reader: Reader) -> Iterator[Formula]:
-    """The conjuncts of a condition. What holds of every unit or sign yields none."""
+def negated(formula: Formula) -> Formula:
+    return formula.body if isinstance(formula, Not) else Not(formula)
+
+
+def event(tree: Tree, scope: Scope) -> Formula:
+    tree = unbracketed(tree)
     match tree:
-        case Bracket("(" | r"\{" | "[", body):
-            yield from conditions(body, reader)
-        case Prefix(r"\neg", body):
-            yield Not(event(body, reader))
         case Infix("or", operands):
-            yield Or(tuple(event(operand, reader) for operand in operands))
-        case Infix("and" | "given", operands):
-            yield from _listed(operands, reader)
-        case Listing(items):
-            words = (w for item in items if isinstance(item, Prose) for w in item.text.split())
-            if not _JOINING.issuperset(word.strip(",").lower() for word in words):
-                raise unknown(tree, "is a condition in words; write it as a formula")
-            yield from _listed(members(tree), reader)
-        case _:
-            yield from _listed([tree], reader)
+            return Or(tuple(event(each, scope) for each in operands))
+        case Prefix(r"\neg", body):
+            return negated(event(body, scope))
+        case Listing(items) if cut := _position_of_or(items):
+            sides = (Listing(items[:cut]), Listing(items[cut + 1 :]))
+            return Or(tuple(event(side, scope) for side in sides))
+        case Listing(items) if not all(map(_is_mere_grammar, items)):
+            return _in_words(tree, scope)
+        case Listing() | Infix("and" | "relation"):
+            return all_of(condition(part, scope) for part in written_out(listed(tree)))
+    raise Unsettled(f"{quoted(tree)} is not an event; write one as i ∈ S or I_i = 1")
 
 
-def _listed(trees: Sequence[Tree], reader: Reader) -> Iterator[Formula]:
-    """In ``i, j ∈ S`` the relation is said of each; in ``S ∋ i, j`` too."""
-    waiting: list[Tree] = []
-    last: Infix | None = None
-    for tree in trees:
-        if isinstance(tree, Infix) and tree.level == "relation":
-            for first in (*waiting, tree.operands[0]):
-                yield from _chain((first, *tree.operands[1:]), tree.operators, reader)
-            waiting, last = [], tree
-        elif isinstance(tree, Bracket | Infix | Listing | Prefix) and is_condition(tree):
-            yield from conditions(tree, reader)
-        elif last and last.operators[-1] in _CONVERSE:
-            yield from _chain((last.operands[-2], tree), last.operators[-1:], reader)
-        elif not (last and names.is_one_to(Listing((last.operands[-1], *trees[1:])), "N")):
-            waiting.append(tree)
-    for tree in waiting:
-        if not (reader.index(tree) or names.is_sample(tree)):
-            raise unknown(tree, "is not a condition that can be read")
+def _position_of_or(items: tuple[Tree, ...]) -> int:
+    return next((k for k, item in enumerate(items) if item in (Prose("or"), Prose("ou"))), 0)
 
 
-def is_condition(tree: Tree) -> bool:
-    """Whether a tree is true or false, and not a number."""
-    match tree:
-        case Infix(level):
-            return level in ("relation", "and", "or")
-        case Listing():
-            return any(map(is_condition, members(tree)))
-        case Bracket("(" | r"\{" | "[", body) | Prefix(r"\neg", body):
-            return is_condition(body)
-    return False
+def _is_mere_grammar(item: Tree) -> bool:
+    return not isinstance(item, Prose) or is_filler(item.text)
 
 
-def _chain(operands: Sequence[Tree], signs: Sequence[str], reader: Reader) -> Iterator[Formula]:
-    for position, (sign, (left, right)) in enumerate(zip(signs, pairwise(operands), strict=True)):
-        if sign in _CONVERSE:
-            left, sign, right = right, _CONVERSE[sign], left
-        if sign in (r"\in", r"\notin", r"\subset"):
-            # In i ≠ j ∈ S both are in S.
-            earlier = [each for each in operands[:position] if reader.index(each)]
-            listed = members(left.body) if isinstance(left, Bracket) else (left,)
-            for element in (*earlier, *listed):
-                inside = tuple(membership(element, right, reader))
-                yield from [Not(And(inside))] if sign == r"\notin" else inside
-        elif sign not in OPERATORS:
-            raise unknown(Infix("relation", (left, right), (sign,)), "is not an exact condition")
-        else:
-            yield from _comparison(left, OPERATORS[sign], right, reader)
+def is_filler(words: str) -> bool:
+    """Whether words say no more than "if", "for all" or "and"."""
+    return bool(_FILLER.fullmatch(CONDITIONAL.sub("", words, count=1).lower()))
 
 
-def _comparison(left: Tree, operator: Operator, right: Tree, reader: Reader) -> Iterator[Formula]:
-    i, j = reader.index(left), reader.index(right)
-    if i and j:
-        same, before, after = Same((i, j)), Before((i, j)), Before((j, i))
-        meanings = {"=": same, "!=": Not(same), "<": before, ">": after}
-        yield {**meanings, "<=": Not(after), ">=": Not(before)}[operator]
-    elif i and operator == "=" and (names.is_one_to(right, "N") or right == Numeral("1")):
-        pass
-    elif (j and (left, operator) == (Numeral("1"), "<=")) or (
-        i and (operator, right) == ("<=", Letter("N"))
-    ):
-        pass
-    elif i and (names.is_one_to(right, "n") or (operator, right) == ("<=", Letter("n"))):
-        raise unknown(right, "numbers the draws; range over i ∈ S")
-    else:
-        sides = (Position(k) if k else reader.term(tree) for k, tree in ((i, left), (j, right)))
-        yield compared(next(sides), operator, next(sides))
+def _in_words(tree: Tree, scope: Scope) -> Formula:
+    if (found := sampled_in_words(to_unicode(tree))) is None:
+        raise Unsettled(f"“{quoted(tree)}” is an event in words; write it as i ∈ S or I_i = 1")
+    letters, included = found
+    scope.convention(f"“{quoted(tree)}” is read as membership of S")
+    indices = (scope.index(Letter(r"\ell" if each == "ℓ" else each)) for each in letters)
+    return all_of(Member(i) if included else Not(Member(i)) for i in indices)
 
 
-def compared(left: Term, operator: Operator, right: Term) -> Formula:
-    """The relation; or, where it says that an indicator is 1 or 0, the event itself."""
-    if isinstance(left, Indicator) and operator == "=" and right in (ZERO, ONE):
-        return left.event if right == ONE else Not(left.event)
+def condition(part: Tree, scope: Scope) -> Formula:
+    """One part of a list that has been written out."""
+    match part:
+        case Infix("relation", (left, right), (r"\in" | r"\notin" as operator,)):
+            belongs = _membership(left, right, scope)
+            return belongs if operator == r"\in" else negated(belongs)
+        case Infix("relation", (left, right), (r"\subset",)) if is_sample(left):
+            if labels(right) == (Letter("U"),):
+                return TRUE
+        case Infix("relation", (left, right), (operator,)) if operator in OPERATORS:
+            return _comparison(left, OPERATORS[operator], right, scope)
+        case Bracket() | Infix("or") | Prefix(r"\neg"):
+            return event(part, scope)
+    raise Unsettled(f"{quoted(part)} is not a condition that can be read")
+
+
+def is_unit(tree: Tree, scope: Scope) -> bool:
+    """Whether this letter stands for a unit here, and not for a number."""
+    if isinstance(tree, Numeral) or not scope.is_index(tree):
+        return False
+    named = Name(tree) in scope.bindings or find(Name(tree), (), scope)
+    return letter_of(tree) in scope.indices or not named
+
+
+def _comparison(left: Tree, operator: Operator, right: Tree, scope: Scope) -> Formula:
+    if is_sample(left) and is_sample(right) and operator == "=":
+        return TRUE
+    if is_unit(left, scope) and is_unit(right, scope):
+        return ordered(scope.index(left), operator, scope.index(right))
+    if operator in (">", ">="):
+        if is_unit(left, scope) and (operator, right) == (">=", UNITY):
+            return _any_unit(left, scope)
+    elif operator == "<=" and is_unit(right, scope) and left == UNITY:
+        return _any_unit(right, scope)
+    elif operator == "<=" and is_unit(left, scope) and right in (POPULATION_SIZE, SAMPLE_SIZE):
+        return up_to(scope.index(left), right, scope)
+    sides = (
+        Position(scope.index(side)) if is_unit(side, scope) else scope.term(side)
+        for side in (left, right)
+    )
+    return _relation(next(sides), operator, next(sides))
+
+
+def _any_unit(tree: Tree, scope: Scope) -> Formula:
+    scope.index(tree)
+    return TRUE
+
+
+def _relation(left: Term, operator: Operator, right: Term) -> Formula:
+    if isinstance(left, Indicator) and operator in ("=", "!=") and right in (ZERO, ONE):
+        return left.event if (operator == "=") == (right == ONE) else negated(left.event)
     return Relation(left, operator, right)
 
 
-def membership(element: Tree, collection: Tree, reader: Reader) -> Iterator[Formula]:
-    if index := reader.index(element) or (isinstance(element, Numeral) and element.digits):
-        yield from units_in(index, collection, reader)
-    elif (box := reader.scope.boxes.get(names.spelled(collection).text)) is not None:
-        index, lower, upper = ends(box, reader)
-        entry = reader.entry_of(element, index)
-        yield ForAll(unit(index), And((Relation(lower, "<=", entry), Relation(entry, "<=", upper))))
-    elif not _is_vacuous(element, collection, reader):
-        yield from _values_in(reader.term(element), collection, reader)
+def ordered(i: str, operator: Operator, j: str) -> Formula:
+    pair = (j, i) if operator in (">", "<=") else (i, j)
+    basic = Same(tuple(sorted(pair))) if operator in ("=", "!=") else Before(pair)
+    return Not(basic) if operator in ("!=", "<=", ">=") else basic
 
 
-def units_in(index: str, collection: Tree, reader: Reader) -> Iterator[Formula]:
-    match collection:
-        case _ if names.is_population(collection):
-            pass
-        case Letter("S" | "s"):
-            yield Member(index)
-        case Styled(r"\bar", Letter("S" | "s")) | Scripted(Letter("S" | "s"), None, Letter("c")):
-            yield Not(Member(index))
-        case Infix("sum", (whole, part), (r"\setminus" | "-",)):
-            yield from units_in(index, whole, reader)
-            excluded = tuple(units_in(index, part, reader))
-            yield Not(excluded[0] if len(excluded) == 1 else And(excluded))
-        case Bracket(r"\{", body) if all(map(reader.index, members(body))):
-            listed = tuple(Same((index, reader.index(each) or "")) for each in members(body))
-            yield listed[0] if len(listed) == 1 else Or(listed)
-        case _:
-            raise unknown(collection, "is not a set that is known: only U and the sample are")
+def up_to(index: str, last: Tree, scope: Scope) -> Formula:
+    """That a unit is among 1, …, last. Up to n, the units are the sampled ones, numbered anew."""
+    if last == POPULATION_SIZE:
+        return TRUE
+    if not is_sample_size(last):
+        raise Unsettled(f"a range up to {quoted(last)} is neither the population nor the sample")
+    scope.convention("an index that runs to n runs over the sample")
+    scope.notes.has_numbered_sample = True
+    return Member(index)
 
 
-def _is_vacuous(element: Tree, collection: Tree, reader: Reader) -> bool:
-    base = names.scripts(collection)[0]
-    if names.is_sample(element):
-        return names.is_population(collection) or names.is_symbol(base)
-    signs = names.bare(names.scripts(element)[0]) in reader.scope.signs
-    return (signs and isinstance(base, Bracket)) or (
-        base == Styled(r"\mathbb", Letter("R")) and names.scripts(collection)[1] is None
+def is_sample_size(tree: Tree) -> bool:
+    match tree:
+        case Bracket("|", body, "|") | Scripted(Letter("n"), body, None):
+            return is_sample(body)
+    return tree == SAMPLE_SIZE
+
+
+def _membership(element: Tree, where: Tree, scope: Scope) -> Formula:
+    if is_sample(element) and is_all_samples(where):
+        return TRUE
+    if is_unit(element, scope) or (isinstance(element, Numeral) and is_sample(where)):
+        return in_set(scope.index(element), where, scope)
+    if is_box(where, scope):
+        inner, index = scope.binding_index("i")
+        outside = replace(scope, taken=inner.taken)
+        side, own = side_of_box(where, index, outside)
+        inside = among(entry_of(element, index, outside), side, own)
+        return TRUE if inside == TRUE else ForAll(unit(index), inside)
+    if is_real_space(where):
+        return TRUE
+    if not isinstance(where, Bracket):
+        raise Unsettled(f"{quoted(where)} is not a set of numbers that is known")
+    return among(scope.term(element), where, scope)
+
+
+def is_real_space(tree: Tree) -> bool:
+    reals = Styled(r"\mathbb", Letter("R"))
+    return tree in (reals, Scripted(reals, None, POPULATION_SIZE))
+
+
+def is_all_samples(tree: Tree) -> bool:
+    base = tree.base if isinstance(tree, Scripted) else tree
+    return base in _ALL_SAMPLES or tree == Letter("S")
+
+
+def among(value: Term, where: Bracket, scope: Scope) -> Formula:
+    """That a number lies in an interval, or is one of those listed."""
+    listed_values = members(where.body)
+    if where.opening == r"\{":
+        allowed = [scope.term(each) for each in listed_values]
+        if isinstance(value, Sign) and set(allowed) == {ONE, number(-1)}:
+            return TRUE
+        return Or(tuple(Relation(value, "=", each) for each in allowed))
+    if len(listed_values) != 2 or where.opening not in "([" or where.closing not in ")]":
+        raise Unsettled(f"{quoted(where)} is not an interval")
+    lower, upper = (None if _is_infinite(end) else scope.term(end) for end in listed_values)
+    return all_of(
+        [
+            Relation(lower, "<=" if where.opening == "[" else "<", value) if lower else TRUE,
+            Relation(value, "<=" if where.closing == "]" else "<", upper) if upper else TRUE,
+        ]
     )
 
 
-def _values_in(value: Term, collection: Tree, reader: Reader) -> Iterator[Formula]:
-    match collection:
-        case Bracket(r"\{", body):
-            yield Or(tuple(compared(value, "=", reader.term(each)) for each in members(body)))
-        case Bracket("[" | "(" as opening, body, closing) if len(members(body)) == 2:
-            low, high = map(reader.term, members(body))
-            yield Relation(low, "<=" if opening == "[" else "<", value)
-            yield Relation(value, "<=" if closing == "]" else "<", high)
-        case _:
-            raise unknown(collection, "is not a set that is known")
+def _is_infinite(end: Tree) -> bool:
+    return (end.body if isinstance(end, Prefix) else end) == Mark(r"\infty")
 
 
-def is_box(tree: Tree) -> bool:
-    match tree:
-        case Product((sign, Bracket("[", body, "]"))):
-            return (
-                getattr(names.scripts(sign)[0], "name", "") == r"\prod" and len(members(body)) == 2
-            )
-    return False
-
-
-def ends(box: Tree, reader: Reader) -> tuple[str, Term, Term]:
-    """An index, and the ends of its interval in Π_i [a_i, b_i]."""
-    assert isinstance(box, Product) and isinstance(box.factors[1], Bracket)
-    sign, interval = box.factors[0], box.factors[1].body
-    _, below, above = names.scripts(sign)
-    letter = next(iter(names.index_letters(interval)), "i")
-    inner, index = reader.inside("the box", {}, {}).binding(letter)
-    if above not in (None, Letter("N")) or (below and any(conditions(below, inner))):
-        raise unknown(box, "is not a box: it needs an interval for every unit")
-    lower, upper = map(inner.term, members(interval))
-    return index, lower, upper
+def in_set(index: str, where: Tree, scope: Scope) -> Formula:
+    """That a unit belongs to the population, the sample, or a set made from them."""
+    if labels(where) == (Letter("U"),):
+        return TRUE
+    if is_sample(where):
+        return Member(index)
+    match where:
+        case Infix("sum", (first, *rest), operators) if set(operators) <= {"-", r"\setminus"}:
+            without = (negated(in_set(index, each, scope)) for each in rest)
+            return all_of([in_set(index, first, scope), *without])
+        case Scripted(base, None, Letter("c" | "C")) | Styled(r"\bar", base):
+            return negated(in_set(index, base, scope))
+        case Bracket("(", inner, ")") if not isinstance(inner, Listing):
+            return in_set(index, inner, scope)
+        case Bracket(r"\{" | "[", inner) if last := last_of_range(inner):
+            return up_to(index, last, scope)
+        case Bracket("[", last, "]") if last == POPULATION_SIZE:
+            return TRUE
+        case Bracket(r"\{", inner) if all(is_unit(each, scope) for each in members(inner)):
+            same = [ordered(index, "=", scope.index(each)) for each in members(inner)]
+            return same[0] if len(same) == 1 else Or(tuple(same))
+        case Mark(r"\emptyset"):
+            return FALSE
+        case Word(text) if text.lower() in ("sample", "population"):
+            return Member(index) if text.lower() == "sample" else TRUE
+    if is_unit(where, scope):
+        return ordered(index, "=", scope.index(where))
+    raise Unsettled(f"{quoted(where)} is not a set that is known: only U and the sample S are")

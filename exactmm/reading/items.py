@@ -1,4 +1,4 @@
-"""What a display is found to hold. Each item has a line and a tree that can be printed."""
+"""What reading a display yields: one item for each link of each chain."""
 
 from dataclasses import dataclass
 
@@ -8,15 +8,22 @@ from exactmm.notation import Tree
 
 @dataclass(frozen=True)
 class Doubt:
-    """Something else that the author may have meant; ``rival`` is that reading, if it has one."""
+    """A reason why the author may have meant something else, and what, if that is known.
+
+    A link counts as refuted only if each of its doubts has a rival, and that is refuted too.
+    """
 
     cause: str
-    rival: Claim | None
+    rival: Claim | None = None
 
 
 @dataclass(frozen=True)
 class Link:
-    """One relation of a chain. ``squared_inside`` is its claim if E[X]² meant E[X²]."""
+    """A claim to check, with the context's assumptions and design but without its provisos.
+
+    ``constants`` are the undefined letters that were read as arbitrary numbers.
+    ``squared_inside`` is the same claim with E[X²] wherever E[X]² was written.
+    """
 
     line: int
     tree: Tree
@@ -34,22 +41,28 @@ class Definition:
 
 
 @dataclass(frozen=True)
-class _Remark:
+class Undefined:
+    """Parsed, but without a meaning that could be checked."""
+
     line: int
     tree: Tree
     message: str
 
 
-class Undefined(_Remark):
-    """Parsed, but some part of it has no known meaning."""
+@dataclass(frozen=True)
+class Unreadable:
+    line: int
+    tree: Tree
+    message: str
 
 
-class Unreadable(_Remark):
-    """Not parsed."""
+@dataclass(frozen=True)
+class Skipped:
+    """Claims nothing exact."""
 
-
-class Skipped(_Remark):
-    """It makes no exact claim."""
+    line: int
+    tree: Tree
+    message: str
 
 
 Item = Link | Definition | Undefined | Unreadable | Skipped

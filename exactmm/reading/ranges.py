@@ -1,307 +1,184 @@
-"""Sums, products and extremes: which indices they bind, and over what these range."""
+"""What a summation sign ranges over: which letters it binds, and under what conditions."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from itertools import pairwise
-from typing import Literal
+from dataclasses import dataclass, replace
 
-from exactmm.logic.terms import (
-    DESIGN,
-    ONE,
-    SAMPLE,
-    TRUE,
-    And,
-    Apply,
-    Before,
-    Bound,
-    Constant,
-    DesignClass,
-    Expect,
-    Fold,
-    Formula,
-    Indicator,
-    Member,
-    Multiply,
-    Node,
-    Position,
-    Relation,
-    SampleProbability,
-    SampleSum,
-    Sum,
-    Term,
-    Variable,
-    conjuncts,
-    unit,
+from exactmm.logic.terms import TRUE, Formula, Member, Position, Relation
+from exactmm.notation.syntax import Infix, Letter, Listing, Numeral, Prose, Tree
+from exactmm.reading.events import (
+    all_of,
+    condition,
+    in_set,
+    is_filler,
+    is_sample_size,
+    is_unit,
+    ordered,
+    up_to,
 )
-from exactmm.notation import Tree, to_unicode
-from exactmm.notation.syntax import Bracket, Infix, Letter, Mark, Numeral, Product, factors, members
-from exactmm.notation.syntax import product as row_of
-from exactmm.reading import events, names
-from exactmm.reading.reader import NoMeaning, Reader, Variant, unknown
+from exactmm.reading.lists import listed, written_out
+from exactmm.reading.names import (
+    POPULATION_SIZE,
+    UNITY,
+    is_index_letter,
+    labels,
+    letter_of,
+)
+from exactmm.reading.scope import Scope, Unsettled, quoted
 
-Operation = Literal["sum", "product", "min", "max"]
-_SUM = Mark(r"\sum")
+_COMPARISONS = (r"\ne", "<", ">", r"\le", r"\ge")
 
 
-def sample_size() -> Term:
-    return Sum(unit("i"), Member("i"), ONE)
+@dataclass(frozen=True)
+class Range:
+    """The limits of one or more signs.
+
+    ``letters`` are certainly bound; ``optional`` ones only if nothing else gives them a value.
+    ``sets`` were named with no index, and hold for all. ``starts`` pairs letters with first values.
+    """
+
+    letters: tuple[str, ...] = ()
+    optional: tuple[str, ...] = ()
+    sets: tuple[Tree, ...] = ()
+    starts: tuple[tuple[str, Tree], ...] = ()
+    conditions: tuple[Tree, ...] = ()
+    top: Tree | None = None
 
 
-def ranging(operation: Operation, row: Sequence[Tree], reader: Reader) -> Term:
-    """A sum, product, least or greatest, whose body is the rest of the row."""
-    count = _signs_together(row) if operation == "sum" else 1
-    if len(row) <= count:
-        raise unknown(row[0], "has no body")
-    signs, body = [names.scripts(sign) for sign in row[:count]], row_of(tuple(row[count:]))
-    below, above = (next(filter(None, (sign[k] for sign in signs)), None) for k in (1, 2))
-    if operation == "sum" and below and _is_over_samples(below, body, reader):
-        return _over_samples(below, body, reader)
+def range_of(below: Tree | None, top: Tree | None, scope: Scope) -> Range:
+    if below is None or below == UNITY:
+        return Range(top=top)
+    items = below.items if isinstance(below, Listing) else ()
+    if any(isinstance(item, Prose) and not is_filler(item.text) for item in items):
+        raise Unsettled(f"the range “{quoted(below)}” is in words; write it as i ∈ S or i ≠ j")
+    found = Range(top=top)
+    for part in written_out(_parts(below)):
+        found = _with_part(found, part)
+    if not found.letters and found.optional:
+        unbound = [letter for letter in found.optional if letter not in scope.indices]
+        found = replace(found, letters=((unbound or list(found.optional))[0],))
+    if not found.letters and found.conditions:
+        mentioned = (node for part in found.conditions for node in part.walk())
+        letters = [str(letter_of(node)) for node in mentioned if is_index_letter(node)]
+        found = replace(found, letters=tuple(x for x in letters if x not in scope.indices)[:1])
+    return found
 
-    whole = below if below and _is_set(below) else None
-    letters = _named(below, reader) if below and not whole else []
-    if len(letters) < count:
-        letters += _implicit(body, count - len(letters), letters, reader, alone=count == 1)
-    inner, bound = reader, []
+
+def _parts(below: Tree) -> list[Tree]:
+    """``ij`` is two indices, and the bar of ``j | j≠i`` is a comma."""
+    if isinstance(below, Infix) and below.level == "given":
+        return [part for operand in below.operands for part in listed(operand)]
+    together = labels(below)
+    several = len(together) > 1 and all(map(is_index_letter, together))
+    return list(together) if several else listed(below)
+
+
+def _with_part(found: Range, part: Tree) -> Range:
+    match part:
+        case Infix("relation", (left, start), ("=",)) if _can_bind(left):
+            letter = str(letter_of(left))
+            return replace(_binding(found, letter), starts=(*found.starts, (letter, start)))
+        case Infix("relation", (left, _), (r"\in" | r"\notin",)) if _can_bind(left):
+            found = _binding(found, str(letter_of(left)))
+        case Infix("relation", sides, (operator,)) if operator in _COMPARISONS:
+            letters = [str(letter_of(side)) for side in sides if _is_compared(side, sides)]
+            if UNITY in sides or POPULATION_SIZE in sides:
+                for letter in letters:
+                    found = _binding(found, letter)
+            found = replace(found, optional=tuple(dict.fromkeys([*found.optional, *letters])))
+        case Infix("relation"):
+            pass
+        case _ if _can_bind(part):
+            return _binding(found, str(letter_of(part)))
+        case _:
+            return replace(found, sets=(*found.sets, part))
+    return replace(found, conditions=(*found.conditions, part))
+
+
+def _can_bind(tree: Tree) -> bool:
+    letter = letter_of(tree)
+    return letter is not None and letter[0].islower() and letter[0] not in "sn"
+
+
+def _is_compared(side: Tree, sides: tuple[Tree, ...]) -> bool:
+    return is_index_letter(side) or (_can_bind(side) and all(map(_can_bind, sides)))
+
+
+def _binding(found: Range, letter: str) -> Range:
+    return replace(found, letters=tuple(dict.fromkeys([*found.letters, letter])))
+
+
+def bound_letters(found: Range, signs: int, scope: Scope) -> tuple[str, ...]:
+    r"""``\sum_{j\ne i}`` binds i too, unless a sum outside does or the chain has it free."""
+    letters = list(found.letters)
+    for letter in found.optional:
+        if letter in letters or letter in scope.indices:
+            continue
+        scope.notes.has_optional_index = True
+        if len(letters) < signs or letter not in scope.elsewhere:
+            letters.append(letter)
+            if signs == 1:
+                scope.convention(f"the sum over {quoted(found.conditions[-1])} binds {letter} too")
+    return tuple(letters)
+
+
+def restrictions(found: Range, letters: tuple[str, ...], scope: Scope) -> list[Formula]:
+    """The conditions on the bound letters, read in the scope that binds them."""
+    parts = [condition(part, scope) for part in found.conditions]
     for letter in letters:
-        inner, name = inner.binding(letter)
-        bound.append(name)
-
-    where = list(_limits(below, above, whole, bound, body, inner))
-    sampled = any(Member(name) in where for name in bound)
-    restricted = whole or above or (below and r"\in" in _signs_in(below))
-    if below and reader.over_sample and not restricted and where:
-        cause = f"the sum over {to_unicode(below)} may be meant to stay within the sample"
-        if reader.doubt(cause, Variant.INNER_SUM_IN_SAMPLE):
-            where += map(Member, bound)
-    draws = reader.over_draws or (sampled and above is not None)
-    result = replace(inner, over_sample=sampled, over_draws=draws).term(body)
-    for name in reversed(bound):
-        own = tuple(each for each in where if name in each.units or name == bound[0])
-        where = [each for each in where if each not in own]
-        parts = (unit(name), own[0] if len(own) == 1 else And(own), result)
-        result = Sum(*parts) if operation == "sum" else Fold(operation, *parts)
-    return result
+        index = scope.indices[letter]
+        parts += [in_set(index, where, scope) for where in found.sets]
+        parts += [_from(index, start, scope) for each, start in found.starts if each == letter]
+        if found.top is not None:
+            parts.append(_to(index, found.top, scope))
+    return [*parts, *_like_the_first(found, letters, all_of(parts), scope)]
 
 
-def _signs_together(row: Sequence[Tree]) -> int:
-    """How many summation signs share one range, as in ΣΣ_U or Σ_{i≠j}Σ."""
-    count, ranges = 0, list[Tree]()
-    for base, below, _ in map(names.scripts, row):
-        if base != _SUM or (below and ranges):
-            break
-        ranges += [below] if below else []
-        count += 1
-    first = names.scripts(row[0])[1]
-    one_index = first is not None and not _is_set(first) and len(_letters(first)) < 2
-    return 1 if one_index else count
+def _like_the_first(
+    found: Range, letters: tuple[str, ...], stated: Formula, scope: Scope
+) -> list[Formula]:
+    r"""In ``\sum_{i\in S}\sum_{j\ne i}`` j ranges over U, but the author may have meant S."""
+    said = getattr(stated, "members", (stated,))
+    sampled = scope.sampled | {part.index for part in said if isinstance(part, Member)}
+    compared = [scope.indices.get(letter) for letter in found.optional]
+    placed = {letter_of(next(part.children)) for part in found.conditions if _places(part)}
+    unplaced = [x for x in letters if x in found.optional and x not in placed]
+    if found.sets or found.top or not unplaced or not sampled.intersection(compared):
+        return []
+    convention = f"{unplaced[0]} ranges over the population, since no set is named for it"
+    cure = f"write {unplaced[0]} ∈ S if it ranges over the sample"
+    return [] if scope.prefers(convention, cure) else [Member(scope.indices[x]) for x in unplaced]
 
 
-def _is_set(tree: Tree) -> bool:
-    complement = isinstance(tree, Infix) and tree.level == "sum"
-    return names.is_sample(tree) or names.is_population(tree) or complement
+def _places(part: Tree) -> bool:
+    return isinstance(part, Infix) and part.operators[0] in (r"\in", r"\notin")
 
 
-def _signs_in(tree: Tree) -> set[str]:
-    return {sign for node in tree.walk() if isinstance(node, Infix) for sign in node.operators}
-
-
-def _letters(below: Tree) -> list[str]:
-    """The letters that a range could bind, in order."""
-    found: list[str] = []
-    for member in members(below):
-        chain = isinstance(member, Infix) and member.level == "relation"
-        operands = member.operands if isinstance(member, Infix) and chain else factors(member)
-        for position, operand in enumerate(operands):
-            listed = members(operand.body) if isinstance(operand, Bracket) else (operand,)
-            for each in listed if position == 0 or not chain else (operand,):
-                name = names.letter(each)
-                usable = name and name not in ("N", "n", "U", "S", "s")
-                if name and usable and (position == 0 or names.index(each, found)):
-                    found.append(name)
-    return list(dict.fromkeys(found))
-
-
-def _named(below: Tree, reader: Reader) -> list[str]:
-    """The first letter is bound; a later one too, unless it already names a unit."""
-    letters = _letters(below)
-    if not letters:
-        raise unknown(below, "is not a range that can be read")
-    if len(letters) == 1:
-        return letters
-    outer = {*reader.indices, *reader.elsewhere, *reader.beside}
-    listed = {names.letter(member) for member in members(below)}
-    if letters[0] in reader.indices and letters[1] not in reader.indices:
-        letters = letters[1:]
-    return [letters[0], *(each for each in letters[1:] if each not in outer or each in listed)]
-
-
-def _implicit(body: Tree, count: int, named: list[str], reader: Reader, alone: bool) -> list[str]:
-    """The next unbound index letters of the body. Without one, the sum just counts."""
-    present = [i for i in names.index_letters(body, reader.indices) if i not in named]
-    unbound = sorted(
-        (i for i in present if i not in reader.indices), key=reader.elsewhere.__contains__
-    )
-    chosen = (unbound or present * alone)[:count]
-    for letter in chosen:
-        reader.convention(f"a sum with no index binds {letter.replace(chr(92) + 'ell', 'ℓ')}")
-    return chosen + [f"u{position}" for position in range(count - len(chosen))]
-
-
-def _limits(
-    below: Tree | None,
-    above: Tree | None,
-    whole: Tree | None,
-    bound: list[str],
-    body: Tree,
-    reader: Reader,
-) -> Iterator[Formula]:
-    if whole:
-        for name in bound:
-            yield from events.units_in(name, whole, reader)
-    elif below:
-        for member in members(below) if above else (below,):
-            match member:
-                case Infix("relation", (first, start, *rest), ("=", *signs)) if above:
-                    index = reader.index(first) or bound[0]
-                    yield from _from(index, start, reader)
-                    others = Infix("relation", (first, *rest), tuple(signs))
-                    yield from events.conditions(others, reader) if rest else ()
-                case _:
-                    yield from _shared(list(events.conditions(member, reader)), bound, below)
-    if above:
-        for name in bound:
-            yield from _up_to(name, above, body, reader)
-
-
-def _shared(where: list[Formula], bound: list[str], below: Tree) -> list[Formula]:
-    """In ΣΣ_{k∈S} the unnamed index is in the sample too."""
-    unnamed = bound[len(_letters(below)) :]
-    return where + [Member(name) for name in unnamed if Member(bound[0]) in where]
-
-
-def _from(index: str, start: Tree, reader: Reader) -> Iterator[Formula]:
+def _from(index: str, start: Tree, scope: Scope) -> Formula:
     match start:
         case Numeral("1"):
-            pass
-        case Infix("sum", (other, Numeral("1")), ("+",)) if earlier := reader.index(other):
-            yield Before((earlier, index))
-        case Numeral(digits) if float(digits) < 1:
-            raise NoMeaning("a sum that starts at 0 does not run over the units")
-        case _ if isinstance(start, Numeral) or reader.index(start):
-            yield Relation(Position(index), ">=", reader.term(start))
-        case _:
-            raise unknown(start, "is not a lower limit that can be read")
+            return TRUE
+        case Infix("sum", (other, Numeral("1")), ("+",)) if is_unit(other, scope):
+            return ordered(index, ">", scope.index(other))
+        case Numeral(digits) if digits.isdigit() and digits[0] != "0":
+            return Relation(Position(index), ">=", scope.term(start))
+    if is_unit(start, scope):
+        return ordered(index, ">=", scope.index(start))
+    raise Unsettled(f"a range from {quoted(start)} is neither the population nor the sample")
 
 
-def _up_to(index: str, end: Tree, body: Tree, reader: Reader) -> Iterator[Formula]:
-    match end:
-        case Letter("N"):
-            pass
-        case Infix("sum", (Letter("N" | "n") as size, Numeral("1")), ("-",)) if _goes_on(body):
-            yield from _up_to(index, size, body, reader)
-        case Infix("sum", (other, Numeral("1")), ("-",)) if later := reader.index(other):
-            yield Before((index, later))
-            yield from [Member(index)] if reader.over_draws else ()
-        case Letter("n") if reader.scope.fixed_size:
-            reader.convention("a sum from 1 to n runs over the sample")
-            yield Member(index)
-        case Letter("n"):
-            raise NoMeaning("a sum up to n needs a fixed-size design; or write it over i ∈ S")
+def _to(index: str, top: Tree, scope: Scope) -> Formula:
+    match top:
+        case Infix("sum", (other, Numeral("1")), ("-",)) if is_unit(other, scope):
+            return ordered(index, "<", scope.index(other))
         case Infix("sum", (Letter("N"), Numeral()), ("-",)):
-            yield Relation(Position(index), "<=", reader.term(end))
-        case _ if reader.index(end) and not reader.over_draws:
-            yield Relation(Position(index), "<=", reader.term(end))
-        case _:
-            raise unknown(end, "is not an upper limit that is known: only N and n are")
+            return Relation(Position(index), "<=", scope.term(top))
+    if is_unit(top, scope) and letter_of(top) in {*scope.indices, *scope.elsewhere}:
+        return ordered(index, "<=", scope.index(top))
+    return up_to(index, top, scope)
 
 
-def _goes_on(body: Tree) -> bool:
-    """Whether the body is a sum over the later units, which is empty at the last one."""
-    for base, below, _ in map(names.scripts, factors(body)):
-        if base == _SUM and isinstance(below, Infix):
-            return below.operators == (">",) or "+" in _signs_in(below)
-    return False
-
-
-def _is_over_samples(below: Tree, body: Tree, reader: Reader) -> bool:
-    first = members(below)[0] if members(below) else below
-    row = [f for node in body.walk() if isinstance(node, Product) for f in node.factors]
-    weighted = any(
-        names.bare(a) in ("p", "P", "Pr") and isinstance(b, Bracket) and _names_sample(b.body)
-        for a, b in pairwise(row)
-    )
-    if isinstance(first, Infix) and first.level == "relation":
-        left, right = first.operands[0], first.operands[-1]
-        if reader.index(left) and names.is_sample(right):
-            return weighted and not names.index_letters(body)
-        return names.is_sample(left) or (isinstance(left, Bracket) and names.is_sample(left.body))
-    if names.is_sample(first) and not weighted and not names.index_letters(body):
-        reader.doubt("a sum over s with no p(s) and no index may be over units or over samples")
-    return names.is_sample(first) and (weighted or first != below)
-
-
-def _names_sample(tree: Tree) -> bool:
-    return names.is_sample(tree) or (isinstance(tree, Infix) and names.is_sample(tree.operands[0]))
-
-
-def _over_samples(below: Tree, body: Tree, reader: Reader) -> Term:
-    where, design = tuple(events.conditions(below, reader)), reader.scope.design
-    row = [*(Indicator(each) for each in where), *_flat(reader.term(body))]
-    if SampleProbability() in row:
-        row.remove(SampleProbability())
-        return Expect(SAMPLE, Multiply(tuple(row)))
-    if design == DesignClass.SRS:
-        reader.convention("a sum over samples runs over those of size n")
-        count = Apply("binomial", (Constant("N"), Constant("n")))
-        return count * Expect(SAMPLE, Multiply(tuple(row)))
-    if design == DesignClass.FIXED_SIZE:
-        reader.convention("a sum over samples runs over those of size n")
-        row.insert(0, Indicator(Relation(sample_size(), "=", Constant("n"))))
-    return SampleSum(Multiply(tuple(row)))
-
-
-def _flat(term: Term) -> Iterator[Term]:
-    if isinstance(term, Multiply):
-        for factor in term.factors:
-            yield from _flat(factor)
-    else:
-        yield term
-
-
-def extreme(word: str, row: Sequence[Tree], reader: Reader) -> Term:
-    """A supremum or infimum over a vector, an estimator or a design. A minimum is read as one."""
-    below, body = names.scripts(row[0])[1], row[1:]
-    if below is None or not body:
-        raise unknown(row[0], "needs a range and a body")
-    kind: Literal["sup", "inf"] = "sup" if word in ("sup", "max") else "inf"
-    listed = [each.name for each in members(below) if isinstance(each, Letter)]
-    stated = [each for each in members(below) if not isinstance(each, Letter)]
-    candidates = (n.name for each in stated for n in each.walk() if isinstance(n, Letter))
-    letters = listed or [next(candidates, "")]
-    inner = reader
-    for letter in letters:
-        inner = quantifying(letter, inner)
-    result = inner.term(row_of(tuple(body)))
-    for letter in reversed(letters):
-        given = reader.scope.ranges.get(letter)
-        trees = stated if stated and letter == letters[-1] else [given] if given else []
-        parts = tuple(part for tree in trees for part in conjuncts(inner.statement(tree)))
-        where = And(parts) if parts else TRUE
-        result = Bound(kind, variable(letter, (where, result), reader), where, result)
-    return result
-
-
-def quantifying(letter: str, reader: Reader) -> Reader:
-    return reader if letter == "p" or letter in reader.scope.estimators else reader.over(letter)
-
-
-def variable(letter: str, within: Sequence[Node], reader: Reader) -> Variable:
-    """A bound letter is a vector if it is ever indexed."""
-    if letter == "p":
-        return DESIGN
-    if letter in reader.scope.estimators:
-        return Variable("estimator", letter)
-    kinds = {kind for node in within for kind, name in node.free if name == letter}
-    if len(kinds & {"real", "vector", "table"}) > 1 or kinds & {"table", "signs", "unit"}:
-        raise NoMeaning(f"{letter} is bound, but is not used as one number or one vector")
-    return Variable("vector" if "vector" in kinds else "real", letter)
+def without_last(top: Tree | None) -> Tree | None:
+    """N for N − 1, and n for n − 1."""
+    match top:
+        case Infix("sum", (size, Numeral("1")), ("-",)):
+            return size if size == POPULATION_SIZE or is_sample_size(size) else None
+    return None

@@ -1,192 +1,206 @@
-"""Statements: chains with their conditions, and the logic that joins them."""
+"""Statements: chains joined by the connectives and quantifiers of logic."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterator
 from dataclasses import replace
-from itertools import pairwise
 
-from exactmm.logic.claims import Claim
-from exactmm.logic.substitution import substitute
 from exactmm.logic.terms import (
+    TRUE,
     And,
     DesignClass,
     DesignIs,
     ForAll,
     Formula,
     Implies,
+    Node,
     Not,
     Or,
-    Relation,
-    Same,
-    exists,
-    is_elementary,
-    unit,
-    universally,
+    Variable,
 )
-from exactmm.notation import Tree
+from exactmm.notation.layout import Clause, Member
 from exactmm.notation.syntax import (
     Bracket,
     Infix,
-    Letter,
     Listing,
     Mark,
     Prefix,
     Product,
     Prose,
     Quantified,
-    Scripted,
-    Word,
+    Tree,
+    factors,
     is_separator,
-    members,
+    relation,
 )
-from exactmm.notation.words import CONDITIONAL
-from exactmm.reading import events, names, ranges, symbols
-from exactmm.reading.reader import Notes, Reader, unknown
+from exactmm.notation.tokens import Token
+from exactmm.reading.binders import Variables, bind, variables_of
+from exactmm.reading.chains import Chain, chains
+from exactmm.reading.events import OPERATORS, all_of, condition, is_unit
+from exactmm.reading.limits import count_step
+from exactmm.reading.links import Written, claims, closed, ranging_vectors, with_free_letters
+from exactmm.reading.lists import written_out
+from exactmm.reading.lookup import find, inside
+from exactmm.reading.names import DESIGN_LETTER, Name, is_index_letter, name_of, unbracketed
+from exactmm.reading.scope import Scope, Unsettled, quoted
 
 
-def statement(tree: Tree, reader: Reader) -> Formula:
-    match tree:
-        case Bracket("(" | "[", body):
-            return statement(body, reader)
-        case Prefix(r"\neg", body):
-            return Not(statement(body, reader))
+def statement(tree: Tree, scope: Scope) -> Formula:
+    count_step(scope.notes)
+    match unbracketed(tree):
+        case Infix("implication") as chain:
+            return _implication(chain, scope)
         case Infix("and" | "or" as level, operands):
-            parts = tuple(statement(operand, reader) for operand in operands)
+            parts = tuple(statement(each, scope) for each in operands)
             return And(parts) if level == "and" else Or(parts)
-        case Infix("implication", (first, second), (arrow,)):
-            a, b = statement(first, reader), statement(second, reader)
-            if arrow == r"\Leftrightarrow":
-                return And((Implies(a, b), Implies(b, a)))
-            return Implies(b, a) if arrow == r"\Leftarrow" else Implies(a, b)
+        case Prefix(r"\neg", body):
+            return Not(statement(body, scope))
         case Quantified(quantifier, over, body):
-            return _quantified(quantifier, over, body, reader)
-        case Listing((Letter("p"), Prose(text))) if text.removeprefix("is ") in list(DesignClass):
-            return DesignIs(DesignClass(text.removeprefix("is ")))
-        case Product((Word() as word, Bracket("(", given))):
-            name = names.spelled(word).text
-            if (meaning := reader.scope.propositions.get(name)) and meaning.body:
-                return statement(
-                    meaning.body, symbols.applied(name, meaning, members(given), reader)
+            return _quantified(quantifier, variables_of(over, scope), body, scope)
+        case Listing((subject, Prose(words))) if subject == DESIGN_LETTER:
+            return _design_is(words)
+        case Listing() | Infix("relation") as clauses:
+            found = chains(list(clauses_of(clauses)), scope)
+            return _conjunction([_chain(each, scope) for each in found])
+        case other:
+            return _named(other, scope)
+
+
+def _conjunction(parts: list[Formula]) -> Formula:
+    return parts[0] if len(parts) == 1 else And(tuple(parts))
+
+
+def _implication(chain: Infix, scope: Scope) -> Formula:
+    """⇒ groups to the right; a run of ⇔ claims each neighbouring pair."""
+    first, operator = chain.operands[0], chain.operators[0]
+    rest = chain.operands[1]
+    if chain.operators[1:]:
+        rest = Infix("implication", chain.operands[1:], chain.operators[1:])
+    if operator == r"\Rightarrow" and _picks_units(first, scope):
+        items = rest.items if isinstance(rest, Listing) else (rest,)
+        return statement(Listing((*items, Mark(r"\forall"), first)), scope)
+    left = statement(first, scope)
+    if operator != r"\Leftrightarrow":
+        right = statement(rest, scope)
+        return Implies(right, left) if operator == r"\Leftarrow" else Implies(left, right)
+    right = statement(chain.operands[1], scope)
+    both = And((Implies(left, right), Implies(right, left)))
+    return And((both, statement(rest, scope))) if chain.operators[1:] else both
+
+
+def _picks_units(tree: Tree, scope: Scope) -> bool:
+    """Whether a premise such as i ∈ S is about a free index, and so cannot stand by itself."""
+    if not isinstance(tree, Infix) or tree.level != "relation":
+        return False
+    first = tree.operands[0]
+    return is_unit(first, scope) and quoted(first) not in scope.indices
+
+
+def _quantified(quantifier: str, variables: Variables, body: Tree, scope: Scope) -> Formula:
+    if not variables:
+        return statement(body, scope)
+    (name, conditions), *rest = variables
+    if is_index_letter(name.tree):
+        # In ∀ i<j both letters are quantified, and the condition waits for the second.
+        for part in conditions:
+            others = [Name(x) for x in part.children if is_index_letter(x) and x != name.tree]
+            unbound = [x for x in others if quoted(x.tree) not in scope.indices]
+            if unbound and unbound[0] not in dict(rest):
+                return _quantified(
+                    quantifier, [(name, []), (unbound[0], conditions), *rest], body, scope
                 )
-    parts = tuple(_chains(tree, reader))
-    return parts[0] if len(parts) == 1 else And(parts)
+
+    def read(inner: Scope) -> tuple[Node, ...]:
+        where = all_of(statement(each, inner) for each in conditions)
+        return where, _quantified(quantifier, rest, body, inner)
+
+    def build(variable: Variable, where: Formula, claimed: Formula) -> Formula:
+        if quantifier == r"\forall":
+            return ForAll(variable, claimed if where == TRUE else Implies(where, claimed))
+        return ForAll(variable, Not(claimed if where == TRUE else And((where, claimed))))
+
+    formula = bind(name, scope, read, build)
+    return formula if quantifier == r"\forall" else Not(formula)
 
 
-def _quantified(quantifier: str, over: Tree, body: Tree, reader: Reader) -> Formula:
-    head = over.operands[0] if isinstance(over, Infix) else members(over)[0]
-    if reader.index(head) and quantifier == r"\forall":
-        return statement(Listing((body, Mark(r"\forall"), over)), reader)
-    if not isinstance(head, Letter) or reader.index(head) or isinstance(over, Listing):
-        raise unknown(over, "is not a variable that can be quantified")
-    inner = ranges.quantifying(head.name, reader)
-    inside = statement(body, inner)
-    if over != head:
-        within = statement(over, inner)
-        inside = Implies(within, inside) if quantifier == r"\forall" else And((within, inside))
-    variable = ranges.variable(head.name, [inside], reader)
-    return ForAll(variable, inside) if quantifier == r"\forall" else exists(variable, inside)
+def _design_is(words: str) -> Formula:
+    called = re.sub(r"^is\s+", "", words).lower().replace(" ", "-")
+    if called not in tuple(DesignClass):
+        raise Unsettled(f"“p {words}” names no class of designs: {', '.join(DesignClass)}")
+    return DesignIs(DesignClass(called))
 
 
-def _chains(tree: Tree, reader: Reader) -> Iterator[Formula]:
-    chains: list[Tree] = []
-    conditions: list[Tree] = []
-    conditional = False
+def _named(tree: Tree, scope: Scope) -> Formula:
+    head, *after = factors(tree)
+    name = name_of(head)
+    use = find(name, tuple(after), scope) if name else None
+    if use is None or use.entry.body is None or use.length != len(after):
+        raise Unsettled(f"{quoted(tree)} is not a statement: it has no relation sign")
+    return statement(use.entry.body, inside(use, scope))
+
+
+def clauses_of(tree: Tree) -> Iterator[Clause]:
+    lead: list[str] = []
     for item in tree.items if isinstance(tree, Listing) else (tree,):
-        if is_separator(item):
-            worded = isinstance(item, Prose) and bool(CONDITIONAL.match(item.text))
-            conditional |= worded or item == Mark(r"\forall")
-        else:
-            (conditions if conditional or is_about_indices(item) else chains).append(item)
-    if not chains:
-        raise unknown(tree, "states no relation between numbers")
-    waiting: list[Tree] = []
-    for chain in chains:
-        if not isinstance(chain, Infix) or chain.level != "relation":
-            waiting.append(chain)
+        if isinstance(item, Prose | Mark) and is_separator(item):
+            lead.append(item.text if isinstance(item, Prose) else item.name)
             continue
-        for first in (*waiting, chain.operands[0]):
-            yield from _chain(
-                replace(chain, operands=(first, *chain.operands[1:])), conditions, reader
-            )
-        waiting = []
-    if waiting:
-        raise unknown(waiting[0], "states no relation")
+        yield from _clause(lead, item)
+        lead = []
+    if any(text[0].isalpha() for text in lead):
+        raise Unsettled(f"the words “{' '.join(lead)}” cannot be read")
 
 
-def _chain(chain: Infix, conditions: Sequence[Tree], reader: Reader) -> Iterator[Formula]:
-    if not set(chain.operators) <= set(events.OPERATORS):
-        given = tuple(each for tree in conditions for each in events.conditions(tree, reader))
-        yield from (universally(each, given) for each in events.conditions(chain, reader))
+def _clause(lead: list[str], tree: Tree) -> Iterator[Clause]:
+    if not isinstance(tree, Infix) or tree.level != "relation":
+        yield Clause(tuple(lead), (Member(tree, 0),))
         return
-    readers = chain_readers(chain.operands, reader)
-    for sign, (left, right) in zip(chain.operators, pairwise(readers), strict=True):
-        yield from (claim.formula for claim in claims(left, sign, right, conditions))
+    *members, last = tree.operands
+    *kept, final = factors(last)
+    bracketed = isinstance(final, Bracket) and final.opening == "(" and kept
+    if bracketed and isinstance(final, Bracket) and _picks_pair(final.body):
+        last = kept[0] if len(kept) == 1 else Product(tuple(kept))
+    relations = tuple(Token("REL", operator, 0) for operator in tree.operators)
+    yield Clause(tuple(lead), tuple(Member(each, 0) for each in (*members, last)), relations)
+    if last is not tree.operands[-1] and isinstance(final, Bracket):
+        yield from _clause([r"\forall"], final.body)
 
 
-def is_about_indices(tree: Tree) -> bool:
-    """Whether this only says which units are meant, as i ≠ j or k ∈ U does."""
-    match tree:
-        case Bracket("(", body):
-            return is_about_indices(body)
-        case Listing():
-            return all(map(is_about_indices, members(tree)))
-        case Infix("relation", operands):
-            return any(names.index(operand, ()) for operand in operands) and not any(
-                isinstance(node, Scripted) and node.below for node in tree.walk()
-            )
-    return bool(names.index(tree, ()))
+def _picks_pair(tree: Tree) -> bool:
+    related = isinstance(tree, Infix) and tree.level == "relation"
+    return related and all(map(is_index_letter, tree.children))
 
 
-Side = tuple[Tree, Reader]
+def _chain(chain: Chain, scope: Scope) -> Formula:
+    trees = [member.tree for member in chain.members]
+    if chain.caveat:
+        raise Unsettled(f"{quoted(trees[0])} cannot be read as a statement: {chain.caveat}")
+    if not chain.relations:
+        return statement(trees[0], scope)
+    scope = with_free_letters(scope, trees, chain.conditions)
+    pairs = zip(trees, chain.relations, trees[1:], strict=False)
+    written = [Written(a, sign.text, b, chain.conditions, chain.shared) for a, sign, b in pairs]
+    return _conjunction([_link(each, ranging_vectors(each, scope), scope) for each in written])
 
 
-def chain_readers(trees: Sequence[Tree], reader: Reader) -> list[Side]:
-    """Each member with a reader that knows which indices are free in the chain."""
-    free = [_free_indices(tree, reader) for tree in trees]
-    others = (frozenset[str]().union(*free[:k], *free[k + 1 :]) for k in range(len(trees)))
-    return [
-        (tree, replace(reader, elsewhere=rest | reader.elsewhere, beside=own))
-        for tree, own, rest in zip(trees, free, others, strict=True)
-    ]
+def _link(link: Written, vectors: list[Name], scope: Scope) -> Formula:
+    if vectors:
+        ranged = [x for x in link.conditions if name_of(next(x.children, x)) == vectors[0]]
+        rest = replace(link, conditions=tuple(x for x in link.conditions if x not in ranged))
 
+        def read(inner: Scope) -> tuple[Node, ...]:
+            return all_of(condition(x, inner) for x in ranged), _link(rest, vectors[1:], inner)
 
-def _free_indices(tree: Tree, reader: Reader) -> frozenset[str]:
-    try:
-        return frozenset(replace(reader, notes=Notes()).term(tree).units)
-    except ValueError:
-        return frozenset()
+        def build(variable: Variable, where: Formula, body: Formula) -> Formula:
+            return ForAll(variable, body if where == TRUE else Implies(where, body))
 
-
-def claims(left: Side, sign: str, right: Side, conditions: Sequence[Tree]) -> list[Claim]:
-    """One link. An equation of boxes is one for the lower ends and one for the upper."""
-    (first, reader), (second, other) = left, right
-    listing = Listing(tuple(conditions))
-    given = list(events.conditions(listing, reader))
-    boxes = [reader.scope.boxes.get(names.spelled(t).text, t) for t in (first, second)]
-    if all(map(events.is_box, boxes)):
-        (i, *ours), (j, *theirs) = (events.ends(box, reader) for box in boxes)
-        pairs = [(a, substitute(b, {unit(j): i})) for a, b in zip(ours, theirs, strict=True)]
-    elif isinstance(second, Scripted) and isinstance(second.base, Bracket) and _lists(second):
-        assert isinstance(second.below, Infix)
-        given += events.conditions(second.below, reader)
-        index = reader.index(second.below.operands[0]) or ""
-        pairs = [(reader.entry_of(first, index), other.term(second.base))]
-    else:
-        pairs = [(reader.term(first), other.term(second))]
-    return [_claim(Relation(a, events.OPERATORS[sign], b), given, reader) for a, b in pairs]
-
-
-def _lists(tree: Scripted) -> bool:
-    """Whether this is a vector given by its entries, as (y_i)_{i∈S}."""
-    return isinstance(tree.below, Infix) and is_about_indices(tree.below) and tree.above is None
-
-
-def _claim(relation: Relation, given: list[Formula], reader: Reader) -> Claim:
-    for same in [each for each in given if isinstance(each, Same)]:
-        merged = {unit(same.indices[1]): same.indices[0]}
-        relation = substitute(relation, merged)
-        given = [substitute(each, merged) for each in given if each != same]
-    # Free indices are distinct anyway, and a box is no condition on this link's own units.
-    local = [each for each in given if not (isinstance(each, Not) and isinstance(each.body, Same))]
-    boxes = tuple(each for each in local if isinstance(each, ForAll) and is_elementary(each))
-    conditions = tuple(each for each in local if each not in boxes)
-    return Claim(relation, conditions, boxes, reader.scope.design)
+        return bind(vectors[0], scope, read, build)
+    if link.operator not in OPERATORS or (is_unit(link.left, scope) and is_unit(link.right, scope)):
+        parts = written_out([relation(link.left, link.operator, link.right)])
+        guards = [condition(x, scope) for x in link.conditions if isinstance(x, Infix)]
+        body = all_of(condition(each, scope) for each in parts)
+        return closed(body, [each for each in guards if each != TRUE], scope)
+    found = []
+    for claim in claims(link, scope):
+        formula = closed(claim.relation, claim.conditions, scope)
+        found.append(Implies(all_of(claim.hypotheses), formula) if claim.hypotheses else formula)
+    return _conjunction(found)

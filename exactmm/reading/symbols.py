@@ -1,197 +1,267 @@
-"""What a symbol stands for: a parameter, a definition, a built-in, or an arbitrary constant."""
+"""What a name stands for: a parameter, a definition, a built-in symbol or an arbitrary number."""
 
-from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from exactmm.logic.terms import (
-    Apply,
-    Constant,
-    DesignClass,
-    Estimate,
-    Inclusion,
-    Position,
-    Sign,
-    Symbol,
-    Term,
-    included,
+from exactmm.logic.terms import Apply, Estimate, Indicator, Sign, Symbol, Term
+from exactmm.notation import to_unicode
+from exactmm.notation.syntax import (
+    Letter,
+    Numeral,
+    Scripted,
+    Tree,
+    Word,
+    members,
 )
-from exactmm.notation import Tree, parse, to_unicode
-from exactmm.notation.syntax import Letter, Numeral, Scripted, Styled
-from exactmm.reading import names
-from exactmm.reading.names import Name
-from exactmm.reading.reader import Argument, NoMeaning, Reader, Variant, unknown
-from exactmm.reading.scope import Key, Meaning, Scope
+from exactmm.reading.builtin import DELTA, INDICATOR, built_in, joint_indicator, of_sample
+from exactmm.reading.events import all_of, condition, negated
+from exactmm.reading.limits import check_size
+from exactmm.reading.lookup import Use, find, guarding, inside
+from exactmm.reading.names import (
+    OUTCOME,
+    PI,
+    POPULATION_SIZE,
+    SAMPLE_LABEL,
+    SAMPLE_SIZE,
+    TWO,
+    Name,
+    bracket_in,
+    is_label,
+    is_sample,
+    name_of,
+    readings,
+)
+from exactmm.reading.powers import binomial, finished, raised
+from exactmm.reading.scope import Argument, Scope, Unknown, Unsettled, quoted
+from exactmm.reading.vectors import entry_of, vector
+from exactmm.reading.vocabulary import Entry
 
-_INDICATORS = ("I", r"\mathbb{I}", r"\mathbf{I}")
-_RESERVED = ("S", "s", "U")
+Found = tuple[Term, int]
 
-
-def is_built_in(key: Key, scope: Scope) -> bool:
-    return _built_in(Name(key[0], ("i",) * key[1]), scope) is not None or (
-        key[1] == 0 and key[0] in _RESERVED
-    )
-
-
-def _built_in(name: Name, scope: Scope) -> Term | None:
-    match name.text, name.indices:
-        case "N", ():
-            return Constant("N")
-        case "n", () if scope.fixed_size:
-            return Constant("n")
-        case r"\pi", ():
-            return Constant("pi") if scope.design == DesignClass.BERNOULLI else None
-        case r"\pi", indices:
-            return Inclusion(indices)
-        case r"\Delta", (i, j):
-            return Inclusion((i, j)) - Inclusion((i,)) * Inclusion((j,))
-        case text, (i,) if text in _INDICATORS:
-            return included(i)
-        case text, (i,) if text in scope.signs:
-            return Sign(text, i)
-    return None
+_DEVIATIONS = frozenset(map(Letter, ("s", "S", r"\sigma")))
+_FUNCTION_LETTERS = frozenset(
+    map(Letter, ("f", "g", "h", "F", "G", "L", r"\phi", r"\varphi", r"\psi", r"\Phi", r"\Gamma"))
+)
+_SETS = frozenset(map(Letter, "USs"))
+_CURE = "define it, as with % exactmm: let"
 
 
-def readings(tree: Tree, reader: Reader) -> Iterator[Name]:
-    """The ways to take a symbol, best first, with each index by its name in the terms."""
-    whole, parts = names.spelled(tree), names.split(tree, reader.indices)
-    yield whole
-    if parts.indices:
-        yield replace(parts, indices=tuple(reader.indices.get(i, i) for i in parts.indices))
-    elif reader.entry:
-        yield replace(names.spelled(names.off_sample(tree)), indices=(reader.entry,))
-    elif particular := names.numbered(tree):
-        yield particular
+def symbol(head: Tree, after: tuple[Tree, ...], scope: Scope) -> Found:
+    """The value of a name with its exponent, and how many of the factors after it were used."""
+    for name, exponent in readings(head):
+        if is_label(exponent):
+            break
+        if found := meaning(name, after, scope):
+            value, length = found
+            value = finished(value, after[length - 1], scope) if length else value
+            return raised(value, exponent, scope), length
+    name, exponent = readings(head)[-1]
+    value = _implied(name, exponent, scope) or _arbitrary(head, name, exponent, after, scope)
+    return value, 0
 
 
-def is_known(tree: Tree, reader: Reader) -> bool:
-    """Whether a symbol is a value that the document has given a meaning."""
-    scope = reader.scope
-    return any(
-        name.key in scope.values
-        or name.key in scope.arbitrary
-        or name.text in reader.arguments
-        or name.text in reader.variables
-        for name in readings(tree, reader)
-    )
+def meaning(name: Name, after: tuple[Tree, ...], scope: Scope) -> Found | None:
+    """What a name has been bound, declared, defined or built in to mean."""
+    if found := _bound(name, after, scope):
+        return found
+    if scope.vocabulary.is_arbitrary(name) and all(map(scope.is_index, name.below)):
+        return Symbol(name.family.latex, tuple(map(scope.index, name.below))), 0
+    if use := find(name, after, scope):
+        if not use.length and of_sample(after):
+            return expanded(use, scope), 1
+        if not use.length:
+            _check_is_product(name, after, scope, defined=True)
+        return expanded(use, scope), use.length
+    return _declared(name, name.family.latex, after, scope) or built_in(name, after, scope)
 
 
-def symbol(tree: Tree, reader: Reader) -> Term:
-    """A symbol without an exponent."""
-    if (letter := names.letter(tree)) in reader.indices and letter:
-        return Position(reader.indices[letter])
-    options = list(readings(tree, reader))
-    for name in options:
-        # A variable that is bound here is a vector wherever a vector can stand.
-        if (value := _settled(name, reader, scalar=name is options[-1])) is not None:
-            return value
-    if (function := callee(tree, reader)) is not None:
-        return call(function, None, reader)
-    if (square := defined_square(tree, reader)) is not None:
-        reader.convention(f"{to_unicode(tree)} is the non-negative root of its square")
-        return Apply("sqrt", (square,))
-    return _constant(tree, options[-1], reader)
-
-
-def defined_square(tree: Tree, reader: Reader) -> Term | None:
-    base, below, above = names.scripts(tree)
-    square = Scripted(base, below, Numeral("2"))
-    return None if above else defined(square, reader)
-
-
-def defined(tree: Tree, reader: Reader) -> Term | None:
-    """The value of a symbol that has a definition, superscript and all."""
-    for name in readings(tree, reader):
-        bound = name.text in reader.arguments or name.text in reader.variables
-        if name.key in reader.scope.values and not bound:
-            return _expanded(name, reader.scope.values[name.key], reader)
-    return None
-
-
-def _settled(name: Name, reader: Reader, scalar: bool) -> Term | None:
-    scope = reader.scope
-    if name.text in reader.arguments or name.text in reader.variables:
-        if not (name.indices or scalar):
+def _bound(name: Name, after: tuple[Tree, ...], scope: Scope) -> Found | None:
+    value = scope.bindings.get(name.family)
+    indexed = len(name.below) == 1 and scope.is_index(name.below[0])
+    if value is None or not (indexed or name.below in ((), (SAMPLE_LABEL,))):
+        if value and name.base == PI and all(map(scope.is_index, name.below)):
+            raise Unsettled(f"{quoted(name.tree)} has no meaning where π is just a vector")
+        return None
+    if isinstance(value, Unknown):
+        if found := _declared(name, value.name, after, scope):
+            return found
+        if name.below == (SAMPLE_LABEL,):
             return None
-        argument = reader.arguments.get(name.text) or reader.variables[name.text]
-        if argument is None:
-            return Symbol(name.text, name.indices)
-        caller = replace(argument.caller, taken=reader.taken | argument.caller.taken, entry=None)
-        if len(name.indices) > 1:
-            raise NoMeaning(f"the argument {to_unicode(argument.tree)} has only one index")
-        if name.indices:
-            return caller.entry_of(argument.tree, name.indices[0])
-        return caller.term(argument.tree)
-    if name.key in scope.values:
-        return _expanded(name, scope.values[name.key], reader)
-    if name.key in scope.arbitrary:
-        return Symbol(name.text, name.indices)
-    return _built_in(name, scope)
+        return Symbol(value.name, tuple(map(scope.index, name.below))), 0
+    outside = replace(value.scope, taken=value.scope.taken | scope.taken, notes=scope.notes)
+    if indexed:
+        return entry_of(value.tree, scope.index(name.below[0]), outside), 0
+    if name.family in scope.vocabulary.estimators or _outcomes_in(after):
+        return _applied(value.tree, after, outside, scope)
+    return None if name.below else (outside.term(value.tree), 0)
 
 
-def _expanded(name: Name, meaning: Meaning, reader: Reader) -> Term:
-    shown = to_unicode(parse(name.text))
-    if meaning.body is None:
-        raise NoMeaning(f"{shown} has no exact definition; give it one with `let`")
-    indices = dict(zip(meaning.parameters, name.indices, strict=True))
-    return reader.inside(shown + "·" * len(indices), indices, {}).term(meaning.body)
+def _declared(name: Name, called: str, after: tuple[Tree, ...], scope: Scope) -> Found | None:
+    """A sign, or the value of an arbitrary estimator."""
+    if name.family in scope.vocabulary.signs:
+        if len(name.below) == 1 and scope.is_index(name.below[0]):
+            return Sign(called, scope.index(name.below[0])), 0
+        if not name.below:
+            raise Unsettled(f"{quoted(name.tree)} is a vector of signs, and needs an index here")
+    if name.family in scope.vocabulary.estimators and name.below in ((), (SAMPLE_LABEL,)):
+        outcomes = _argument(name, after)
+        return Estimate(called, vector(outcomes or OUTCOME, scope)), int(outcomes is not None)
+    return None
 
 
-def _constant(tree: Tree, name: Name, reader: Reader) -> Term:
-    base, below, above = names.scripts(tree)
-    if isinstance(base, Letter) and below == Numeral("0") and not above:
-        name = replace(names.spelled(tree), plain=True)
-    if not name.plain or (name.text in _RESERVED and not name.indices):
-        raise unknown(tree, "is not defined; define it, or give it with `let`")
-    if name.key in reader.scope.described:
-        reader.doubt(f"{to_unicode(tree)} is described in the text; give it with `let` or `assume`")
-    if name.key == (r"\delta", 2) or name.key == (r"\sigma", 0):
-        reader.doubt(f"{to_unicode(tree)} is not defined, and may not be meant as arbitrary")
-    text = name.text
-    if name.indices and (text.swapcase(), len(name.indices)) in reader.notes.constants:
-        reader.doubt("a letter in both cases may stand for one variable", Variant.ONE_CASE)
-    if name.indices and reader.variant == Variant.ONE_CASE and len(text) == 1:
-        text = text.lower()
-    reader.notes.constants[name.key] = None
-    return Symbol(text, name.indices)
+def _argument(name: Name, after: tuple[Tree, ...]) -> Tree | None:
+    bracket = bracket_in(after[0]) if after else None
+    if bracket is None or not (name.below or _outcomes_in(after) or name_of(bracket.body)):
+        return None
+    return bracket.body
 
 
-def callee(tree: Tree, reader: Reader) -> str | None:
-    """The name of the function or estimator that a symbol is, if it is one."""
-    text = names.spelled(names.off_sample(tree)).text
-    if argument := reader.arguments.get(text):
-        row = argument.tree
-        head = getattr(row, "factors", (row,))[0]
-        return callee(head, argument.caller) if names.is_symbol(head) else None
-    known = text in reader.scope.functions or text in reader.scope.estimators
-    return text if known else None
+def _outcomes_in(after: tuple[Tree, ...]) -> bool:
+    """Whether the next factor is the sampled part of a vector, such as (y_S)."""
+    bracket = bracket_in(after[0]) if after else None
+    name = name_of(bracket.body) if bracket else None
+    return name is not None and name.below == (SAMPLE_LABEL,) and isinstance(name.base, Letter)
 
 
-def call(function: str, given: Sequence[Tree] | None, reader: Reader) -> Term:
-    """Without arguments, a function is taken at the values that its parameters' letters have."""
-    if function in reader.scope.estimators:
-        if given is None or len(given) != 1:
-            raise NoMeaning(f"the estimator {to_unicode(parse(function))} takes one vector")
-        return Estimate(function, reader.vector(given[0]))
-    meaning = reader.scope.functions[function]
-    if meaning.body is None:
-        raise NoMeaning(f"{to_unicode(parse(function))} has no exact definition")
-    return applied(function, meaning, given, reader).term(meaning.body)
+def _applied(estimator: Tree, after: tuple[Tree, ...], outside: Scope, scope: Scope) -> Found:
+    """The value of the estimator that was given for a parameter, at the outcomes that follow."""
+    bracket = bracket_in(after[0]) if after else None
+    outcomes = Argument(bracket.body if bracket else OUTCOME, scope)
+    inner = guarding(outside, (outcomes.tree,))
+    return at_outcomes(estimator, outcomes, inner), int(bracket is not None)
 
 
-def applied(name: str, meaning: Meaning, given: Sequence[Tree] | None, reader: Reader) -> Reader:
-    """The reader for a function's body, with its parameters bound."""
-    shown = to_unicode(parse(name))
-    trees = [Letter(each) for each in meaning.parameters] if given is None else given
-    if len(trees) != len(meaning.parameters):
-        raise NoMeaning(f"{shown} takes {len(meaning.parameters)} arguments, not {len(trees)}")
-    arguments, indices = {}, {}
-    for parameter, tree in zip(meaning.parameters, trees, strict=True):
-        if parameter in names.INDEX_LETTERS and (unit := reader.index(tree)):
-            indices[parameter] = unit
-        elif parameter == "p" and tree != Letter("p") and isinstance(tree, Styled | Scripted):
-            raise unknown(tree, "is a second design, and there is only one")
-        elif names.off_sample(tree) != Letter(parameter):
-            arguments[parameter] = Argument(tree, reader)
-        elif parameter in reader.arguments:
-            arguments[parameter] = reader.arguments[parameter]
-    return reader.inside(shown + "()", indices, arguments)
+def at_outcomes(estimator: Tree, outcomes: Argument | Unknown, scope: Scope) -> Term:
+    """An estimator's value: a function is given the outcomes, and an expression has them as y."""
+    name = name_of(estimator)
+    use = find(name, (), scope) if name and name.family not in scope.bindings else None
+    own = [name_of(each) for each in use.entry.parameters] if use else []
+    letters = [each.family for each in own if each and each.below] or [Name(OUTCOME)]
+    if name and isinstance(given := scope.bindings.get(name.family), Argument):
+        outside = replace(given.scope, taken=given.scope.taken | scope.taken, notes=scope.notes)
+        return at_outcomes(given.tree, outcomes, outside)
+    return scope.binding({letters[0]: outcomes}).term(estimator)
+
+
+def expanded(use: Use, scope: Scope) -> Term:
+    inner = inside(use, scope)
+    key = (use.entry, tuple(inner.indices.items()), inner.taken, inner.probing)
+    if not inner.bindings and key in scope.notes.expansions:
+        return scope.notes.expansions[key]
+    value = _body(use.entry, inner)
+    check_size(value, scope.notes)
+    if not inner.bindings:
+        scope.notes.expansions[key] = value
+    return value
+
+
+def _body(entry: Entry, scope: Scope) -> Term:
+    shown = quoted(entry.name.tree)
+    if entry.body is None:
+        raise Unsettled(f"{shown} is not defined: {entry.caveat}; {_CURE}")
+    if entry.caveat:
+        scope.convention(f"{shown} is read as {quoted(entry.body)}")
+        scope.doubt(entry.caveat)
+    if entry.rival and not scope.prefers(
+        f"{shown} is read as first defined, not as {quoted(entry.rival)}",
+        "redefine it with % exactmm: let",
+    ):
+        return scope.term(entry.rival)
+    if entry.otherwise is None:
+        if entry.conditions:
+            scope.doubt(f"{shown} is defined only where {quoted(entry.conditions[0])}")
+        return scope.term(entry.body)
+    case = all_of(condition(each, scope) for each in entry.conditions)
+    earlier = entry.otherwise
+    renamed = {
+        to_unicode(old): scope.indices[to_unicode(new)]
+        for old, new in zip(earlier.slots, entry.slots, strict=True)
+    }
+    rest = _body(
+        replace(earlier, conditions=()) if not earlier.otherwise else earlier,
+        scope.with_indices(renamed),
+    )
+    return Indicator(case) * scope.term(entry.body) + Indicator(negated(case)) * rest
+
+
+def _implied(name: Name, exponent: Tree | None, scope: Scope) -> Term | None:
+    """A meaning that follows from custom: S from S², I_ij, and the binomial C_N^n."""
+    if use := find(replace(name, above=(*name.above, TWO)), (), scope):
+        square = expanded(use, scope)
+        if isinstance(exponent, Numeral) and exponent.digits in ("4", "6", "8"):
+            return square ** (int(exponent.digits) // 2)
+        if getattr(name.base, "body", name.base) not in _DEVIATIONS:
+            raise Unsettled(f"only the square of {quoted(name.tree)} is defined; {_CURE}")
+        scope.convention(
+            f"{quoted(name.tree)} is read as the root of {quoted(use.entry.name.tree)}"
+        )
+        return raised(Apply("sqrt", (square,)), exponent, scope)
+    if joint := joint_indicator(name, scope):
+        return raised(joint, exponent, scope)
+    return None
+
+
+def french_binomial(head: Tree, scope: Scope) -> Term | None:
+    match head:
+        case Scripted(Letter("C"), Tree() as below, Tree() as above):
+            sizes = [side for side in (below, above) if POPULATION_SIZE in side.walk()]
+            if len(sizes) == 1 and not scope.vocabulary.entries_for(Letter("C")):
+                scope.convention(f"{quoted(head)} is read as a binomial coefficient")
+                return binomial(sizes[0], above if sizes[0] is below else below, scope)
+    return None
+
+
+def _arbitrary(
+    head: Tree, name: Name, exponent: Tree | None, after: tuple[Tree, ...], scope: Scope
+) -> Term:
+    """An undefined plain letter, with or without indices, is any real number."""
+    bracket = bracket_in(after[0]) if after else None
+    plain = isinstance(name.base, Letter) and not name.above
+    reserved = name.base in (POPULATION_SIZE, SAMPLE_SIZE, DELTA, INDICATOR) and name.below
+    if isinstance(name.base, Word) and " " in name.base.text:
+        raise Unsettled(f"“{quoted(head)}” is a quantity in words; write it in symbols")
+    if not plain or reserved or not all(map(scope.is_index, name.below)) or is_label(exponent):
+        shown = name.tree if exponent not in (None, TWO) and not is_label(exponent) else head
+        given = quoted(bracket) if bracket and name_of(bracket.body) else ""
+        raise Unsettled(f"{quoted(shown)}{given} is not defined; {_CURE}")
+    if name.base in _SETS and not name.below:
+        what = "is not defined" if exponent else "is a set, not a number"
+        raise Unsettled(f"{quoted(head)} {what}; {_CURE}")
+    _check_is_product(name, after, scope, defined=False)
+    _doubt_constant(head, name, exponent, scope)
+    scope.notes.constants[name.tree] = None
+    value = Symbol(name.family.latex, tuple(map(scope.index, name.below)))
+    return raised(value, exponent, scope)
+
+
+def _doubt_constant(head: Tree, name: Name, exponent: Tree | None, scope: Scope) -> None:
+    shown = quoted(name.tree)
+    kin = scope.vocabulary.entries_for(name.base)
+    if name.base in _DEVIATIONS and exponent == TWO:
+        scope.doubt(f"{quoted(head)} is not defined; {_CURE}")
+    if name.base == Letter(r"\delta") and len(name.below) == 2:
+        scope.doubt(f"{shown} may be Kronecker's delta; {_CURE}")
+    for entry in kin:
+        numbered = all(isinstance(label, Numeral) for label in entry.name.below)
+        if name.below and len(entry.name.below) == len(name.below) and numbered:
+            scope.doubt(f"{quoted(entry.name.tree)} is defined, but {shown} is read as arbitrary")
+        if not name.below and entry.slots and not entry.name.above:
+            scope.doubt(f"{shown} is read as a number, though {quoted(entry.name.tree)} is defined")
+        if not name.labels and not entry.name.labels and entry.arguments:
+            scope.doubt(f"{shown} is read as a number, though it is defined as a function")
+
+
+def _check_is_product(name: Name, after: tuple[Tree, ...], scope: Scope, *, defined: bool) -> None:
+    """Refuse to read f(x) as f times x."""
+    bracket = bracket_in(after[0]) if after else None
+    if bracket is None or (name == Name(SAMPLE_SIZE) and not is_sample(bracket.body)):
+        return
+    shown = quoted(name.tree) + quoted(bracket)
+    function = name.base in _FUNCTION_LETTERS and not defined
+    alone = name_of(bracket.body) is not None or isinstance(bracket.body, Numeral)
+    bracketed_for_power = after[0] is not bracket and not function
+    order = name.base in (Letter("O"), Letter("o"))
+    if order or len(members(bracket.body)) > 1 or (alone and not bracketed_for_power):
+        raise Unsettled(f"{shown} is not defined as a function; {_CURE}, or write · for a product")
+    if function and name.base not in bracket.walk():
+        scope.convention(f"{shown} is read as a product")
+        scope.doubt(f"{shown} may be a function; {_CURE}, or write · for a product")

@@ -14,8 +14,7 @@ from exactmm.errors import InputError
 from exactmm.logic import terms
 from exactmm.notation import parse
 from exactmm.notation.syntax import Infix
-from exactmm.reading.context import Context
-from exactmm.reading.interpreter import Interpreter
+from exactmm.reading import Context, read_term
 from exactmm.sampling import display
 from exactmm.sampling.bounds import Bounds
 from exactmm.sampling.design import Design, Sample
@@ -73,7 +72,7 @@ def _read(latex: str) -> terms.Term:
         match tree := parse(latex.strip().strip("$")):
             case Infix("relation", (_, body), ("=" | ":=",)):
                 tree = body
-        return Interpreter(reduce(Context.let, _SAMPLE_MEANS, Context()).scope).term(tree)
+        return read_term(tree, reduce(Context.let, _SAMPLE_MEANS, Context()))
     except InputError as error:
         cause = re.sub(r"; define it.*", "; write it out", error.cause)
         raise InputError(f"the estimator's formula cannot be read: {cause}") from None

@@ -1,0 +1,128 @@
+"""The symbols that need no definition: sizes, inclusion indicators and probabilities."""
+
+from exactmm.logic.terms import (
+    TRUE,
+    Constant,
+    DesignClass,
+    Inclusion,
+    Indicator,
+    Multiply,
+    SampleProbability,
+    Sum,
+    Term,
+    included,
+    unit,
+)
+from exactmm.notation.syntax import Infix, Letter, Numeral, Prose, Scripted, Styled, Tree, members
+from exactmm.reading.events import in_set
+from exactmm.reading.names import (
+    DESIGN_LETTER,
+    PI,
+    POPULATION_SIZE,
+    SAMPLE_SIZE,
+    UNITY,
+    Labels,
+    Name,
+    bracket_in,
+    is_sample,
+    unbracketed,
+)
+from exactmm.reading.scope import Scope
+
+DELTA, INDICATOR = Letter(r"\Delta"), Letter("I")
+
+_INDICATORS = frozenset(
+    {UNITY, INDICATOR, Letter(r"\chi")}
+    | {Styled(font, base) for font in (r"\mathbb", r"\mathbf") for base in (UNITY, INDICATOR)}
+)
+
+
+def built_in(name: Name, after: tuple[Tree, ...], scope: Scope) -> tuple[Term, int] | None:
+    """The meaning of a name, and how many of the factors after it belong to it."""
+    if name.above:
+        return None
+    if name.base == DESIGN_LETTER and of_sample(after) and not any(map(scope.is_index, name.below)):
+        return SampleProbability(), 1
+    if not name.below:
+        return (constant, 0) if (constant := _constant(name.base, scope)) else None
+    below = _digits_apart(name.below) if name.base in (PI, DELTA) else name.below
+    if not all(map(scope.is_index, below)):
+        return None
+    if name.base == PI:
+        return Inclusion(tuple(map(scope.index, below))), 0
+    if name.base == DELTA and len(below) == 2:
+        i, j = map(scope.index, below)
+        return Inclusion((i, j)) - Inclusion((i,)) * Inclusion((j,)), 0
+    if name.base in _INDICATORS and name.base != Letter(r"\chi") and len(below) == 1:
+        return included(scope.index(below[0])), int(of_sample(after))
+    return None
+
+
+def joint_indicator(name: Name, scope: Scope) -> Term | None:
+    """I_ij, where the document gives it no other meaning."""
+    if name.base != INDICATOR or name.above or len(name.below) < 2:
+        return None
+    if not all(map(scope.is_index, name.below)):
+        return None
+    scope.convention("I_ij is read as I_i I_j")
+    return Multiply(tuple(included(scope.index(label)) for label in name.below))
+
+
+def of_sample(after: tuple[Tree, ...]) -> bool:
+    """Whether the next factor is (s)."""
+    bracket = bracket_in(after[0]) if after else None
+    return bracket is not None and is_sample(bracket.body)
+
+
+def _digits_apart(below: Labels) -> Labels:
+    match below:
+        case (Numeral(digits),) if digits.isdigit() and len(digits) <= 3 and "0" not in digits:
+            return tuple(map(Numeral, digits))
+    return below
+
+
+def _constant(letter: Tree, scope: Scope) -> Term | None:
+    if letter == POPULATION_SIZE:
+        return Constant("N")
+    if letter == SAMPLE_SIZE and scope.vocabulary.has_fixed_size:
+        return Constant("n")
+    if letter == SAMPLE_SIZE and scope.size_is_random:
+        return size_of(Letter("S"), scope)
+    if letter == PI and scope.vocabulary.design == DesignClass.BERNOULLI:
+        return Constant("pi")
+    return None
+
+
+def size_of(where: Tree, scope: Scope) -> Term:
+    """The number of units in a set."""
+    inner, index = scope.binding_index("i")
+    belongs = in_set(index, where, inner.with_indices(scope.indices))
+    return Constant("N") if belongs == TRUE else Sum(unit(index), TRUE, Indicator(belongs))
+
+
+def indicator(head: Tree, after: tuple[Tree, ...], scope: Scope) -> tuple[Term, int] | None:
+    r"""``\mathbf 1_{\{i\in S\}}``, ``I(i\in S)``, ``1_S(i)`` and ``1_i``."""
+    base, below = (head.base, head.below) if isinstance(head, Scripted) else (head, None)
+    if base not in _INDICATORS:
+        return None
+    bracket = bracket_in(after[0]) if after else None
+    if below is None:
+        stated = bracket is not None and is_event(bracket.body)
+        return (Indicator(scope.event(bracket.body)), 1) if bracket and stated else None
+    if is_event(below):
+        return Indicator(scope.event(below)), int(of_sample(after))
+    if bracket and is_sample(below) and scope.is_index(bracket.body):
+        return included(scope.index(bracket.body)), 1
+    return (included(scope.index(below)), 0) if base == UNITY and scope.is_index(below) else None
+
+
+def is_event(tree: Tree) -> bool:
+    tree = unbracketed(tree)
+    if isinstance(tree, Infix):
+        return tree.level != "sum"
+    parts = members(tree)
+    return parts != (tree,) and (len(parts) < 2 or any(map(is_event, parts)) or _is_wordy(tree))
+
+
+def _is_wordy(tree: Tree) -> bool:
+    return any(isinstance(child, Prose) for child in tree.children)

@@ -1,0 +1,230 @@
+"""From two members, their relation and its conditions, to what is claimed."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from exactmm.logic.claims import Claim
+from exactmm.logic.substitution import substitute
+from exactmm.logic.terms import (
+    TRUE,
+    ZERO,
+    And,
+    Before,
+    Bound,
+    ForAll,
+    Formula,
+    Implies,
+    Member,
+    Multiply,
+    Node,
+    Not,
+    Or,
+    Position,
+    Relation,
+    Same,
+    Term,
+    conjuncts,
+    distinct,
+    number,
+    unit,
+)
+from exactmm.notation.syntax import Bracket, Cases, Infix, Prefix, Tree, members, relation
+from exactmm.reading.cases import cases_of
+from exactmm.reading.events import OPERATORS, among, condition, is_real_space
+from exactmm.reading.limits import check_size
+from exactmm.reading.names import Name, is_index_letter, name_of
+from exactmm.reading.scope import Scope, Unknown, Unsettled, quoted
+from exactmm.reading.vectors import as_family, entry_of, is_box, side_of_box
+
+
+@dataclass(frozen=True)
+class Written:
+    """One link of a chain as it was written, with the conditions of the chain."""
+
+    left: Tree
+    operator: str
+    right: Tree
+    conditions: tuple[Tree, ...] = ()
+    shared: tuple[Tree, ...] = ()
+
+
+def claims(link: Written, scope: Scope) -> list[Claim]:
+    """What a link claims: one thing, unless a side has cases, is a box, or is an interval.
+
+    The hypotheses are those of its own conditions that hold for all units.
+    """
+    scope = scope.binding({name: Unknown(name.latex) for name in ranging_vectors(link, scope)})
+    found = []
+    for claimed, cases in _relations(link.left, link.operator, link.right, scope):
+        check_size(claimed, scope.notes)
+        _check_bounds(claimed, allowed=True)
+        own = [each for part in link.conditions for each in _conditions(part, scope)]
+        shared = [each for part in link.shared for each in _shared(part, claimed, scope)]
+        found.append(_claim(claimed, cases, own + shared, scope))
+    return found
+
+
+def ranging_vectors(link: Written, scope: Scope) -> list[Name]:
+    """The letters of "for all y ∈ Θ", which stand for any vector whatever they meant before."""
+    found = []
+    for part in link.conditions:
+        if isinstance(part, Infix) and part.operators == (r"\in",):
+            name, where = name_of(part.operands[0]), part.operands[1]
+            spans = is_box(where, scope) or (is_real_space(where) and name_of(where) != Name(where))
+            if name and not name.below and name not in scope.vocabulary.signs and spans:
+                found.append(name)
+    return found
+
+
+def _conditions(part: Tree, scope: Scope) -> tuple[Formula, ...]:
+    if isinstance(part, Infix | Prefix):
+        return conjuncts(condition(part, scope))
+    if is_index_letter(part):
+        scope.index(part)
+    elif not name_of(part):
+        raise Unsettled(f"{quoted(part)} is not a condition that can be read")
+    return ()
+
+
+def _shared(part: Tree, claimed: Relation, scope: Scope) -> Iterator[Formula]:
+    for each in _conditions(part, scope.aside()):
+        if each.free <= claimed.free | {unit(i) for i in each.units if not _is_on_units(each)}:
+            yield each
+
+
+def _relations(
+    left: Tree, operator: str, right: Tree, scope: Scope
+) -> Iterator[tuple[Relation, tuple[Formula, ...]]]:
+    if operator not in OPERATORS:
+        yield from ((each, ()) for each in _memberships(left, operator, right, scope))
+    elif isinstance(left, Cases) or isinstance(right, Cases):
+        sides = (cases_of(x, scope) if isinstance(x, Cases) else [(x, TRUE)] for x in (left, right))
+        firsts, seconds = sides
+        pairs = ((a, b, conjuncts(And((p, q)))) for a, p in firsts for b, q in seconds)
+        for first, second, case in pairs:
+            if not any(Not(each) in case for each in case):
+                yield Relation(scope.term(first), OPERATORS[operator], scope.term(second)), case
+    elif family := as_family(left) or as_family(right):
+        index = scope.binding_index(family[0])[1]
+        inner = scope.with_indices({**scope.indices, family[0]: index})
+        entries = [entry_of(side, index, inner) for side in (left, right)]
+        over = condition(family[2], inner) if family[2].operators == (r"\in",) else TRUE  # type: ignore[attr-defined]
+        yield Relation(entries[0], OPERATORS[operator], entries[1]), conjuncts(over)
+    elif operator == "=" and is_box(left, scope) and is_box(right, scope):
+        index = scope.binding_index("i")[1]
+        ends = (_ends(side, index, scope) for side in (left, right))
+        yield from ((Relation(a, "=", b), ()) for a, b in zip(*ends, strict=True))
+    else:
+        yield Relation(scope.term(left), OPERATORS[operator], scope.term(right)), ()
+
+
+def _ends(box: Tree, index: str, scope: Scope) -> list[Term]:
+    side, inner = side_of_box(box, index, scope)
+    if side.opening + side.closing != "[]" or len(members(side.body)) != 2:
+        raise Unsettled(f"{quoted(box)} is not a box of closed intervals")
+    return [inner.term(end) for end in members(side.body)]
+
+
+def _memberships(left: Tree, operator: str, right: Tree, scope: Scope) -> Iterator[Relation]:
+    """Membership of a set of numbers, as relations."""
+    if operator != r"\in" or not (isinstance(right, Bracket) or is_box(right, scope)):
+        raise Unsettled(f"{quoted(relation(left, operator, right))} is not a claim about numbers")
+    if isinstance(right, Bracket):
+        value, side, inner = scope.term(left), right, scope
+    else:
+        index = scope.binding_index("i")[1]
+        value, (side, inner) = entry_of(left, index, scope), side_of_box(right, index, scope)
+    if side.opening == r"\{":
+        gaps = tuple(value - inner.term(each) for each in members(side.body))
+        yield Relation(Multiply(gaps), "=", ZERO)
+    else:
+        yield from (x for x in conjuncts(among(value, side, inner)) if isinstance(x, Relation))
+
+
+def _check_bounds(node: Node, *, allowed: bool) -> None:
+    if isinstance(node, Bound) and not allowed:
+        raise Unsettled(f"a {node.kind} is read only as a whole side of a relation")
+    if any(isinstance(each, Bound) for each in node.walk()):
+        for child in node.children:
+            _check_bounds(child, allowed=isinstance(node, Relation | Bound))
+
+
+def _is_on_units(formula: Formula) -> bool:
+    """Whether a condition only picks units, and says nothing of their values."""
+    return all(isinstance(x, Same | Before | Member | Not | And | Or) for x in formula.walk())
+
+
+def _claim(
+    claimed: Relation, cases: tuple[Formula, ...], stated: list[Formula], scope: Scope
+) -> Claim:
+    conditions, hypotheses = list(cases), []
+    own = {*claimed.units, *(i for each in cases for i in each.units), *scope.indices.values()}
+    for each in dict.fromkeys(stated):
+        if _is_on_units(each) and not own.intersection(each.units):
+            scope.doubt("a condition after the claim names no index that is free in it")
+        elif isinstance(each, ForAll) or (each.units and _is_for_all(each, own, scope)):
+            hypotheses.append(closed(each, (), scope))
+        else:
+            conditions.append(each)
+    while same := next((each for each in conditions if _joins_units(each, scope)), None):
+        kept, dropped = sorted(same.units, key=lambda i: i not in scope.indices.values())
+        claimed = substitute(claimed, {unit(dropped): kept})
+        conditions = [substitute(x, {unit(dropped): kept}) for x in conditions if x != same]
+    needed = (each for each in conditions if not _is_distinctness(each, claimed, scope))
+    return Claim(claimed, tuple(dict.fromkeys(needed)), tuple(hypotheses), scope.vocabulary.design)
+
+
+def _is_for_all(formula: Formula, own: set[str], scope: Scope) -> bool:
+    """Whether ``y_i>0`` is said of every unit, and not just of the i in the claim."""
+    if _is_on_units(formula):
+        return False
+    if not set(formula.units) <= own:
+        return True
+    convention = f"a condition on unit {formula.units[0]} is taken for that unit only"
+    return not scope.prefers(convention, "state it for all units with % exactmm: assume")
+
+
+def _joins_units(formula: Formula, scope: Scope) -> bool:
+    free = set(formula.units) - set(scope.indices.values())
+    return isinstance(formula, Same) and len(formula.units) == 2 and bool(free)
+
+
+def _is_distinctness(formula: Formula, claimed: Relation, scope: Scope) -> bool:
+    """Whether a condition says what different free letters say already."""
+    free = set(claimed.units) - set(scope.indices.values())
+    unequal = isinstance(formula, Not) and isinstance(formula.body, Same)
+    return unequal and len(formula.units) == 2 and set(formula.units) <= free
+
+
+def numbered(units: Iterable[str]) -> tuple[Formula, ...]:
+    """The conditions that each index that is a numeral is the unit with that number."""
+    return tuple(Relation(Position(i), "=", number(int(i))) for i in units if i.isdigit())
+
+
+def closed(body: Formula, conditions: Sequence[Formula], scope: Scope) -> Formula:
+    """``body`` for all distinct units, samples and signs that no quantifier outside has bound."""
+    outside = scope.quantified | set(map(unit, scope.indices.values()))
+    free = body.free.union(*(each.free for each in conditions)) - outside
+    units = tuple(sorted(name for kind, name in free if kind == "unit"))
+    guards = (*distinct(units), *numbered(units), *conditions)
+    formula = Implies(And(guards), body) if guards else body
+    for variable in sorted(free, reverse=True):
+        if variable.kind in ("unit", "sample", "signs"):
+            formula = ForAll(variable, formula)
+    return formula
+
+
+def with_free_letters(scope: Scope, members_: Iterable[Tree], conditions: Iterable[Tree]) -> Scope:
+    """The scope of a chain, which knows the index letters that are free anywhere in it."""
+    trial = scope.aside()
+    for tree in members_:
+        try:
+            trial.term(tree)
+        except Unsettled:
+            continue
+    for tree in conditions:
+        try:
+            _conditions(tree, trial)
+        except Unsettled:
+            continue
+    return replace(scope, elsewhere=scope.elsewhere | set(trial.notes.free_letters))
