@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 
 from exactmm.budget import Budget, OutOfTime
 from exactmm.finite.boxes import obstacle
@@ -39,7 +40,9 @@ def examine(
     found = _outcome(campaigns)
     if found.witness is None:
         return found
-    symbolic = verify(claim, max_n=max(max_n, found.witness.size), budget=budget.share(0.7))
+    symbolic = verify(
+        claim, max_n=max(max_n, found.witness.size), budget=budget.share(0.4 if light else 0.7)
+    )
     reached = symbolic.max_n or 0
     if symbolic.reason and not light:
         found = _scrutinised(campaigns, budget, reached + 1)
@@ -82,7 +85,7 @@ def refute(
     light: bool = False,
     estimators: Sequence[Procedure] = (),
 ) -> Finding:
-    """The search alone. Unless it is ``light``, it goes on to ``max_n`` units, and to 8 at least."""
+    """The search alone. Unless it is ``light``, it goes up to ``max_n`` units, or 8 if more."""
     versions = _versions(claim, estimators)
     if unusable := _unusable(versions):
         return unusable
@@ -124,9 +127,9 @@ def _searched(
             return campaigns
         if light and campaign.witness:
             break
-    for campaign in campaigns:
+    for briefly, campaign in product((True, False), campaigns):
         if not any(each.witness or each.counterexample for each in campaigns):
-            campaign.find_witness(budget.share(0.7 / len(campaigns)))
+            campaign.find_witness(budget.share(0.7 / len(campaigns)), briefly=briefly)
     for position, campaign in enumerate(campaigns):
         if not any(each.counterexample for each in campaigns):
             campaign.look_further(budget.share(1 / (len(campaigns) - position)), light=light)

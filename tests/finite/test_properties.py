@@ -5,6 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations_with_replacement
 
+import pytest
 from flint import fmpq
 from hypothesis import given, settings
 
@@ -73,8 +74,8 @@ def test_the_evaluator_agrees_with_brute_force(random):
         expected = brute_force.value(term, replace(world, strict=True))
     except brute_force.NoValue as error:
         if not error.args:  # undefined, and not merely irrational
-            with suppress(Undefined):
-                raise AssertionError(f"an undefined term was given {evaluated(term, world)}")
+            with pytest.raises(Undefined):
+                evaluated(term, world)
     else:
         assert evaluated(term, world) == exact(expected)
 

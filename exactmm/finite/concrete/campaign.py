@@ -20,7 +20,7 @@ LARGE_SIZES = (12, 25)
 
 
 class Campaign:
-    """Searches in stages of growing effort. A stage ends early at a counterexample or its budget."""
+    """Searches in stages of growing effort, each cut short by a counterexample or its budget."""
 
     def __init__(self, claim: Claim, aim: Sequence[int] = ()) -> None:
         self.trial = Trial(claim, Budget(0))
@@ -63,7 +63,7 @@ class Campaign:
             self.counterexample = self.trial.instance(smallest(self.search, found))
 
     def illustrate(self, budget: Budget) -> None:
-        """Plain instances of the least size that has proper ones, whether the claim holds or not."""
+        """Plain instances of the least size that has proper ones, even if the claim fails."""
         with self._stage(budget):
             for size, plain in product(self._witness_sizes(), (True, False)):
                 try:
@@ -84,15 +84,14 @@ class Campaign:
                 if typical:
                     survey(size, 2, 600, plain=True)
 
-    def find_witness(self, budget: Budget) -> None:
+    def find_witness(self, budget: Budget, *, briefly: bool = False) -> None:
         """More instances, and larger ones, until one is a witness."""
+        small = max(self.trial.least_size, 3)
         with self._stage(budget):
-            for size in self._witness_sizes():
+            for size in self._witness_sizes()[: 1 if briefly else None]:
                 if self.witness:
                     return
-                self.search.survey(
-                    size, 8, 20_000 if size <= max(self.trial.least_size, 3) else 3000
-                )
+                self.search.survey(size, 4, 3000 if briefly or size > small else 20_000)
 
     def look_further(self, budget: Budget, *, light: bool) -> None:
         """Larger populations, on which a formula may fail for the first time."""

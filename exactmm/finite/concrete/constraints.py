@@ -45,9 +45,9 @@ class Grounding:
         match formula:
             case t.Relation(left, operator, right):
                 a, b = self.evaluator.function(left), self.evaluator.function(right)
-                operator = operator if true else _DENIALS[operator]
+                wanted = operator if true else _DENIALS[operator]
                 yield Constraint(
-                    lambda s: a(s, at) - b(s, at), operator, self._entries(formula, at)
+                    lambda s: a(s, at) - b(s, at), wanted, self._entries(formula, at)
                 )
             case t.Not(body):
                 yield from self.constraints(body, at, not true)

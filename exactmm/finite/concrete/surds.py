@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from functools import total_ordering
 from math import gcd, isqrt, prod
 
-from flint import fmpq, fmpz
+from flint import fmpq
 
-MAX_RADICAND_BITS = 100
 MAX_ROOTS = 64
+MAX_INVERTED_ROOTS = 8
+SMALL_PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31)
 
 
 class Undefined(ArithmeticError):
@@ -18,11 +19,11 @@ class Undefined(ArithmeticError):
 
 
 @total_ordering
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Surd:
-    """An irrational sum of multiples of √d, for distinct squarefree d.
+    """An irrational sum of multiples of √d, where no two radicands d multiply to a square.
 
-    Such roots are linearly independent over the rationals, so equal numbers are spelled alike.
+    Such roots are linearly independent over the rationals, so the sum is never zero.
 
     >>> print((square_root(fmpq(2)) - 1) ** -1)
     1 + sqrt(2)
@@ -34,6 +35,8 @@ class Surd:
         return _collected((*self.roots, *_roots(other)))
 
     def __mul__(self, other: Real | int) -> Real:
+        if len(self.roots) * len(_roots(other)) > 4 * MAX_ROOTS:
+            raise Undefined
         return _collected(
             (d * e // gcd(d, e) ** 2, x * y * gcd(d, e))
             for d, x in self.roots
@@ -51,10 +54,27 @@ class Surd:
     def __rsub__(self, other: Real | int) -> Real:
         return -self + other
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Surd):
+            return False
+        return not isinstance(difference := self - other, Surd) and difference == 0
+
+    def __hash__(self) -> int:
+        return len(self.roots)
+
     def _inverse(self) -> Real:
-        prime = int(fmpz(self.roots[-1][0]).factor()[0][0])
-        conjugate = Surd(tuple((d, x if d % prime else -x) for d, x in self.roots))
-        return conjugate * (self * conjugate) ** -1
+        """By conjugates, each of which takes one factor out of the radicands."""
+        numerator: Real = fmpq(1)
+        denominator: Real = self
+        for _ in range(MAX_INVERTED_ROOTS):
+            if not isinstance(denominator, Surd):
+                return numerator * denominator**-1
+            factor = denominator.roots[-1][0]
+            for d, _ in denominator.roots:
+                factor = gcd(factor, d) if gcd(factor, d) > 1 else factor
+            conjugate = Surd(tuple((d, x if d % factor else -x) for d, x in denominator.roots))
+            numerator, denominator = conjugate * numerator, conjugate * denominator
+        raise Undefined
 
     def __pow__(self, exponent: int) -> Real:
         base = self if exponent >= 0 else self._inverse()
@@ -78,7 +98,7 @@ class Surd:
 
     def _within(self, bits: int) -> fmpq:
         """A rational that is off by less than ``_spread`` / 2^bits."""
-        return sum((x * isqrt(d << 2 * bits) for d, x in self.roots), fmpq(0)) / 2**bits
+        return sum((x * isqrt(d << 2 * bits) for d, x in self.roots), fmpq(0)) / (1 << bits)
 
     @property
     def approximation(self) -> fmpq:
@@ -106,13 +126,11 @@ def approximately(value: Real) -> fmpq:
 def square_root(value: Real) -> Real:
     if isinstance(value, Surd) or value < 0:
         raise Undefined
-    radicand = value.p * value.q
-    if radicand.is_square():
-        return fmpq(radicand.isqrt(), value.q)
-    if radicand.bit_length() > MAX_RADICAND_BITS:
-        raise Undefined
-    squarefree = prod(int(prime) for prime, power in radicand.factor() if power % 2)
-    return Surd(((squarefree, fmpq((radicand // squarefree).isqrt(), value.q)),))
+    radicand, multiple = int(value.p * value.q), fmpq(1, value.q)
+    for prime in SMALL_PRIMES if radicand else ():
+        while radicand % prime**2 == 0:
+            radicand, multiple = radicand // prime**2, multiple * prime
+    return _collected([(radicand, multiple)])
 
 
 def _roots(value: Real | int) -> tuple[tuple[int, fmpq], ...]:
@@ -120,10 +138,15 @@ def _roots(value: Real | int) -> tuple[tuple[int, fmpq], ...]:
 
 
 def _collected(terms: Iterable[tuple[int, fmpq]]) -> Real:
-    total: dict[int, fmpq] = {}
+    total = {1: fmpq(0)}
     for d, x in terms:
-        total[d] = total.get(d, 0) + x
+        for e in total:
+            if (root := isqrt(d * e)) ** 2 == d * e:
+                total[e] += x * fmpq(root, e)  # √d = (√(de)/e)·√e
+                break
+        else:
+            total[d] = x
     roots = tuple(sorted((d, x) for d, x in total.items() if x))
     if len(roots) > MAX_ROOTS:
         raise Undefined
-    return Surd(roots) if any(d > 1 for d, _ in roots) else total.get(1, fmpq(0))
+    return Surd(roots) if any(d > 1 for d, _ in roots) else total[1]

@@ -1,9 +1,10 @@
 """One claim, tried in one world after another."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import permutations, product
+from math import perm, prod
 from random import Random
 
 from flint import fmpq
@@ -18,6 +19,7 @@ from exactmm.logic import terms as t
 from exactmm.logic.claims import Claim
 
 MAX_NAMED_UNIT = 12
+MAX_CHOICES = 120  # of units for the free indices, in one world
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,7 @@ class Trial:
         self.plain_hypotheses = [h for h in claim.hypotheses if not any(map(_is_costly, h.walk()))]
         self._named = _named_units(claim.units)
         self._indices = [t.unit(i) for i in claim.units if t.unit(i) not in self._named]
+        self._costs: dict[int, tuple[int, int]] = {}
         self._grids = {
             points.variable: points.steps + 1 for points in map(grid, self.nodes) if points
         }
@@ -65,19 +68,32 @@ class Trial:
 
     def cost(self, size: int, samples: int) -> int:
         """About how many operations `read` takes in a world of this size."""
-        ranges = {"unit": size, "sample": samples, "signs": 2**size}
-        total = samples * size + sum(size**arity for _, arity in self.families)
-        for node in self.nodes:
-            if node.children:
-                count = 2**size if isinstance(node, t.SampleSum) else 1
-                for variable in node.free | {getattr(node, "variable", t.DESIGN)}:
-                    count *= ranges.get(variable.kind) or self._grids.get(variable, 1) ** size
-                total += count
-        return total
+        if size not in self._costs:
+            self._costs[size] = self._cost(size)
+        fixed, each = self._costs[size]
+        return fixed + each * samples
+
+    def _cost(self, size: int) -> tuple[int, int]:
+        """The operations that are done once, and those that are done for each sample."""
+        ranges = {"unit": size, "signs": 2**size}
+        costs = [sum(size**arity for _, arity in self.families), size]
+        for node in (node for node in self.nodes if node.children):
+            variables = node.free | {getattr(node, "variable", t.DESIGN)}
+            count = prod(ranges.get(v.kind) or self._grids.get(v, 1) ** size for v in variables)
+            choices = size ** len(variables.intersection(self._indices))
+            count = count * min(choices, MAX_CHOICES) // choices
+            costs[t.SAMPLE in variables] += count
+            costs[0] += count << size if isinstance(node, t.SampleSum) else 0
+        return costs[0], costs[1]
 
     def places(self, scene: Scene) -> Iterator[Place]:
-        """Every choice of distinct units, a possible sample and signs."""
-        for units in permutations(self._unnamed_units(scene), len(self._indices)):
+        """Each choice of distinct units, or many of them; with every possible sample and signs."""
+        others, count = self._unnamed_units(scene), len(self._indices)
+        choices: Iterable[Sequence[int]] = permutations(others, count)
+        if perm(len(others), count) > MAX_CHOICES:
+            random = Random(0)
+            choices = [others[:count], *(random.sample(others, count) for _ in range(MAX_CHOICES))]
+        for units in choices:
             for draws in product(*map(scene.range, self._random)):
                 yield self._place((*units, *draws))
 

@@ -20,7 +20,7 @@ def _general(random: Random) -> fmpq:
 
 
 def _proportion(random: Random) -> fmpq:
-    return fmpq(random.randint(1, 11), 12)
+    return fmpq(random.randint(1, 19), 20)
 
 
 def _any_magnitude(random: Random) -> fmpq:
@@ -28,14 +28,15 @@ def _any_magnitude(random: Random) -> fmpq:
 
 
 _PLAIN = (_integer(0, 1), _integer(1, 2), _integer(-1, 2), _integer(1, 4))
-_VARIED = (*_PLAIN, _general, _integer(1, 19), _integer(10, 14), _proportion, _any_magnitude)
+_GENERAL = (_general, _general, _integer(1, 19), _proportion)
+_VARIED = (*_PLAIN, *_GENERAL, _integer(10, 14), _any_magnitude)
 
 
 def draw_values(
     entries: Sequence[Entry], random: Random, *, general: bool, plain: bool
 ) -> dict[Entry, fmpq]:
     """``general`` values are unlikely to satisfy any equation; ``plain`` ones are easy to read."""
-    styles = (_general, _integer(1, 19)) if general else _PLAIN if plain else _VARIED
+    styles = _GENERAL if general else _PLAIN if plain else _VARIED
     shared = random.choice(styles) if random.random() < 0.6 else None
     values: dict[Entry, fmpq] = {}
     for _, family in groupby(entries, key=lambda entry: (entry[0], len(entry[1]))):

@@ -7,7 +7,7 @@ and so is the linear program that finds the weights; the sum is then checked exa
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from fractions import Fraction
-from itertools import chain, combinations_with_replacement, islice
+from itertools import chain, combinations_with_replacement, islice, product
 
 from flint import fmpq
 
@@ -189,13 +189,12 @@ def _multiple(fact: Fact, multiplier: Monomial, side: int, signs: Signs) -> Fact
 def _products(denial: Fact, facts: list[Fact]) -> list[Fact]:
     """Products of two inequalities that bear on the goal, at least one of them short."""
     bearing = [f for f in facts if f.signs != NULL and len(f.value) > 1 and f.atoms & denial.atoms]
-    bearing.sort(key=lambda fact: len(fact.atoms - denial.atoms))
-    pairs = combinations_with_replacement(bearing[:MAX_MULTIPLIED_FACTS], 2)
-    return [
-        Fact(a.value * b.value, times(a.signs, b.signs))
-        for a, b in pairs
-        if min(lengths := (len(a.value), len(b.value))) <= (4 if max(lengths) <= 4 else 2)
-    ]
+    bearing.sort(key=lambda f: (len(f.atoms - denial.atoms), -len(f.atoms) * (len(f.value) > 4)))
+    short = [fact for fact in bearing if len(fact.value) <= 4][:MAX_MULTIPLIED_FACTS]
+    long = [fact for fact in bearing if len(fact.value) > 4][:MAX_MULTIPLIED_FACTS]
+    binomials = [fact for fact in bearing if len(fact.value) == 2][:3]
+    pairs = (*combinations_with_replacement(short, 2), *product(binomials, long))
+    return [Fact(a.value * b.value, times(a.signs, b.signs)) for a, b in pairs]
 
 
 def _squares(denied: Polynomial, signs: Signs) -> Iterator[Fact]:

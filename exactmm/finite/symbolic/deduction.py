@@ -169,7 +169,7 @@ class Deduction:
         return self._combines(goal, known.facts, known, thorough=True)
 
     def _by_factors(self, goal: Fact, known: Knowledge, depth: int) -> bool:
-        """Find the sign of each factor; the last in doubt must have the one that is still needed."""
+        """Find the sign of each factor; the last in doubt must have the one still needed."""
         number, factors = goal.value.factors()
         signs, doubtful = sign_of(number), []
         for factor, k in factors.items():
@@ -231,11 +231,14 @@ class Deduction:
             return False
         groups = goal.value.grouped(lambda m: bool(roots & powers(m[2]).keys()))
         gains = goal.value.grouped(lambda m: goal.value.terms[m] > 0).get(True, ZERO)
-        for u in dict.fromkeys((gains, *groups.values())):
-            squares = Fact(known.reduce(u**2 - (u - goal.value) ** 2), goal.signs)
-            if u and u != goal.value and self._positive(Fact(u, NONNEGATIVE), known, 1):
-                return self._positive(squares, known, depth)
-        return False
+        return any(
+            self._positive(Fact(u, NONNEGATIVE), known, 1)
+            and self._positive(
+                Fact(known.reduce(u**2 - (u - goal.value) ** 2), goal.signs), known, depth
+            )
+            for u in dict.fromkeys((gains, *groups.values()))
+            if u and u != goal.value
+        )
 
     def _by_discriminant(self, goal: Fact, known: Knowledge, depth: int) -> bool:
         """ax² + bx + c ≥ 0 if a ≥ 0, c ≥ 0 and 4ac ≥ b²; for a > 0, c takes care of itself."""

@@ -16,6 +16,7 @@ from exactmm.finite.symbolic.polynomials import (
     ONE,
     ZERO,
     Polynomial,
+    TooLarge,
     bits,
     constant,
     product,
@@ -26,6 +27,7 @@ from exactmm.logic.terms import DesignClass
 FIXED = (DesignClass.FIXED_SIZE, DesignClass.SRS)
 INDEPENDENT = (DesignClass.POISSON, DesignClass.BERNOULLI)
 MAX_CELL_UNITS = 3
+MAX_LISTED_SIZE = 12
 
 
 class GenericDesign:
@@ -40,7 +42,13 @@ class GenericDesign:
     @property
     def samples(self) -> list[int]:
         """The samples that some design of the class can draw."""
-        return list(range(1 << self.size)) if self.n is None else self._subsets(self.n)
+        return [s for s in self.subsets if self.n in (None, s.bit_count())]
+
+    @property
+    def subsets(self) -> range:
+        if self.size > MAX_LISTED_SIZE:
+            raise TooLarge
+        return range(1 << self.size)
 
     @property
     def expected_size(self) -> Polynomial:
@@ -85,27 +93,30 @@ class GenericDesign:
     def equations(self) -> Iterator[Fact]:
         """The relations among the coordinates that are in use."""
         if self._enumerated and self.kind in INDEPENDENT:
-            for chance in map(self.inclusion, self._subsets(1)):
+            for chance in map(self.inclusion, self._of_order(1)):
                 yield Fact(chance + self._miss(chance) - ONE, NULL)
         elif self._enumerated:
-            pairs = self._subsets(2) if self.kind == DesignClass.PAIRWISE_INDEPENDENT else []
-            for units in sorted({*self._inclusions, *self._subsets(1), *pairs}):
+            pairs = self._of_order(2) if self.kind == DesignClass.PAIRWISE_INDEPENDENT else []
+            for units in sorted({*self._inclusions, *self._of_order(1), *pairs}):
                 chances = (self.probability(s) for s in self.samples if s & units == units)
                 yield Fact(total(chances) - self.inclusion(units), NULL)
         elif self.n is not None and self.kind == DesignClass.FIXED_SIZE:
             # E[I_A |S|] = n π_A
             for order in range(min(max(map(int.bit_count, self._inclusions)), self.n)):
-                for units in self._subsets(order):
+                for units in self._of_order(order):
+                    self.atoms.budget.check()
                     joint = total(self.inclusion(units | 1 << j) for j in range(self.size))
                     yield Fact(joint - self.inclusion(units).scaled(self.n), NULL)
 
     def bounds(self) -> Iterator[Fact]:
         """That each pattern of inclusion on a few units has a probability of at least 0."""
         widest = 1 if self.kind in INDEPENDENT else MAX_CELL_UNITS
-        singles = self._subsets(1) if len(self._inclusions) > 1 else []
+        singles = self._of_order(1) if len(self._inclusions) > 1 else []
         for units in sorted({*self._inclusions, *singles}):
             if 0 < units.bit_count() <= widest and self.kind != DesignClass.SRS:
-                parts = [part for part in range(units + 1) if part & units == part]
+                parts = [0]
+                for i in bits(units):
+                    parts += [part | 1 << i for part in parts]
                 for cell in parts[:-1]:
                     terms = (
                         self.inclusion(part).scaled((-1) ** (part ^ cell).bit_count())
@@ -114,5 +125,5 @@ class GenericDesign:
                     )
                     yield Fact(total(terms), NONNEGATIVE)
 
-    def _subsets(self, order: int) -> list[int]:
+    def _of_order(self, order: int) -> list[int]:
         return [sum(1 << i for i in chosen) for chosen in combinations(range(self.size), order)]

@@ -129,7 +129,7 @@ class Expansion:
                 mean = total(p * self.value(body, place) for p, place in self.points(variable, at))
                 return mean if self.enumerating else self.moments.mean(mean, self.mask(variable))
             case t.SampleSum(body):
-                return total(self.value(body, {**at, t.SAMPLE: s}) for s in range(1 << self.size))
+                return total(self.value(body, {**at, t.SAMPLE: s}) for s in self.design.subsets)
             case t.Fold(operation):
                 return self._fold(operation, self.entries(node, at))
             case t.Apply(function, arguments):

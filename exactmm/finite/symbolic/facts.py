@@ -33,8 +33,8 @@ def times(first: int, second: int) -> int:
 
 def plus(first: int, second: int) -> int:
     """The possible signs of a sum."""
-    either = (first | second) & NONZERO
-    return ANY if either == NONZERO else either | first & second & NULL
+    cancelling = first & opposite(second) & NONZERO
+    return ANY if cancelling else (first | second) & NONZERO | first & second & NULL
 
 
 def raised(signs: int, exponent: int) -> int:

@@ -22,7 +22,7 @@ from exactmm.finite.symbolic.facts import (
     within,
 )
 from exactmm.finite.symbolic.moments import Moments
-from exactmm.finite.symbolic.polynomials import ONE, Polynomial, bits, powers, term, variable
+from exactmm.finite.symbolic.polynomials import ONE, Polynomial, bits, powers, term, total, variable
 from exactmm.logic import terms as t
 from exactmm.logic.substitution import fresh, substitute
 
@@ -88,6 +88,37 @@ def projections(expansion: Expansion) -> Iterator[Fact]:
             own = bits(over & ~SAMPLE_BIT)
             observed = [term((atoms.owners(1 << bit), 1 << bit, 0)) for bit in own]
             yield _bessel(moments, variable(*powers(exponents)), [ONE, *observed], over)
+
+
+def covariances(expansion: Expansion) -> Iterator[Fact]:
+    """That Σ Δ_ij v_i v_j is a variance, for v_i = y_i and y_i/π_i; and that Δ_ij² ≤ Δ_ii Δ_jj."""
+    design, moments, units = expansion.design, expansion.moments, range(expansion.size)
+    pairs = [a.units for a in expansion.atoms.table if a.mean == (SAMPLE_BIT, (a.units, 0, 0))]
+    if not (pairs := [pair for pair in pairs if pair.bit_count() == 2]):
+        return
+    pi = [design.inclusion(1 << i) for i in units]
+    centred = [term((1 << i, 0, 0)) - pi[i] for i in units]
+    for i, j in map(bits, pairs if len(pairs) == 1 else ()):
+        yield from _cauchy_schwarz(moments, centred[i], centred[j], SAMPLE_BIT)
+    symbols = (node for node, _ in list(expansion.expanded) if isinstance(node, t.Symbol))
+    for name in dict.fromkeys(symbol.name for symbol in symbols if len(symbol.indices) == 1):
+        y = [expansion.value(t.Symbol(name, ("i",)), {t.unit("i"): i}) for i in units]
+        for weights in ([ONE] * expansion.size, list(map(expansion.atoms.inverse, pi))):
+            error = total(centred[i] * y[i] * weights[i] for i in units)
+            yield Fact(moments.mean(error**2, SAMPLE_BIT), NONNEGATIVE)
+
+
+def triangles(expansion: Expansion) -> Iterator[Fact]:
+    """That the absolute value of a sum is at most the sum of its terms' absolute values."""
+    for (node, _), (value, at) in list(expansion.expanded.items()):
+        if isinstance(node, t.Apply) and node.function == "abs":
+            terms = expansion.value(node.arguments[0], at).terms
+            if 1 < len(terms) <= 2 * expansion.size:
+                sizes = (
+                    expansion.atoms.absolute(term((0, 0, e))) * term((i, 0, 0)).scaled(abs(c))
+                    for (i, _, e), c in terms.items()
+                )
+                yield Fact(total(sizes) - value, NONNEGATIVE)
 
 
 def suprema(expansion: Expansion) -> Iterator[Statement]:

@@ -91,7 +91,7 @@ class Moments:
         return moment if over & SAMPLE_BIT else moment * term((seen, 0, 0))
 
     def consequences(self, facts: Iterable[Fact]) -> list[Fact]:
-        """Means of multiples of facts that hold everywhere, chosen to involve the moments in use."""
+        """Means of multiples of facts that hold everywhere, aimed at the moments in use."""
         random = [(fact, self.atoms.varies(fact.value)) for fact in facts if fact.signs != NONZERO]
         random = [(fact, varies) for fact, varies in random if varies]
         found: dict[tuple[Fact, Monomial, int], Fact] = {}

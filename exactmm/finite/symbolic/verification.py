@@ -1,6 +1,6 @@
 """A claim at one population size, for every design of its class and all values of its symbols."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import dropwhile, permutations, product
 
@@ -53,6 +53,8 @@ class Verification:
         self._variables = {variable for node in nodes for variable in node.free}
         random = any(variable.kind in ("design", "signs") for variable in self._variables)
         self._methods = [Method(False, False), Method(False, True)]
+        # For an equation, plain algebra costs little even when it fails.
+        self._always_first = self._methods[:1] if claim.relation.operator == "=" else []
         if random:
             self._methods += [Method(True, False), Method(True, True)]
         if not any(variable.kind == "estimator" for variable in self._variables):
@@ -67,7 +69,7 @@ class Verification:
     def _holds(self, size: int, n: int | None) -> bool:
         self.outgrown = False
         for method in self._methods:
-            tried = size > TYPICAL_SIZE and method == self._methods[0]
+            tried = size > TYPICAL_SIZE and method in self._methods[: len(self._always_first) + 1]
             budget = self.budget.share(1 if tried else TRIAL_SHARE)
             design = GenericDesign(self._kind, n, Atoms(size, budget))
             try:
@@ -75,7 +77,9 @@ class Verification:
                     Expansion(design, enumerating=method.enumerating), method.thorough
                 ):
                     if size >= TYPICAL_SIZE:
-                        self._methods = list(dict.fromkeys([method, *self._methods]))
+                        self._methods = list(
+                            dict.fromkeys([*self._always_first, method, *self._methods])
+                        )
                     return True
             except TooLarge:
                 self.outgrown = True
@@ -91,10 +95,20 @@ class Verification:
         if ABSURD in hypotheses:
             return True
         goals = list(dict.fromkeys(self._goals(expansion)))
-        goals = list(dropwhile(lambda goal: _is_sum(goal, hypotheses, expansion.atoms), goals))
+        ordering = thorough or any(goal.fact.signs not in (NULL, NONZERO) for goal in goals)
+        structural = lemmas.structural_signs(expansion) if goals and ordering else []
+        hypotheses += lemmas.triangles(expansion) if goals and ordering else ()
+        plain = [*hypotheses, *structural]
+        goals = list(dropwhile(lambda goal: _is_sum(goal, plain, expansion.atoms), goals))
         if not goals:
             return True
-        known = _knowledge(expansion, hypotheses, goals, thorough)
+        statements = [*plain, *(_lemmas(expansion, hypotheses, goals) if thorough else ())]
+        goals = list(
+            dropwhile(lambda x: thorough and _is_sum(x, statements, expansion.atoms), goals)
+        )
+        if not goals:
+            return True
+        known = _knowledge(expansion, hypotheses, statements, ordering)
         effort = (THOROUGH_EFFORT if thorough else QUICK_EFFORT) * expansion.size
         return all(
             Deduction(effort, thorough=thorough).shows(
@@ -145,31 +159,34 @@ class Verification:
 
 def _is_sum(goal: Goal, hypotheses: list[Statement], atoms: Atoms) -> bool:
     """Most steps of a derivation merely add up earlier ones."""
-    facts = [each for each in (*hypotheses, *goal.conditions) if isinstance(each, Fact)]
+    facts = _facts((*hypotheses, *goal.conditions))
     return bool(facts) and follows_linearly(goal.fact, facts, atoms.signs, atoms.budget)
 
 
+def _lemmas(
+    expansion: Expansion, hypotheses: list[Statement], goals: list[Goal]
+) -> Iterator[Statement]:
+    yield from lemmas.suprema(expansion)
+    if not expansion.enumerating:
+        equations = (goal.fact.value for goal in goals if goal.fact.signs == NULL)
+        squares = [fact for value in equations for fact in lemmas.square(value)]
+        yield from lemmas.vanishing(expansion.moments, _facts(hypotheses) + squares)
+        yield from lemmas.projections(expansion)
+        yield from lemmas.covariances(expansion)
+
+
 def _knowledge(
-    expansion: Expansion, hypotheses: list[Statement], goals: list[Goal], thorough: bool
+    expansion: Expansion, hypotheses: list[Statement], statements: list[Statement], bounds: bool
 ) -> Knowledge:
     """All that is known to hold on every possible sample and for all signs."""
-    atoms, moments, design = expansion.atoms, expansion.moments, expansion.design
-    ordering = thorough or any(goal.fact.signs not in (NULL, NONZERO) for goal in goals)
-    statements = list(hypotheses)
-    statements += lemmas.suprema(expansion) if thorough else ()
-    structural = lemmas.structural_signs(expansion) if ordering else []
-    if thorough and not expansion.enumerating:
-        squares = [
-            x for goal in goals if goal.fact.signs == NULL for x in lemmas.square(goal.fact.value)
-        ]
-        facts = [each for each in hypotheses if isinstance(each, Fact)]
-        statements += lemmas.vanishing(moments, facts + squares)
-        statements += lemmas.projections(expansion)
-    statements += moments.consequences(
-        each for each in (*hypotheses, *atoms.statements) if isinstance(each, Fact)
-    )
-    statements += [*structural, *(design.bounds() if ordering else ()), *design.equations()]
-    return Knowledge(atoms, atoms.signs).given([*statements, *atoms.statements])
+    atoms, design = expansion.atoms, expansion.design
+    means = expansion.moments.consequences(_facts([*hypotheses, *atoms.statements]))
+    of_design = [*(design.bounds() if bounds else ()), *design.equations()]
+    return Knowledge(atoms, atoms.signs).given([*statements, *means, *of_design, *atoms.statements])
+
+
+def _facts(statements: Iterable[Statement]) -> list[Fact]:
+    return [statement for statement in statements if isinstance(statement, Fact)]
 
 
 def _divisions(formula: t.Formula) -> int:
