@@ -12,9 +12,8 @@ The weight w_kj is p(s) if vertex k agrees with e, and 0 otherwise; d_j is the c
 F_k the centred total. Then M_j = p(s)·μ_s(e) and W_j = p(s)·ν_s(e), as in docs/certificates.md.
 """
 
-from exactmm.reading import Context
-
 from exactmm.proofs.proof import Proof
+from exactmm.reading import Context
 
 proof = Proof(
     "reduction",

@@ -1,9 +1,8 @@
 """Section 2: the population, its bounds, estimators and their risk."""
 
-from exactmm.reading import Context
-
 from exactmm.proofs.proof import Proof, Shown
 from exactmm.proofs.rules import Deduction
+from exactmm.reading import Context
 
 STATED, DISPLAYED = Shown.IN_STATEMENT, Shown.IN_PROOF
 

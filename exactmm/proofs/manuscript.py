@@ -1,6 +1,6 @@
 """A user's copy of a paper, display by display, each checked as it is typed there."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -12,9 +12,8 @@ from exactmm.proofs.alignment import align
 from exactmm.proofs.derivation import Derivation
 from exactmm.proofs.proof import Line, Paper
 from exactmm.proofs.results import DisplayReport, ManuscriptReport
-from exactmm.proofs.typed import Comparison
+from exactmm.proofs.typed import Comparison, as_typed
 from exactmm.proofs.verdicts import Examiner
-from exactmm.reading import Link, Skipped, Unreadable, read_display
 
 MOST_DISPLAYS = 1000
 Results = Mapping[Line, tuple[Result, ...]]
@@ -54,43 +53,23 @@ class Manuscript:
         """The report, and the audit's results with the manuscript's in place of its own."""
         reports = [_unread(gap) for gap in self.gaps]
         typed: dict[Line, tuple[Result, ...]] = {}
+        results: tuple[Result, ...]
         for display, line in self.displays:
             if line is None:
                 message = "this display matches no step of the audit, and was not checked"
-                results = (_placed(Result(Verdict.UNDECIDED, message=message), display),)
+                file = display.source.file
+                results = (Result(Verdict.UNDECIDED, file, display.line, message=message),)
             elif line in audited:
                 comparison = Comparison(line, audited, derivation, examiner)
-                results = tuple(_as_typed(display, line, comparison))
+                results = tuple(as_typed(display.source, comparison))
                 typed[line] = typed.get(line, ()) + results
             else:
                 continue
             passage = Passage(display.source.file, display.line, results)
-            reports.append(DisplayReport(passage, line and line.id))
+            reports.append(DisplayReport(passage, line.id if line else None))
         merged = {line: _merged(own, typed.get(line)) for line, own in audited.items()}
         missing = (line.id for line in self.expected if line in audited and line not in typed)
         return ManuscriptReport(self.file, tuple(reports), tuple(missing)), merged
-
-
-def _as_typed(display: Display, line: Line, comparison: Comparison) -> Iterator[Result]:
-    items, _ = read_display(display.source, line.context)
-    links = [item for item in items if isinstance(item, Link)]
-    for item in items:
-        if isinstance(item, Link):
-            result = comparison.verdict(item, links)
-        else:
-            unreadable = isinstance(item, Unreadable)
-            message = getattr(item, "message", "it defines a symbol that the audit does not have")
-            message = f"it was not checked: {message}" if isinstance(item, Skipped) else message
-            result = Result(
-                Verdict.UNREADABLE if unreadable else Verdict.UNDECIDED, message=message
-            )
-        yield replace(_placed(result, display), tree=item.tree, line=item.line)
-    if not items:
-        yield _placed(Result(Verdict.UNDECIDED, message="it states no relation"), display)
-
-
-def _placed(result: Result, display: Display) -> Result:
-    return replace(result, file=display.source.file, line=display.line)
 
 
 def _unread(gap: Gap) -> DisplayReport:

@@ -15,13 +15,14 @@ from exactmm.checking.verdicts import Verdict, weakest
 from exactmm.logic.claims import Claim
 from exactmm.logic.substitution import canonical, rebound, substitute
 from exactmm.logic.terms import Bound, Formula, Node, Relation, Term, conjuncts, is_elementary, unit
+from exactmm.notation.source import Source
 from exactmm.proofs.derivation import Derivation, reasoner, under
 from exactmm.proofs.proof import Line
 from exactmm.proofs.results import Role
 from exactmm.proofs.verdicts import Examiner, circumstances
 from exactmm.prover import kernel
 from exactmm.prover.kernel import Refused
-from exactmm.reading import Link, read_statement
+from exactmm.reading import Definition, Link, Unreadable, read_display, read_statement
 
 
 @dataclass(frozen=True)
@@ -120,6 +121,25 @@ class Comparison:
                         under(replace(claim, relation=relation), derived.hypotheses)
                     )
         return claim
+
+
+def as_typed(source: Source, comparison: Comparison) -> Iterator[Result]:
+    """A result for each item of a display."""
+    items, _ = read_display(source, comparison.line.context)
+    links = [item for item in items if isinstance(item, Link)]
+    for item in items:
+        match item:
+            case Link():
+                result = comparison.verdict(item, links)
+            case Unreadable():
+                result = Result(Verdict.UNREADABLE, message=item.message)
+            case Definition():
+                result = Result(Verdict.UNDECIDED, message="the audit does not have this symbol")
+            case _:
+                result = Result(Verdict.UNDECIDED, message=item.message)
+        yield replace(result, file=source.file, line=item.line, tree=item.tree)
+    if not items:
+        yield Result(Verdict.UNDECIDED, source.file, source.line, message="it states no relation")
 
 
 def _occurs(term: Term, claim: Claim) -> bool:

@@ -66,7 +66,7 @@ class Examiner:
         )
         if finding.counterexample:
             return Result(Verdict.REFUTED, counterexample=Case.of(finding.counterexample, claim))
-        example = finding.witness and Case.of(finding.witness, claim)
+        example = Case.of(finding.witness, claim) if finding.witness else None
         return Result(Verdict.UNDECIDED, instances=finding.instances, example=example)
 
 
@@ -148,7 +148,7 @@ def _inference(
     return Result(
         Verdict.PROVED,
         tree=derived.meaning.tree,
-        max_n=reached and reached.max_n,
+        max_n=reached.max_n if reached else None,
         symbolic=bool(reached and reached.symbolic),
         instances=sum(result.instances for result in searches),
         rules=(line.by.name,) if line.by else (),

@@ -46,9 +46,7 @@ class Grounding:
             case t.Relation(left, operator, right):
                 a, b = self.evaluator.function(left), self.evaluator.function(right)
                 wanted = operator if true else _DENIALS[operator]
-                yield Constraint(
-                    lambda s: a(s, at) - b(s, at), wanted, self._entries(formula, at)
-                )
+                yield Constraint(lambda s: a(s, at) - b(s, at), wanted, self._entries(formula, at))
             case t.Not(body):
                 yield from self.constraints(body, at, not true)
             case _:
