@@ -106,7 +106,8 @@ norm = proof.step(
 )
 seen = proof.step(
     "samples with the unit",
-    r"\langle D,U_i\rangle = E[D I_i Z_i] = E\left[Z_i \sum_{s\ni i} p(s)(\delta_s(Y_s) - M)\right]",
+    r"\langle D,U_i\rangle = E[D I_i Z_i]"
+    r" = E\left[Z_i \sum_{s\ni i} p(s)(\delta_s(Y_s) - M)\right]",
     why="The indicator keeps the samples that contain i.",
     shown=DISPLAYED,
 )

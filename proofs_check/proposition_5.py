@@ -47,7 +47,8 @@ midpoint = proof.step(
 expansion = proof.step(
     "expansion",
     r"\widehat T^{\lambda,c}_s(y_s^{\lambda,c})"
-    r" = \sum_{i=1}^N m_i^{\lambda,c} + \sum_{i\in s} \frac{y_i^{\lambda,c} - m_i^{\lambda,c}}{\pi_i}"
+    r" = \sum_{i=1}^N m_i^{\lambda,c}"
+    r" + \sum_{i\in s} \frac{y_i^{\lambda,c} - m_i^{\lambda,c}}{\pi_i}"
     r" = \sum_{i=1}^N (\lambda m_i + c_i)"
     r" + \sum_{i\in s} \frac{(\lambda y_i + c_i) - (\lambda m_i + c_i)}{\pi_i}"
     r" = \lambda\sum_{i=1}^N m_i + \sum_{i=1}^N c_i + \lambda\sum_{i\in s} \frac{y_i - m_i}{\pi_i}"

@@ -27,7 +27,8 @@ proof.define("deviations", r"z_i = y_i - m_i")
 
 error = proof.step(
     "error",
-    r"\widehat T - T(y) = \sum_{i=1}^N \left(\frac{I_i}{\pi_i} - 1\right) z_i,\quad z_i = y_i - m_i",
+    r"\widehat T - T(y) = \sum_{i=1}^N \left(\frac{I_i}{\pi_i} - 1\right) z_i,"
+    r"\quad z_i = y_i - m_i",
     using=[positive_inclusion],
     why="The midpoints cancel.",
     shown=DISPLAYED,

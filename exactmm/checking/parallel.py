@@ -1,19 +1,21 @@
-"""An ordered map over all cores.
+"""Work spread over all cores.
 
 The workers are plain subprocesses in sessions of their own. So Ctrl-C reaches only the parent,
 which stops them, and unlike with ``multiprocessing`` the caller's script is never run again.
 """
 
+import gc
 import os
 import pickle
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from queue import SimpleQueue
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 from exactmm.errors import InternalError
 
@@ -21,6 +23,41 @@ Item = TypeVar("Item")
 Value = TypeVar("Value")
 
 _MOST_WORKERS = 8
+
+
+class Workers:
+    """A pool of processes, which leaving the ``with`` block stops, busy or not."""
+
+    def __init__(self, count: int | None = None) -> None:
+        self._count = count or _cores()
+        self._threads = ThreadPoolExecutor(self._count)
+        self._started: list[_Worker] = []
+        self._idle: SimpleQueue[_Worker] = SimpleQueue()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for worker in self._started:
+            worker.process.kill()
+        self._threads.shutdown(cancel_futures=True)
+        for worker in self._started:
+            with suppress(OSError), worker.process:
+                pass  # Leaving the block closes the pipes and reaps the process.
+
+    def submit(self, job: Callable[[], Value]) -> Future[Value]:
+        """The job and its value must be picklable. Jobs start in the order given."""
+        if len(self._started) < self._count:
+            self._started.append(_Worker())
+            self._idle.put(self._started[-1])
+        return self._threads.submit(self._run, job)
+
+    def _run(self, job: Callable[[], Value]) -> Value:
+        worker = self._idle.get()
+        try:
+            return worker.call(job)
+        finally:
+            self._idle.put(worker)
 
 
 def ordered_map(
@@ -32,51 +69,22 @@ def ordered_map(
 ) -> Generator[Value]:
     """``map(function, items)``, spread over processes once it has taken ``after`` seconds.
 
-    The function, the items and the values must be picklable. Close the iterator if it is not run
-    to its end.
+    Close the iterator if it is not run to its end.
     """
-    workers = workers or min(_cores(), _MOST_WORKERS)
+    workers = workers or _cores()
     start = time.monotonic()
     for done, item in enumerate(items):
-        count = min(workers, len(items) - done)
-        if count > 1 and time.monotonic() - start >= after:
-            yield from _in_workers(function, items[done:], count)
+        if min(workers, len(items) - done) > 1 and time.monotonic() - start >= after:
+            with Workers(workers) as pool:
+                for answer in [pool.submit(partial(function, each)) for each in items[done:]]:
+                    yield answer.result()
             return
         yield function(item)
 
 
 def _cores() -> int:
-    if sys.platform == "linux":
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
-def _in_workers(
-    function: Callable[[Item], Value], items: Sequence[Item], count: int
-) -> Iterator[Value]:
-    idle: SimpleQueue[_Worker] = SimpleQueue()
-
-    def call(item: Item) -> Value:
-        worker = idle.get()
-        try:
-            return worker.call(function, item)
-        finally:
-            idle.put(worker)
-
-    started: list[_Worker] = []
-    threads = ThreadPoolExecutor(count)
-    try:
-        for _ in range(count):
-            started.append(_Worker())
-            idle.put(started[-1])
-        yield from threads.map(call, items)
-    finally:
-        for worker in started:
-            worker.process.kill()
-        threads.shutdown(cancel_futures=True)
-        for worker in started:
-            with suppress(OSError), worker.process:
-                pass  # Leaving the block closes the pipes and reaps the process.
+    available = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()
+    return min(available or 1, _MOST_WORKERS)
 
 
 class _Worker:
@@ -89,11 +97,11 @@ class _Worker:
             start_new_session=True,
         )
 
-    def call(self, function: Callable[[Item], Value], item: Item) -> Value:
+    def call(self, job: Callable[[], Value]) -> Value:
         try:
-            request = pickle.dumps((function, item))
+            request = pickle.dumps(job)
         except RecursionError:
-            return function(item)
+            return job()
         try:
             self.process.stdin.write(request)
             self.process.stdin.flush()
@@ -108,12 +116,13 @@ class _Worker:
 
 def serve() -> None:
     """A worker's life: answer each request on standard input until the parent goes."""
+    gc.set_threshold(100_000)  # The engines make many small objects, and few cycles.
     answers, sys.stdout = sys.stdout.buffer, sys.stderr
     with suppress(EOFError, BrokenPipeError):
         while True:
-            function, item = pickle.load(sys.stdin.buffer)
+            job = pickle.load(sys.stdin.buffer)
             try:
-                answer = pickle.dumps((None, function(item)))
+                answer = pickle.dumps((None, job()))
             except Exception as error:
                 answer = pickle.dumps((error, None))
             answers.write(answer)

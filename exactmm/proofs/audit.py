@@ -2,18 +2,29 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
+from exactmm.checking.parallel import Workers
 from exactmm.checking.results import Result
 from exactmm.checking.verdicts import Verdict, weakest
 from exactmm.logic.substitution import canonical
 from exactmm.proofs.derivation import Derivation
 from exactmm.proofs.manuscript import Manuscript
 from exactmm.proofs.proof import Line, Paper, Proof
-from exactmm.proofs.results import AuditReport, Necessity, ProofReport, Role, StepReport
+from exactmm.proofs.results import (
+    AuditReport,
+    Finding,
+    Necessity,
+    ProofReport,
+    Role,
+    StepReport,
+    Witness,
+)
 from exactmm.proofs.verdicts import Examiner, judge
 from exactmm.reading import read_estimator
 
 Results = Mapping[Line, tuple[Result, ...]]
+Witnesses = Mapping[tuple[str, str], Witness]
 
 
 def audit(
@@ -27,13 +38,14 @@ def audit(
     """Audit these results of the paper, with whatever they use of the others."""
     derivation = Derivation()
     wanted = [line for proof in (paper.setting, *proofs) for line in proof.lines]
-    for line in wanted:
-        progress(f"Engine 2: {line.id}")
-        derivation[line]
-    lines = derivation.beneath(wanted)
     context = paper.setting.context
     examiner = Examiner(max_n, tuple(read_estimator(each, context) for each in paper.estimators))
-    results = judge(lines, derivation, examiner, progress)
+    ids = {proof.id for proof in proofs}
+    without = {key: witness for key, witness in paper.without.items() if key[0] in ids}
+    with Workers() as workers:
+        recomputed = workers.submit(partial(_recompute, paper.findings, without))
+        results = judge(wanted, derivation, examiner, workers, progress)
+        findings, witnesses = recomputed.result()
     for proof in proofs:
         results |= dict(_overstated(proof, derivation, results))
 
@@ -42,17 +54,23 @@ def audit(
         progress("Reading the manuscript")
         as_typed, results = manuscript.check(results, derivation, examiner)
 
-    progress("Recomputing the findings")
     hypotheses = {line for proof in proofs for line in proof.assuming}
-    steps = {line: _step(line, derivation, results[line], line in hypotheses) for line in lines}
+    steps = {line: _step(line, derivation, results[line], line in hypotheses) for line in results}
     return AuditReport(
         citation=paper.citation,
         setting=tuple(steps[line] for line in paper.setting.lines),
-        proofs=tuple(_summary(paper, proof, derivation, steps) for proof in proofs),
+        proofs=tuple(_summary(paper, proof, derivation, steps, witnesses) for proof in proofs),
         steps={step.id: step for step in steps.values()},
-        findings=tuple(finding() for finding in paper.findings),
+        findings=findings,
         manuscript=as_typed,
     )
+
+
+def _recompute(
+    findings: Sequence[Callable[[], Finding]],
+    without: Mapping[tuple[str, str], Callable[[], Witness]],
+) -> tuple[tuple[Finding, ...], Witnesses]:
+    return tuple(each() for each in findings), {key: each() for key, each in without.items()}
 
 
 def _conclusions(proof: Proof) -> list[Line]:
@@ -84,14 +102,19 @@ def _step(
         uses=tuple(used.id for used in derived.uses),
         added=line.shown is None,
         results=results,
+        recomputes=tuple(cited.id for cited in derived.recomputes),
     )
 
 
 def _summary(
-    paper: Paper, proof: Proof, derivation: Derivation, steps: Mapping[Line, StepReport]
+    paper: Paper,
+    proof: Proof,
+    derivation: Derivation,
+    steps: Mapping[Line, StepReport],
+    witnesses: Witnesses,
 ) -> ProofReport:
     definitions = [line for line in paper.setting.lines if line.role == Role.DEFINITION]
-    involved = derivation.beneath([*([] if proof.ours else definitions), *proof.lines])
+    involved = list(derivation.beneath([*([] if proof.ours else definitions), *proof.lines]))
     results = [result for line in involved for result in steps[line].results]
     conclusions = _conclusions(proof)
     verdict = weakest(result.verdict for result in results) if conclusions else Verdict.UNDECIDED
@@ -108,20 +131,19 @@ def _summary(
         held_back_by=tuple(
             line.id for line in involved if not steps[line].verdict.meets(Verdict.PROVED)
         ),
-        necessity=tuple(_necessity(paper, proof, derivation, verdict)),
+        necessity=tuple(_necessity(proof, derivation, verdict, witnesses)),
         ours=proof.ours,
     )
 
 
 def _necessity(
-    paper: Paper, proof: Proof, derivation: Derivation, verdict: Verdict
+    proof: Proof, derivation: Derivation, verdict: Verdict, witnesses: Witnesses
 ) -> Iterator[Necessity]:
     """A hypothesis is needed if there is a counterexample, and idle if the proof does without."""
     for hypothesis in proof.assuming:
         formula = canonical(derivation[hypothesis].meaning.formula)
         others = [line for line in proof.assuming if line is not hypothesis]
-        if counterexample := paper.without.get((proof.id, hypothesis.name)):
-            witness = counterexample()
+        if witness := witnesses.get((proof.id, hypothesis.name)):
             yield Necessity(hypothesis.id, True, witness.summary, witness.evidence)
         elif verdict == Verdict.PROVED and not any(
             formula in derivation[line].hypotheses or derivation.unmet(line, others)

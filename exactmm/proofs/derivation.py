@@ -4,7 +4,7 @@ A line that the kernel does not prove is not admitted. It stays among the hypoth
 that follows from it, and engine 1's verdict on it caps theirs.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from exactmm.budget import Budget, OutOfTime
@@ -44,7 +44,10 @@ class Obligation:
 
 @dataclass(frozen=True)
 class Derived:
-    """``gaps`` are the hypotheses that stand for unproved lines. ``fault`` is why a rule failed."""
+    """``gaps`` are the hypotheses that stand for unproved lines. ``fault`` is why a rule failed.
+
+    ``recomputes`` has the steps that the line cites and that the kernel worked out again instead.
+    """
 
     meaning: Meaning
     theorem: Theorem
@@ -52,6 +55,7 @@ class Derived:
     obligations: tuple[Obligation, ...] = ()
     gaps: frozenset[Formula] = frozenset()
     fault: str = ""
+    recomputes: tuple[Line, ...] = ()
 
     @property
     def hypotheses(self) -> tuple[Formula, ...]:
@@ -81,19 +85,19 @@ class Derivation:
             for part in conjuncts(self[used].theorem.conclusion)
         }
 
-    def beneath(self, lines: Sequence[Line]) -> list[Line]:
+    def beneath(self, lines: Iterable[Line]) -> Iterator[Line]:
         """These lines and all that they rest on, each after those that it uses."""
-        found: dict[Line, None] = {}
+        seen: set[Line] = set()
 
-        def visit(line: Line) -> None:
-            if line not in found:
-                for used in self[line].uses:
-                    visit(used)
-                found[line] = None
+        def visit(line: Line) -> Iterator[Line]:
+            if line not in seen:
+                seen.add(line)
+                for used in (*self[line].uses, *self[line].recomputes):
+                    yield from visit(used)
+                yield line
 
         for line in lines:
-            visit(line)
-        return list(found)
+            yield from visit(line)
 
     def unmet(self, line: Line, assuming: Sequence[Line]) -> list[str]:
         """The suppositions that a line rests on, and that these hypotheses do not provide."""
@@ -126,7 +130,9 @@ class Derivation:
         local = kernel.propositional(read.formula, *parts)
         uses = dict.fromkeys(used for key, (used, _) in premises.items() if key in local.hypotheses)
         theorem = cut(local, (lemma for _, lemma in premises.values()))
-        return Derived(read, theorem, tuple(uses), tuple(obligations), frozenset(gaps))
+        cited = (each for each in line.using if each.role != Role.SUPPOSITION)
+        again = tuple(each for each in cited if each not in uses)
+        return Derived(read, theorem, tuple(uses), tuple(obligations), frozenset(gaps), "", again)
 
     def _inferred(self, line: Line) -> Derived:
         assert line.by is not None

@@ -50,10 +50,11 @@ class StepReport:
     """One line of a proof.
 
     ``id`` is unique in the audit, as ``theorem-1/correlation``. ``uses`` has the ids of the lines,
-    of this proof or another, that the checker really drew on. ``rule`` names the inference, and
-    is empty for a calculation. ``results`` has one entry for each link of a calculation, and one
-    in all otherwise; each judges this line alone, granting what it uses. ``added`` marks a line
-    that the paper does not display.
+    of this proof or another, that the checker really drew on, and ``recomputes`` those that
+    the line cites and the checker worked out again. ``rule`` names the inference, and is empty
+    for a calculation. ``results`` has one entry for each link of a calculation, and one in all
+    otherwise; each judges this line alone, granting what it uses. ``added`` marks a line that the
+    paper does not display.
     """
 
     id: str
@@ -65,6 +66,7 @@ class StepReport:
     uses: tuple[str, ...]
     added: bool
     results: tuple[Result, ...]
+    recomputes: tuple[str, ...] = ()
 
     @property
     def verdict(self) -> Verdict:

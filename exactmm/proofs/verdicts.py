@@ -1,13 +1,12 @@
 """The verdict on each line, from the kernel's theorems and engine 1's checks of them."""
 
-from collections.abc import Callable, Sequence
-from contextlib import closing
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 
 from exactmm.budget import Budget
 from exactmm.checking.engines import settle
-from exactmm.checking.parallel import ordered_map
+from exactmm.checking.parallel import Workers
 from exactmm.checking.results import Case, Result
 from exactmm.checking.verdicts import Verdict
 from exactmm.errors import InternalError
@@ -79,26 +78,33 @@ def circumstances(line: Line, derivation: Derivation, examiner: Examiner) -> lis
 
 
 def judge(
-    lines: Sequence[Line],
+    lines: Iterable[Line],
     derivation: Derivation,
     examiner: Examiner,
+    workers: Workers,
     progress: Callable[[str], None],
 ) -> dict[Line, tuple[Result, ...]]:
-    """``lines`` has each line after those that it uses."""
-    jobs = {line: _jobs(line, derivation, examiner) for line in lines}
+    """The results of these lines and of all beneath them.
+
+    The workers cross-check each line while the kernel goes on to the next.
+    """
+    answers = {}
+    for line in derivation.beneath(lines):
+        progress(f"Engine 2: {line.id}")
+        answers[line] = workers.submit(partial(_run, _jobs(line, derivation, examiner)))
     results: dict[Line, tuple[Result, ...]] = {}
-    with closing(ordered_map(_run, list(jobs.values()), after=0)) as answers:
-        for line, found in zip(lines, answers, strict=True):
-            progress(f"Engine 1: {line.id}")
-            if line.role == Role.SUPPOSITION:
-                found = [Result(Verdict.ASSUMPTION, tree=derivation[line].meaning.tree)]
-            elif line.by:
-                found = [_inference(line, derivation, found, results)]
-            else:
-                links = derivation[line].meaning.links
-                found = [replace(r, tree=link.tree) for r, link in zip(found, links, strict=True)]
-            file, number = line.place
-            results[line] = tuple(replace(result, file=file, line=number) for result in found)
+    for line, answer in answers.items():
+        progress(f"Engine 1: {line.id}")
+        found = answer.result()
+        if line.role == Role.SUPPOSITION:
+            found = [Result(Verdict.ASSUMPTION, tree=derivation[line].meaning.tree)]
+        elif line.by:
+            found = [_inference(line, derivation, found, results)]
+        else:
+            links = derivation[line].meaning.links
+            found = [replace(r, tree=link.tree) for r, link in zip(found, links, strict=True)]
+        file, number = line.place
+        results[line] = tuple(replace(result, file=file, line=number) for result in found)
     return results
 
 

@@ -90,9 +90,11 @@ def _step(step: StepReport, proof: ProofReport) -> Iterator[Text]:
             mark = "" if result.verdict == step.verdict else f"  ({result.verdict})"
             yield Text(f"    {_in_chain(before, result)}{mark}")
             yield from detail_lines(result, 6)
-    uses = ", ".join(name.removeprefix(f"{proof.id}/") for name in step.uses)
-    grounds = [f"by “{step.rule}”"] * bool(step.rule) + [f"from {uses}"] * bool(uses)
-    yield from _wrapped(", ".join(grounds), 2, "dim")
+    grounds = [f"by “{step.rule}”"] if step.rule else []
+    for word, names in (("from", step.uses), ("recomputing", step.recomputes)):
+        if names:
+            grounds.append(f"{word} {', '.join(n.removeprefix(f'{proof.id}/') for n in names)}")
+    yield from _wrapped("; ".join(grounds), 2, "dim")
     for necessity in proof.necessity:
         if necessity.hypothesis == step.id:
             word = "Without it" if necessity.needed else "Not needed"

@@ -4,6 +4,7 @@ The proof is written in four parts, each of which imports the one before: `state
 `optimum` and `strategy`.
 """
 
-from proofs_check.theorem_3.strategy import proof
+from proofs_check.theorem_3 import level, optimum, strategy
+from proofs_check.theorem_3.statement import proof
 
-__all__ = ["proof"]
+__all__ = ["level", "optimum", "proof", "strategy"]

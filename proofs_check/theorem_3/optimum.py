@@ -30,7 +30,8 @@ with proof.reading(proof.context.arbitrary(r"\pi_i").arbitrary("a").arbitrary("x
     )
     tangent = proof.step(
         "tangent at the optimum",
-        r"\frac{r_i^2}{\pi_i} - \frac{r_i^2}{\pi_i^*} \ge -\frac{r_i^2}{(\pi_i^*)^2}(\pi_i - \pi_i^*)",
+        r"\frac{r_i^2}{\pi_i} - \frac{r_i^2}{\pi_i^*}"
+        r" \ge -\frac{r_i^2}{(\pi_i^*)^2}(\pi_i - \pi_i^*)",
         using=[convexity, feasible, optimum_feasible],
         by=Instance({"x": r"\pi_i", "a": r"\pi_i^*"}),
         why="Take the tangent at π*_i.",
@@ -84,7 +85,7 @@ with proof.reading(proof.context.arbitrary(r"\pi_i").arbitrary("a").arbitrary("x
     support = proof.step(
         "supporting line",
         SUPPORT,
-        using=[below_cap, at_cap, feasible, optimum_feasible, level.positive],
+        using=[below_cap, at_cap, optimum_feasible],
         why="One of the two cases holds.",
         shown=DISPLAYED,
     )

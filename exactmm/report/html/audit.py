@@ -13,7 +13,8 @@ from exactmm.report.phrases import counted, reach, tally
 
 _HOW_TO_READ = (
     "Each map is drawn from what the checker really used; an arrow that a longer path implies is "
-    "left out. Choose a step for its formula and a worked instance, or a hypothesis for all that "
+    "left out. A dotted arrow comes from an identity that the proof cites and the checker worked "
+    "out again. Choose a step for its formula and a worked instance, or a hypothesis for all that "
     "rests on it. With a keyboard, use Tab or the arrow keys, and Enter."
 )
 

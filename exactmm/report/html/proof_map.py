@@ -37,7 +37,7 @@ class _Map:
     def parents(self, step: StepReport) -> Sequence[str]:
         if self.is_borrowed(step):
             return [each for each in self.shown if each in self.beneath[step.id]]
-        return step.uses
+        return (*step.uses, *step.recomputes)
 
     def resting_on(self, step: StepReport) -> list[str]:
         return [each for each in self.shown if step.id in self.beneath[each]]
@@ -55,9 +55,8 @@ class _Map:
 
 def proof_map(audit: AuditReport, proof: ProofReport) -> Markup:
     own = {step.id: step for step in proof.steps}
-    used = {
-        each: audit.steps[each] for step in proof.steps for each in step.uses if each not in own
-    }
+    cited = (each for step in proof.steps for each in (*step.uses, *step.recomputes))
+    used = {each: audit.steps[each] for each in cited if each not in own}
     beneath = ancestors({name: step.uses for name, step in audit.steps.items()})
     view = _Map(audit, proof, own | used, beneath)
     conclusions = [step for step in proof.steps if step.role == Role.CONCLUSION]
@@ -79,7 +78,12 @@ def _drawing(view: _Map) -> Markup:
         top=[name for name, step in view.shown.items() if step.role == Role.HYPOTHESIS],
     )
     edges = (
-        tag("path.edge", d=_curve(points), data_from=view.anchor(a), data_to=view.anchor(b))
+        tag(
+            "path.edge" + ".recomputed" * (a in view.shown[b].recomputes),
+            d=_curve(points),
+            data_from=view.anchor(a),
+            data_to=view.anchor(b),
+        )
         for (a, b), points in layout.routes.items()
     )
     in_reading_order = sorted(layout.centres.items(), key=lambda entry: entry[1][::-1])
@@ -176,8 +180,9 @@ def _panel(view: _Map, step: StepReport) -> Markup:
 
 def _argument(view: _Map, step: StepReport) -> Iterator[Content]:
     rows: list[tuple[str, Content]] = [("by", step.rule)] if step.rule else []
-    if uses := [_mention(view, name) for name in step.uses if name in view.shown]:
-        rows.append(("uses", uses))
+    for word, names in (("uses", step.uses), ("recomputes", step.recomputes)):
+        if mentions := [_mention(view, name) for name in names if name in view.shown]:
+            rows.append((word, mentions))
     if (standing := view.standing(step)) != step.verdict:
         rows.append(
             ("but", f"The verdict below grants what it uses, and some of that is {standing}.")
