@@ -50,10 +50,16 @@ jensen = proof.step(
     using=[weights, between],
     why="The square is convex.",
 )
+mixture = proof.step(
+    "weighted risks",
+    r"\theta\sum_k q_k u_k^2 \le \theta t,\quad (1-\theta)\sum_k q_k v_k^2 \le (1-\theta) t",
+    using=[bounded_ends, between],
+    why="Neither weight is negative.",
+)
 proof.step(
     "the extension is no riskier",
     r"\sum_k q_k e_k^2 \le t",
-    using=[jensen, bounded_ends, between],
+    using=[jensen, mixture],
     why="A mixture of two risks is at most the larger.",
     concludes=True,
 )

@@ -127,7 +127,8 @@ def _searched(
             return campaigns
         if light and campaign.witness:
             break
-    for briefly, campaign in product((True, False), campaigns):
+    # The first estimator has had the first chance, and is the costliest to try at length.
+    for briefly, campaign in product((True, False), campaigns[::-1]):
         if not any(each.witness or each.counterexample for each in campaigns):
             campaign.find_witness(budget.share(0.7 / len(campaigns)), briefly=briefly)
     for position, campaign in enumerate(campaigns):

@@ -74,7 +74,7 @@ class Campaign:
                     return
 
     def glance(self, budget: Budget, *, light: bool = False) -> None:
-        """A few small instances."""
+        """A few small instances. A ``light`` one stops at the usual size if that has none."""
         least, survey = self.trial.least_size, self.search.survey
         count, steps = (1, 400) if light else (3, 2000)
         with self._stage(budget):
@@ -83,6 +83,8 @@ class Campaign:
                 survey(size, count if self._equation else 3 * count, 2000 if typical else steps)
                 if typical:
                     survey(size, 2, 600, plain=True)
+                    if light and not self.witness:
+                        return
 
     def find_witness(self, budget: Budget, *, briefly: bool = False) -> None:
         """More instances, and larger ones, until one is a witness."""

@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from fractions import Fraction
 from itertools import chain, combinations_with_replacement, islice, product
+from operator import itemgetter
 
 from flint import fmpq
 
@@ -135,7 +136,7 @@ def _multiples(
     present = dict.fromkeys(m for fact in summands for m in fact.value.terms)
     atoms = frozenset[int]().union(*(fact.atoms for fact in summands))
     needs = _needs(summands, signs)
-    ranked: dict[tuple[Fact, Monomial, int], tuple[float, int]] = {}
+    ranked: list[tuple[tuple[float, int], Fact, Monomial, int]] = []
     allowance = MAX_PAIRINGS if loosely else MAX_PAIRINGS // 8
     for fact in sorted(facts, key=lambda fact: (len(fact.atoms - atoms), len(fact.value))):
         terms = fact.value.terms
@@ -148,13 +149,17 @@ def _multiples(
             (i & ~j, s ^ t, e - f) for j, t, f in terms for i, s, e in present if not j & ~i
         )
         least = 1 if loosely and len(terms) < 5 else max(2, len(terms) // 3)
+        signed = [(*monomial, 1 if c > 0 else -1) for monomial, c in terms.items()]
         for (i, s, e), shared in overlap.items():
             if shared >= least or (i, s, e) == UNIT:
-                for (j, t, f), c in terms.items():
-                    for need in needs.get((i | j, s ^ t, e + f), ()):
-                        side = 1 if fact.signs == NULL or (c > 0) == (need > 0) else -1
-                        ranked[fact, (i, s, e), side] = 1 - shared / len(terms), _degree(e)
-    multiples = (_multiple(*key, signs) for key in sorted(ranked, key=ranked.__getitem__))
+                sides = {
+                    1 if fact.signs == NULL else sign * need: None
+                    for j, t, f, sign in signed
+                    for need in needs.get((i | j, s ^ t, e + f), ())
+                }
+                for side in sides:
+                    ranked.append(((1 - shared / len(terms), _degree(e)), fact, (i, s, e), side))
+    multiples = (_multiple(*entry[1:], signs) for entry in sorted(ranked, key=itemgetter(0)))
     known = set(summands)
     return list(islice((x for x in multiples if x and x not in known), MAX_MULTIPLES))
 
