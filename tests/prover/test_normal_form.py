@@ -113,6 +113,6 @@ def test_binomials_and_factorials_keep_their_value(random):
     normal = form.expand(ratio).term
     for size in range(1, 7):
         world = random_world(random, size, design)
-        if all(holds(need, world) for need in form.needs):
+        if all(holds(need.formula, world) for need in form.needs):
             with suppress(NoValue):
                 assert value(ratio, replace(world, strict=True)) == value(normal, world)

@@ -61,15 +61,16 @@ def restate(
         require(is_zero(general.expand(difference), general.again), "the two sides differ")
     except ZeroDivisionError:
         raise Refused("a denominator is zero") from None
-    needs = {*general.needs, *distinct(difference.units)}
-    for case in _small_cases(design, difference.units, general.least):
+    needs = set(general.needs)
+    for case in _small_cases(design, difference.units, max((n.least for n in needs), default=1)):
         small = NormalForm(case, pause)
         with suppress(ZeroDivisionError):  # Then no world of this size meets the needs.
             require(is_zero(small.expand(difference), small.again), "they differ at a small N")
         needs |= small.needs
+    assumed = {*(need.formula for need in needs), *distinct(difference.units)} - {TRUE}
     if design != DesignClass.ANY:
-        needs.add(DesignIs(design))
-    return _derive("normal form", goal, [theorem], assuming=needs)
+        assumed.add(DesignIs(design))
+    return _derive("normal form", goal, [theorem], assuming=assumed)
 
 
 def _small_cases(design: DesignClass, named: tuple[str, ...], least: int) -> Iterator[Case]:

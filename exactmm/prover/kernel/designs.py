@@ -53,20 +53,24 @@ def inclusion(indices: tuple[str, ...], case: Case, expand: Expand) -> Polynomia
     return atom(Inclusion(tuple(sorted(indices))))
 
 
-def over_factorial(argument: Polynomial, case: Case, expand: Expand) -> Polynomial | None:
-    """1/x!, taken as 0 for a negative x, if x is 0, N, n or N − n up to a whole number."""
+def shifted_count(argument: Polynomial, case: Case) -> tuple[Polynomial, int] | None:
+    """The argument as one of the counts 0, N, n and N − n, and a whole number to add to it."""
     counts = [constant(0), case.size]
     if case.design in FIXED_SIZE:
         counts += [case.drawn, case.size - case.drawn]
     for count in counts:
         shift = (argument - count).value
-        if shift is None or shift.denominator != 1 or abs(shift) > LARGEST_FACTORIAL:
-            continue
-        start = single([(Apply("factorial", (count.term,)), -1)]) if count else constant(1)
-        if shift <= 0:
-            return start * _falling(count, -int(shift))
-        return start * _over_falling(argument, int(shift), expand)
+        if shift is not None and shift.denominator == 1 and abs(shift) <= LARGEST_FACTORIAL:
+            return count, int(shift)
     return None
+
+
+def over_factorial(count: Polynomial, shift: int, expand: Expand) -> Polynomial:
+    """1/(count + shift)!, taken as 0 below zero."""
+    start = single([(Apply("factorial", (count.term,)), -1)]) if count else constant(1)
+    if shift <= 0:
+        return start * _falling(count, -shift)
+    return start * _over_falling(count + constant(shift), shift, expand)
 
 
 def binomial(top: Polynomial, bottom: int) -> Polynomial:

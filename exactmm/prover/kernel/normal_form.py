@@ -1,11 +1,12 @@
 """A term as a polynomial in atoms. Equal normal forms mean equal values; unequal ones, nothing."""
 
 from collections.abc import Callable
-from functools import partial
+from fractions import Fraction
 
 from exactmm.logic.substitution import canonical
 from exactmm.logic.terms import (
     SAMPLE,
+    TRUE,
     ZERO,
     Add,
     And,
@@ -36,50 +37,43 @@ from exactmm.logic.terms import (
     universally,
 )
 from exactmm.prover.kernel import designs, expectations
+from exactmm.prover.kernel.memory import Memory, Need
 from exactmm.prover.kernel.polynomial import (
     Order,
     Polynomial,
     atom,
     constant,
     product,
-    single,
     units,
 )
-from exactmm.prover.kernel.quotients import Expand, reciprocal
+from exactmm.prover.kernel.quotients import reciprocal
 from exactmm.prover.kernel.sums import Summation, summand
 from exactmm.prover.kernel.theorem import require
 
 LARGEST_EXPONENT = 200
 
 
-class NormalForm:
+class NormalForm(Memory):
     """Expands terms in one case, in which different index names are different units.
 
-    The results hold where `needs` do, on `least` units or more. ZeroDivisionError means that the
-    needs cannot all be met. ``pause`` is called often, and may raise to abandon the work.
+    The results hold where `needs` do. ZeroDivisionError means that those cannot all be met.
+    ``pause`` is called often, and may raise to abandon the work.
     """
 
     def __init__(self, case: designs.Case, pause: Callable[[], None]) -> None:
-        self.needs: set[Formula] = set()
-        self.least = 1
+        super().__init__(case, pause)
         self._case = case
-        self._pause = pause
-        self._known: dict[tuple[Term, bool], Polynomial] = {}
-        self._sums = Summation(case, self.again, pause)
+        self._sums = Summation(case, self.again, self._recall)
 
-    def expand(self, term: Term, written: bool = True) -> Polynomial:
-        if (term, written) not in self._known:
-            self._pause()
-            self._known[term, written] = self._expand(term, written)
-        return self._known[term, written]
+    def expand(self, term: Term) -> Polynomial:
+        return self._recall(term, lambda: self._expand(term))
 
     def again(self, term: Term) -> Polynomial:
         """Expand what came out of a normal form. Its denominators are covered by `needs`."""
-        return self.expand(term, written=False)
+        return self._recall(term, lambda: self._expand(term), plain=False)
 
-    def _expand(self, term: Term, written: bool) -> Polynomial:
-        case = self._case
-        expand: Expand = partial(self.expand, written=written)
+    def _expand(self, term: Term) -> Polynomial:
+        case, expand = self._case, self.expand
         match term:
             case Number(value):
                 return constant(value)
@@ -90,16 +84,16 @@ class NormalForm:
             case Multiply(factors):
                 return product(map(expand, factors))
             case Power(base, exponent):
-                return self._power(base, exponent, written)
+                return self._power(base, exponent)
             case Apply():
-                return self._function(term, written)
+                return self._function(term)
             case Indicator(event):
-                return self._indicator(event, expand)
+                return self._indicator(event)
             case Order((i, j)):
                 return atom(Order(term.units)) * constant(1 if i < j else -1 if j < i else 0)
             case Inclusion():
                 if case.design == DesignClass.SRS:
-                    self.least = max(self.least, len(term.units))
+                    self.needs.add(Need(TRUE, len(term.units)))
                 return designs.inclusion(term.units, case, self.again)
             case SampleProbability() if case.design == DesignClass.SRS:
                 return self.again(Apply("binomial", (Constant("N"), Constant("n"))) ** -1)
@@ -107,35 +101,29 @@ class NormalForm:
                 variable, body = (plain := canonical(outcomes)).variable, plain.body
                 return atom(Estimate(name, Vector(variable, expand(body).term)))
             case Sum(Variable("unit")):
-                return self._sum(term, expand)
+                return self._sum(term)
             case Expect(variable, body):
                 require(variable == SAMPLE or variable.kind == "signs", "it is not random")
-                mean = partial(expectations.mean, variable, expand=self.again)
-                active = frozenset({variable})
-                return expand(body).apply(
-                    lambda powers: self._sums.through(
-                        mean, single(powers), active, (), units(powers)
-                    )
-                )
+                return expand(body).apply(lambda m: self._sums.one(variable, m, (), units(m)))
         return atom(canonical(term))
 
-    def _sum(self, total: Sum, expand: Expand) -> Polynomial:
+    def _sum(self, total: Sum) -> Polynomial:
         named = self._case.population or total.units
-        result = sum((summand(total, index, expand) for index in named), constant(0))
+        result = sum((summand(total, index, self.expand) for index in named), constant(0))
         if self._case.population:
             return result
-        index, active = total.variable.name, frozenset({total.variable})
-        others = summand(total, index, expand)
-        return result + self._sums.through(single, others, active, (index,), total.units)
+        others = summand(total, total.variable.name, self.expand)
+        return result + self._sums.through(None, others, (total.variable.name,), total.units)
 
-    def _indicator(self, event: Formula, expand: Expand) -> Polynomial:
+    def _indicator(self, event: Formula) -> Polynomial:
+        expand = self.expand
         match event:
             case Same((i, j)):
                 return constant(int(i == j))
             case Before((i, j)) if i == j:
                 return constant(0)
             case Before(indices):
-                return (constant(1) + expand(Order(indices))) * reciprocal(constant(2), expand)
+                return (constant(1) + expand(Order(indices))) * constant(Fraction(1, 2))
             case Member() if self._case.census:
                 return constant(1)
             case Not(body):
@@ -146,24 +134,24 @@ class NormalForm:
                 return expand(Indicator(Not(And(tuple(map(Not, members))))))
         return atom(Indicator(canonical(event)))
 
-    def _power(self, base: Term, exponent: Term, written: bool) -> Polynomial:
-        count = self.expand(exponent, written).value
+    def _power(self, base: Term, exponent: Term) -> Polynomial:
+        count = self.expand(exponent).value
         if count is None or count.denominator != 1:
-            return self._opaque(Power(base, exponent), written)
+            return self._opaque(Power(base, exponent))
         require(abs(count) <= LARGEST_EXPONENT, "the exponent is too large")
+        if count >= 0:
+            return product([self.expand(base)] * int(count))
         match base:
-            case Multiply(factors) if count < 0:
-                return product(self.expand(factor ** int(count), written) for factor in factors)
-            case Power(root, Number(inner)) if count < 0 < inner and inner.denominator == 1:
-                return self.expand(root ** int(count * inner), written)
-        value = self.expand(base, written)
-        if count < 0:
-            self._need(base, "!=", written)
-            value = reciprocal(value, self.again)
-        return product(value for _ in range(abs(int(count))))
+            case Multiply(factors):
+                return product(self.expand(Power(factor, exponent)) for factor in factors)
+            case Power(root, Number(inner)) if inner > 0 and inner.denominator == 1:
+                return self.expand(Power(root, exponent) ** int(inner))
+        # An exponent that had to be worked out may have been opaque when it was first read.
+        self._need(base, "!=", plain=isinstance(exponent, Number))
+        return product([reciprocal(self.expand(base), self.again)] * -int(count))
 
-    def _function(self, term: Apply, written: bool) -> Polynomial:
-        values = [self.expand(argument, written) for argument in term.arguments]
+    def _function(self, term: Apply) -> Polynomial:
+        values = list(map(self.expand, term.arguments))
         match term.function, values:
             case "binomial", [top, bottom] if bottom.value in range(designs.LARGEST_FACTORIAL):
                 return designs.binomial(top, int(bottom.value or 0))
@@ -172,19 +160,20 @@ class NormalForm:
             case "factorial", [top]:
                 below = []
             case _:
-                return self._opaque(term, written)
-        parts = [designs.over_factorial(value, self._case, self.again) for value in (top, *below)]
+                return self._opaque(term)
+        parts = [designs.shifted_count(value, self._case) for value in (top, *below)]
         known = [part for part in parts if part is not None]
         if len(known) < len(parts):
-            return self._opaque(term, written)
-        self._need(term.arguments[0], ">=", written)
-        return reciprocal(known[0], self.again) * product(known[1:])
+            return self._opaque(term)
+        if known[0][1] < 0:
+            self._need(term.arguments[0], ">=")
+        first, *others = (designs.over_factorial(*part, self.again) for part in known)
+        return reciprocal(first, self.again) * product(others)
 
-    def _opaque(self, term: Term, written: bool) -> Polynomial:
-        return atom(term.map(lambda child: self.expand(child, written).term))
+    def _opaque(self, term: Term) -> Polynomial:
+        return atom(term.map(lambda child: self.expand(child).term))
 
-    def _need(self, term: Term, operator: Operator, written: bool) -> None:
+    def _need(self, term: Term, operator: Operator, plain: bool = False) -> None:
         """Ask for all distinct units. That says nothing if there are not so many."""
-        if written:
-            self.needs.add(universally(Relation(term, operator, ZERO), distinct(term.units)))
-            self.least = max(self.least, len(term.units))
+        formula = universally(Relation(term, operator, ZERO), distinct(term.units))
+        self.needs.add(Need(formula, len(term.units), plain))

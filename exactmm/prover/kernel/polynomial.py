@@ -8,12 +8,12 @@ from fractions import Fraction
 from functools import lru_cache, reduce
 from operator import mul
 
-from exactmm.logic.terms import Add, Indicator, Multiply, Number, Sign, Term
+from exactmm.logic.terms import Add, Indicator, Multiply, Sign, Term, number
 from exactmm.prover.kernel.theorem import require
 
 Monomial = frozenset[tuple[Term, int]]
+Rational = int | Fraction
 LARGEST_PRODUCT = 200_000
-_ONE = Fraction(1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,36 +23,40 @@ class Order(Term):
     indices: tuple[str, ...]
 
 
-class Polynomial(dict[Monomial, Fraction]):
-    """The non-zero coefficient of each monomial. Operations never change their operands."""
+class Polynomial(dict[Monomial, Rational]):
+    """The non-zero coefficient of each monomial. It cannot be changed, so it can be shared."""
+
+    __setitem__ = __delitem__ = __ior__ = None  # type: ignore[assignment]
+    clear = pop = popitem = setdefault = update = None  # type: ignore[assignment]
 
     @staticmethod
-    def total(terms: Iterable[tuple[Monomial, Fraction]]) -> Polynomial:
-        sums: dict[Monomial, Fraction] = {}
+    def total(terms: Iterable[tuple[Monomial, Rational]]) -> Polynomial:
+        sums: dict[Monomial, Rational] = {}
         for key, coefficient in terms:
             sums[key] = sums[key] + coefficient if key in sums else coefficient
-        return Polynomial((key, coefficient) for key, coefficient in sums.items() if coefficient)
+        return Polynomial(sums if all(sums.values()) else {m: a for m, a in sums.items() if a})
 
     def __add__(self, other: Polynomial) -> Polynomial:
         return Polynomial.total((*self.items(), *other.items()))
 
     def __sub__(self, other: Polynomial) -> Polynomial:
-        return self + other * constant(-1)
+        return Polynomial.total((*self.items(), *((m, -a) for m, a in other.items())))
 
     def __mul__(self, other: Polynomial) -> Polynomial:
         require(len(self) * len(other) <= LARGEST_PRODUCT, "the expansion is too large")
         pairs = ((m, a, n, b) for m, a in self.items() for n, b in other.items())
-        return Polynomial.total((_times(m, n), _scaled(a, b)) for m, a, n, b in pairs)
+        return Polynomial.total(
+            (_times(m, n) if m and n else m or n, a * b) for m, a, n, b in pairs
+        )
 
     def apply(self, linear: Callable[[Monomial], Polynomial]) -> Polynomial:
         """The image under the linear map that does this to monomials."""
-        images = ((a, linear(m)) for m, a in self.items())
-        return Polynomial.total((n, _scaled(a, b)) for a, image in images for n, b in image.items())
+        return Polynomial.total((n, a * b) for m, a in self.items() for n, b in linear(m).items())
 
     @property
-    def value(self) -> Fraction | None:
+    def value(self) -> Rational | None:
         """The number that a constant polynomial is."""
-        return None if any(self) else self.get(frozenset(), Fraction(0))
+        return None if any(self) else self.get(frozenset(), 0)
 
     @property
     def leading(self) -> Monomial:
@@ -62,7 +66,7 @@ class Polynomial(dict[Monomial, Fraction]):
     def term(self) -> Term:
         """The same value as a tree, with everything in a fixed order."""
         ordered = sorted(self, key=_rank, reverse=True)
-        return Add(tuple(Multiply((Number(self[key]), *factors(key))) for key in ordered))
+        return Add(tuple(Multiply((number(self[key]), *factors(key))) for key in ordered))
 
 
 def monomial(powers: Iterable[tuple[Term, int]]) -> Monomial:
@@ -71,7 +75,7 @@ def monomial(powers: Iterable[tuple[Term, int]]) -> Monomial:
     for base, exponent in powers:
         exponents[base] = exponents.get(base, 0) + exponent
     for base, exponent in exponents.items():
-        if isinstance(base, Sign | Order):
+        if isinstance(base, (Sign, Order)):
             exponents[base] = exponent % 2
         elif isinstance(base, Indicator) and exponent:
             exponents[base] = 1
@@ -83,20 +87,16 @@ def _times(first: Monomial, second: Monomial) -> Monomial:
     return monomial((*first, *second))
 
 
-def _scaled(a: Fraction, b: Fraction) -> Fraction:
-    return a if b is _ONE else b if a is _ONE else a * b
-
-
 def quotient(dividend: Monomial, divisor: Iterable[tuple[Term, int]]) -> Monomial:
     return monomial((*dividend, *((base, -exponent) for base, exponent in divisor)))
 
 
-def constant(value: int | Fraction) -> Polynomial:
-    return Polynomial.total([(frozenset(), _ONE if value == 1 else Fraction(value))])
+def constant(value: Rational) -> Polynomial:
+    return Polynomial.total([(frozenset(), value.numerator if value.denominator == 1 else value)])
 
 
 def single(powers: Iterable[tuple[Term, int]]) -> Polynomial:
-    return Polynomial({monomial(powers): _ONE})
+    return Polynomial({monomial(powers): 1})
 
 
 def atom(term: Term) -> Polynomial:
@@ -107,8 +107,9 @@ def product(polynomials: Iterable[Polynomial]) -> Polynomial:
     return reduce(mul, list(polynomials) or [constant(1)])
 
 
-def ordered(powers: Monomial) -> list[tuple[Term, int]]:
-    return sorted(powers, key=lambda power: spelling(power[0]))
+@lru_cache(maxsize=1 << 16)
+def ordered(powers: Monomial) -> tuple[tuple[Term, int], ...]:
+    return tuple(sorted(powers, key=lambda power: spelling(power[0])))
 
 
 def factors(powers: Monomial) -> tuple[Term, ...]:

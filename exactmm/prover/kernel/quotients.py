@@ -1,6 +1,7 @@
 """Division. A denominator of several terms becomes an atom: an `Add` with a negative exponent."""
 
 from collections.abc import Callable, Iterable
+from fractions import Fraction
 
 from exactmm.logic.terms import Add, Term, Variable
 from exactmm.prover.kernel.polynomial import (
@@ -50,7 +51,7 @@ def reciprocal(polynomial: Polynomial, expand: Expand) -> Polynomial:
     bases = {base for powers in numerator for base, _ in powers}
     common = [(base, min(dict(powers).get(base, 0) for powers in numerator)) for base in bases]
     rest = numerator.apply(lambda powers: single(quotient(powers, common)))
-    scale = constant(1 / rest[rest.leading])
+    scale = constant(Fraction(1, rest[rest.leading]))
     split = [*common, ((rest * scale).term, 1)] if len(rest) > 1 else common
     return scale * single(quotient(frozenset(), split)) * cleared(constant(1), depths, expand)
 
@@ -63,6 +64,6 @@ def cancelled(powers: Monomial, active: frozenset[Variable], expand: Expand) -> 
             divisor = expand(base)
             lead = divisor.leading
             if all(own.get(factor, 0) >= exponent for factor, exponent in lead):
-                rest = single(quotient(powers, lead)) * constant(1 / divisor[lead])
+                rest = single(quotient(powers, lead)) * constant(Fraction(1, divisor[lead]))
                 return single(powers) - rest * divisor + rest * single([(base, 1)])
     return None

@@ -24,6 +24,8 @@ from exactmm.logic.terms import (
     unit,
 )
 from exactmm.prover.kernel.designs import FIXED_SIZE, Case
+from exactmm.prover.kernel.expectations import mean
+from exactmm.prover.kernel.memory import Recall
 from exactmm.prover.kernel.polynomial import (
     Monomial,
     Polynomial,
@@ -50,53 +52,49 @@ def summand(total: Sum, index: str, expand: Expand) -> Polynomial:
 
 
 class Summation:
-    def __init__(self, case: Case, expand: Expand, pause: Callable[[], None]) -> None:
+    def __init__(self, case: Case, expand: Expand, recall: Recall) -> None:
         self._case = case
-        self._pause = pause
         self._expand = expand
-        self._known: dict[tuple[Monomial, Units, Units], Polynomial] = {}
+        self._recall = recall
 
     def through(
-        self,
-        linear: Callable[[Monomial], Polynomial],
-        polynomial: Polynomial,
-        active: frozenset[Variable],
-        bound: Units,
-        outside: Units,
+        self, source: Variable | None, polynomial: Polynomial, bound: Units, outside: Units
     ) -> Polynomial:
-        """Σ linear(polynomial), over distinct units ``bound`` that are none of ``outside``.
+        """The sum, over distinct units ``bound`` that are none of ``outside``, of the polynomial.
 
-        Each sum in the polynomial that depends on an active variable first joins the outer sum:
-        its index is one of the units at hand, or else a new one.
+        With a ``source`` of randomness, the sum of its mean. Each sum in the polynomial that
+        varies first joins the outer sum: its index is one of the units at hand, or else a new one.
         """
+        return polynomial.apply(lambda powers: self.one(source, powers, bound, outside))
 
-        def one(powers: Monomial) -> Polynomial:
-            self._pause()
+    def one(
+        self, source: Variable | None, powers: Monomial, bound: Units, outside: Units
+    ) -> Polynomial:
+        def make() -> Polynomial:
+            active = frozenset(filter(None, (source, *map(unit, bound))))
             if (divided := cancelled(powers, active, self._expand)) is not None:
-                return self.through(linear, divided, active, bound, outside)
+                return self.through(source, divided, bound, outside)
             for inner, exponent in ordered(powers):
                 if isinstance(inner, Sum) and exponent > 0 and inner.free & active:
                     return joined(inner, single(quotient(powers, [(inner, 1)])))
-            return self._total(linear(powers), bound, outside)
+            value = mean(source, powers, self._expand) if source else single(powers)
+            return self._total(value, bound, outside)
 
         def joined(inner: Sum, rest: Polynomial) -> Polynomial:
             at_hand = (summand(inner, index, self._expand) for index in bound + outside)
+            within = self.through(source, rest * sum(at_hand, constant(0)), bound, outside)
             new = fresh("#u", bound + outside)
             beyond = rest * summand(inner, new, self._expand)
-            return self.through(
-                linear, rest * sum(at_hand, constant(0)), active, bound, outside
-            ) + self.through(linear, beyond, active | {unit(new)}, (*bound, new), outside)
+            return within + self.through(source, beyond, (*bound, new), outside)
 
-        return polynomial.apply(one)
+        return self._recall((source, powers, bound, outside), make)
 
     def _total(self, polynomial: Polynomial, bound: Units, outside: Units) -> Polynomial:
-        def remembered(powers: Monomial) -> Polynomial:
-            if (key := (powers, bound, outside)) not in self._known:
-                self._pause()
-                self._known[key] = self._split(*key)
-            return self._known[key]
+        def split(powers: Monomial) -> Polynomial:
+            key = (powers, bound, outside)
+            return self._recall(key, lambda: self._split(*key))
 
-        return polynomial.apply(remembered) if bound else polynomial
+        return polynomial.apply(split) if bound else polynomial
 
     def _split(self, powers: Monomial, bound: Units, outside: Units) -> Polynomial:
         """Sum one group of linked indices freely, then take away where it met the other units."""
@@ -128,8 +126,8 @@ class Summation:
         for version in (self._renamed(powers, order) for order in orders):
             spelled.setdefault(spelling(version.apply(_unsigned(version)).term), []).append(version)
         first = spelled[min(spelled)]
-        mean = sum(first, constant(0)) * constant(Fraction(1, len(first)))
-        return mean.apply(lambda body: atom(_sum_atom(body, names, outside)))
+        average = sum(first, constant(0)) * constant(Fraction(1, len(first)))
+        return average.apply(lambda body: atom(_sum_atom(body, names, outside)))
 
     def _counted(self, powers: Monomial, index: str) -> Polynomial | None:
         """Under a fixed size, Σ_j I_j = n and Σ_{j∉A} π_{A∪j} = (n − |A|)π_A."""
@@ -148,7 +146,7 @@ class Summation:
 
 
 def _unsigned(polynomial: Polynomial) -> Callable[[Monomial], Polynomial]:
-    return lambda powers: single(powers) * constant(1 / polynomial[powers])
+    return lambda powers: single(powers) * constant(Fraction(1, polynomial[powers]))
 
 
 def _meetings(group: list[str], others: list[str]) -> Iterator[dict[str, str]]:

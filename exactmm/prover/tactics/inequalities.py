@@ -114,7 +114,7 @@ class Reduction:
             return None
         indices = ("#i", "#j")[:order]
         for weight in self._weights():
-            spread = Add(tuple(Number(c) * _spread(m, indices, weight) for m, c in value.items()))
+            spread = Add(tuple(number(c) * _spread(m, indices, weight) for m, c in value.items()))
             if found := self._single(spread, operator) if order == 1 else self._double(spread):
                 return found
         return None

@@ -46,6 +46,7 @@ NEGATION: dict[Operator, Operator] = {
     ">": "<=",
     ">=": "<",
 }
+_NOTHING: frozenset[Variable] = frozenset()
 
 
 class Algebra:
@@ -54,11 +55,11 @@ class Algebra:
     def __init__(self, design: DesignClass, budget: Budget) -> None:
         self.design = design
         self.budget = budget
-        self._form = NormalForm(Case(design), lambda: self.budget.check())
+        self._form = NormalForm(Case(design), budget.check)
 
     def expand(self, term: Term) -> Polynomial:
         try:
-            return self._form.again(term)
+            return self._form.expand(term)
         except ZeroDivisionError:
             raise Refused("a denominator is zero") from None
 
@@ -100,7 +101,7 @@ def difference(relation: Relation) -> Term:
     return relation.left if relation.right == ZERO else relation.left - relation.right
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, slots=True)
 class Piece:
     """``term`` is =, ≥, > or ≠ zero, by hypotheses that mention the ``fixed`` variables."""
 
@@ -116,7 +117,7 @@ class Piece:
         goal = Relation(difference(relation), upright(relation).operator, ZERO)
         held = (each.free for each in theorem.hypotheses if not is_distinctness(each))
         prove = cache(lambda: algebra.restate(theorem, goal))
-        return Piece(goal.left, goal.operator, frozenset[Variable]().union(*held), prove)
+        return Piece(goal.left, goal.operator, _NOTHING.union(*held), prove)
 
     def restated(self, term: Term, algebra: Algebra) -> Piece:
         goal = Relation(term, self.operator, ZERO)
@@ -161,7 +162,7 @@ def plus(*pieces: Piece) -> Piece:
 
 
 def _composed(term: Term, operator: Operator, parts: tuple[Piece, ...]) -> Piece:
-    fixed = frozenset[Variable]().union(*(part.fixed for part in parts))
+    fixed = _NOTHING.union(*[part.fixed for part in parts])
     return Piece(term, operator, fixed, lambda: kernel.sign(term, *(p.prove() for p in parts)))
 
 

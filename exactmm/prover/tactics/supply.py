@@ -46,6 +46,8 @@ class Supply:
         self._met: set[Term] = set()
         self._written: set[Term] = set()
         self._signs: dict[Term, Piece | None] = {}
+        self._multipliers: dict[Monomial, Piece | None] = {}
+        self._nonzeros: dict[Term, Piece | None] = {}
         self._inner: dict[Units, Supply] = {}
         self._lifts: dict[Term, list[Piece]] = {}
         self._absorb()
@@ -126,7 +128,9 @@ class Supply:
             return piece
         if piece.operator == "=":
             return pieces.multiple(Multiply(factors(factor)), piece)
-        signed = self.signed(factor)
+        if factor not in self._multipliers:
+            self._multipliers[factor] = self.signed(factor)
+        signed = self._multipliers[factor]
         return signed and pieces.times(signed, piece)
 
     def _lifted(self, total: Sum | Expect) -> list[Piece]:
@@ -173,11 +177,12 @@ class Supply:
 
     def _nonzero(self, base: Term) -> Piece | None:
         if (sign := self._sign(base)) and sign.operator == ">":
-            return sign.restated(sign.term, self._algebra)
-        value = atom(base)
-        unequal = (piece for piece in self.basic if piece.operator == "!=")
-        found = next((p for p in unequal if self._algebra.expand(p.term) == value), None)
-        return found and found.restated(base, self._algebra)
+            return sign
+        if base not in self._nonzeros:
+            unequal = (piece for piece in self.basic if piece.operator == "!=")
+            found = next((p for p in unequal if self._algebra.expand(p.term) == atom(base)), None)
+            self._nonzeros[base] = found and found.restated(base, self._algebra)
+        return self._nonzeros[base]
 
     def _sign(self, base: Term) -> Piece | None:
         """A piece that is the atom or its negative."""
