@@ -81,6 +81,35 @@ def test_a_denominator_that_only_seems_to_depend_on_two_units_is_tried_on_one():
         needs(over_pairs((N - t.ONE + y * x - x * y) ** -1), N)
 
 
+def test_an_expansion_that_is_recalled_brings_its_needs():
+    c = t.Symbol("c")
+    inner = c / c
+    for term in (inner, inner, inner * inner, t.Expect(t.SAMPLE, inner)):
+        assert needs(term, t.ONE) == {t.Relation(c, "!=", t.ZERO)}
+
+
+def test_a_shared_expansion_cannot_be_changed():
+    shared = NormalForm(Case(t.DesignClass.ANY), lambda: None).expand(N)
+    for change in (shared.clear, shared.popitem, shared.update):
+        with pytest.raises(TypeError):
+            change()
+    with pytest.raises(TypeError):
+        shared[frozenset()] = 1
+
+
+@pytest.mark.parametrize(
+    ("term", "need"),
+    [
+        (t.Power(t.Symbol("c"), N - N - t.ONE), t.Relation(t.Symbol("c"), "!=", t.ZERO)),
+        (t.Apply("factorial", (N - t.number(2),)), t.Relation(N - t.number(2), ">=", t.ZERO)),
+    ],
+)
+def test_what_was_opaque_may_simplify_on_a_second_reading_and_then_has_its_needs(term, need):
+    form = NormalForm(Case(t.DesignClass.ANY), lambda: None)
+    form.again(term)
+    assert {each.formula for each in form.needs} == {need}
+
+
 def test_a_zero_denominator_is_refused():
     with pytest.raises(kernel.Refused, match="denominator"):
         needs((N - N) ** -1, t.ZERO)

@@ -1,11 +1,12 @@
 """Each rule of the kernel: sound against enumeration, and closed to the usual tricks."""
 
 import ast
-import copy
 import dataclasses
+import pickle
 import sys
 from contextlib import suppress
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import given
@@ -162,6 +163,13 @@ def test_signs_take_only_signs():
         lambda: kernel.intermediate_value(c, c.family, c, t.ONE),
         lambda: kernel.independent_design(t.Vector(i, t.Inclusion(("i",)) / t.number(2))),
         lambda: kernel.whole(t.Constant("n"), 1, t.DesignClass.POISSON),
+        # Each of these has the fields of the node that the rule is about, and is another node.
+        lambda: kernel.whole(t.Symbol("N"), 0, ANY),
+        lambda: kernel.average_below(t.SampleSum(t.ONE), t.ONE),
+        lambda: kernel.aggregate(t.SampleSum(c), general(t.SAMPLE, c)),
+        lambda: kernel.vanishing(t.Fold("product", i, t.TRUE, y)),
+        lambda: kernel.defining(t.Fold("min", c.family, t.TRUE, c)),
+        lambda: kernel.bound(t.Bound("max", c.family, t.TRUE, c), t.ONE),
     ],
 )
 def test_a_rule_refuses_what_would_make_it_unsound(misuse):
@@ -181,8 +189,16 @@ def test_a_theorem_cannot_be_made_or_changed():
         kernel.Theorem(frozenset(), t.FALSE, frozenset())
     with pytest.raises(TypeError):
         dataclasses.replace(theorem, conclusion=t.FALSE)
+    with pytest.raises(TypeError):
+        pickle.loads(pickle.dumps(theorem))
     with pytest.raises(dataclasses.FrozenInstanceError):
-        copy.copy(theorem).conclusion = t.FALSE
+        theorem.conclusion = t.FALSE
+
+
+def test_a_lookalike_is_no_premise():
+    lookalike = SimpleNamespace(hypotheses=frozenset(), conclusion=t.FALSE, rules=frozenset())
+    with pytest.raises(Refused, match="not a theorem"):
+        kernel.propositional(t.FALSE, lookalike)
 
 
 def modules(*folders):

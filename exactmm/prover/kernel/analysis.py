@@ -4,7 +4,6 @@ from exactmm.logic.substitution import CaptureError, substitute
 from exactmm.logic.terms import (
     DESIGN,
     ONE,
-    SAMPLE,
     ZERO,
     Add,
     And,
@@ -28,6 +27,7 @@ from exactmm.logic.terms import (
     Vector,
     exists,
 )
+from exactmm.prover.kernel.expectations import is_random
 from exactmm.prover.kernel.theorem import Refused, Theorem, _derive, require, require_finite
 
 
@@ -39,6 +39,7 @@ def transitive(low: Term, middle: Term, high: Term) -> Theorem:
 
 def bound(extreme: Bound, other: Term) -> Theorem:
     """sup f ≤ t exactly when every f ≤ t, and inf f ≥ t exactly when every f ≥ t."""
+    require(extreme.kind in ("sup", "inf"), "it is neither a supremum nor an infimum")
     require(extreme.variable not in other.free, f"the other side mentions {extreme.variable.name}")
     whole = Relation(extreme, "<=" if extreme.kind == "sup" else ">=", other)
     each = Relation(extreme.body, whole.operator, other)
@@ -50,7 +51,7 @@ def bound(extreme: Bound, other: Term) -> Theorem:
 def average_below(average: Expect, ceiling: Term) -> Theorem:
     """What bounds every value bounds their average, even if it is infinite."""
     variable = average.variable
-    require(variable == SAMPLE or variable.kind == "signs", "it is not random")
+    require(isinstance(average, Expect) and is_random(variable), "it is not a mean")
     require(variable not in ceiling.free, f"the ceiling mentions {variable.name}")
     require_finite(average)
     every = ForAll(variable, Relation(average.body, "<=", ceiling))

@@ -7,7 +7,6 @@ from itertools import count, islice
 from exactmm.logic.substitution import canonical
 from exactmm.logic.terms import (
     ONE,
-    SAMPLE,
     TRUE,
     ZERO,
     Add,
@@ -33,11 +32,13 @@ from exactmm.logic.terms import (
     SampleProbability,
     Sum,
     Term,
+    Variable,
     distinct,
     number,
 )
 from exactmm.prover.kernel.deduction import ANY_SIGN, SIGNS
 from exactmm.prover.kernel.designs import FIXED_SIZE, Case
+from exactmm.prover.kernel.expectations import is_random
 from exactmm.prover.kernel.normal_form import NormalForm
 from exactmm.prover.kernel.quotients import is_zero
 from exactmm.prover.kernel.theorem import Refused, Theorem, _derive, require, require_finite
@@ -128,7 +129,8 @@ def vanishing(term: Term) -> Theorem:
 
 def whole(size: Constant, cut: int, design: DesignClass) -> Theorem:
     """N, and n under a fixed size, are whole numbers."""
-    require(size.name == "N" or (size.name == "n" and design in FIXED_SIZE), "it is not a count")
+    counts = (Constant("N"), Constant("n")) if design in FIXED_SIZE else (Constant("N"),)
+    require(size in counts, "it is not a count")
     gap = Or((Relation(size, "<=", number(int(cut))), Relation(size, ">=", number(int(cut) + 1))))
     return _derive("sizes are whole", gap, assuming=[DesignIs(design)] if size.name == "n" else [])
 
@@ -156,7 +158,7 @@ def defining(term: Term) -> Theorem:
         case Apply("sqrt", (argument,)):
             root = And((Relation(term, ">=", ZERO), Relation(term**2, "=", argument)))
             formula = Implies(Relation(argument, ">=", ZERO), root)
-        case Fold("min" | "max" as operation, variable, where, body):
+        case Fold("min" | "max" as operation, Variable("unit") as variable, where, body):
             operator = "<=" if operation == "min" else ">="
             formula = ForAll(variable, Implies(where, Relation(term, operator, body)))
         case _:
@@ -169,7 +171,7 @@ def _termwise(term: Term, operator: Operator) -> Formula:
     match term:
         case Sum(variable, where, body) if variable.kind == "unit":
             return ForAll(variable, Implies(where, Relation(body, operator, ZERO)))
-        case Expect(variable, body) if variable == SAMPLE or variable.kind == "signs":
+        case Expect(variable, body) if is_random(variable):
             return ForAll(variable, Implies(TRUE, Relation(body, operator, ZERO)))
     raise Refused("it is neither a sum nor a mean")
 

@@ -105,7 +105,7 @@ def _reads_only_sampled(node: Node, outcomes: Variable, sampled: frozenset[str])
     match node:
         case Symbol(_, (index,)):
             return index in sampled
-        case Sum(Variable(_, index), where, body) if Member(index) in conjuncts(where):
+        case Sum(Variable("unit", index), where, body) if Member(index) in conjuncts(where):
             inside = _reads_only_sampled(body, outcomes, sampled | {index})
             return inside and outcomes not in where.free
     return not hasattr(node, "variable") and all(
@@ -115,7 +115,7 @@ def _reads_only_sampled(node: Node, outcomes: Variable, sampled: frozenset[str])
 
 @dataclass(frozen=True)
 class _Among:
-    """An atom has one of these values: 1 or 0 for a formula, the sign of left − right for a pair."""
+    """An atom has one of these values: 1 or 0 for a formula, the sign of a − b for a pair."""
 
     atom: object
     values: frozenset[int]

@@ -9,7 +9,7 @@ from exactmm.prover.kernel.polynomial import Polynomial, atom, constant, product
 from exactmm.prover.kernel.quotients import Expand, reciprocal
 
 FIXED_SIZE = (DesignClass.FIXED_SIZE, DesignClass.SRS)
-LARGEST_FACTORIAL = 200
+SMALL = range(200)
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ def shifted_count(argument: Polynomial, case: Case) -> tuple[Polynomial, int] | 
         counts += [case.drawn, case.size - case.drawn]
     for count in counts:
         shift = (argument - count).value
-        if shift is not None and shift.denominator == 1 and abs(shift) <= LARGEST_FACTORIAL:
+        if shift is not None and shift.denominator == 1 and abs(int(shift)) in SMALL:
             return count, int(shift)
     return None
 

@@ -27,6 +27,10 @@ from exactmm.prover.kernel.polynomial import (
 from exactmm.prover.kernel.quotients import Expand
 
 
+def is_random(variable: Variable) -> bool:
+    return variable == SAMPLE or variable.kind == "signs"
+
+
 def mean(variable: Variable, powers: Monomial, expand: Expand) -> Polynomial:
     random = frozenset(power for power in powers if variable in power[0].free)
     fixed = single(powers - random)

@@ -5,7 +5,6 @@ from fractions import Fraction
 
 from exactmm.logic.substitution import canonical
 from exactmm.logic.terms import (
-    SAMPLE,
     TRUE,
     ZERO,
     Add,
@@ -102,8 +101,7 @@ class NormalForm(Memory):
                 return atom(Estimate(name, Vector(variable, expand(body).term)))
             case Sum(Variable("unit")):
                 return self._sum(term)
-            case Expect(variable, body):
-                require(variable == SAMPLE or variable.kind == "signs", "it is not random")
+            case Expect(variable, body) if expectations.is_random(variable):
                 return expand(body).apply(lambda m: self._sums.one(variable, m, (), units(m)))
         return atom(canonical(term))
 
@@ -138,7 +136,7 @@ class NormalForm(Memory):
         count = self.expand(exponent).value
         if count is None or count.denominator != 1:
             return self._opaque(Power(base, exponent))
-        require(abs(count) <= LARGEST_EXPONENT, "the exponent is too large")
+        require(abs(int(count)) <= LARGEST_EXPONENT, "the exponent is too large")
         if count >= 0:
             return product([self.expand(base)] * int(count))
         match base:
@@ -146,6 +144,8 @@ class NormalForm(Memory):
                 return product(self.expand(Power(factor, exponent)) for factor in factors)
             case Power(root, Number(inner)) if inner > 0 and inner.denominator == 1:
                 return self.expand(Power(root, exponent) ** int(inner))
+            case Number(value) if value:
+                return constant(value ** int(count))
         # An exponent that had to be worked out may have been opaque when it was first read.
         self._need(base, "!=", plain=isinstance(exponent, Number))
         return product([reciprocal(self.expand(base), self.again)] * -int(count))
@@ -153,7 +153,7 @@ class NormalForm(Memory):
     def _function(self, term: Apply) -> Polynomial:
         values = list(map(self.expand, term.arguments))
         match term.function, values:
-            case "binomial", [top, bottom] if bottom.value in range(designs.LARGEST_FACTORIAL):
+            case "binomial", [top, bottom] if bottom.value in designs.SMALL:
                 return designs.binomial(top, int(bottom.value or 0))
             case "binomial", [top, bottom]:
                 below = [bottom, top - bottom]

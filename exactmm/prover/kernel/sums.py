@@ -107,7 +107,7 @@ class Summation:
         others = [i for i in later + outside if i not in units(inside)]
         for meeting in _meetings(sorted(group), others):
             apart = tuple(i for i in bound if i not in meeting)
-            result -= self._total(self._renamed(inside, meeting) * rest, apart, outside)
+            result -= self.through(None, self._renamed(inside, meeting) * rest, apart, outside)
         return result
 
     def _linked(self, powers: Monomial, bound: Units) -> Polynomial:

@@ -19,7 +19,8 @@ class Theorem:
     conclusion: Formula
     rules: frozenset[str]
 
-    def __init__(self, *_: object, **__: object) -> None:
+    def __new__(cls, *_: object, **__: object) -> "Theorem":
+        """Copying and unpickling come this way too."""
         raise TypeError("only a rule of the kernel makes a Theorem")
 
 
