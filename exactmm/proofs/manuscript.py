@@ -1,6 +1,7 @@
 """A user's copy of a paper, display by display, each checked as it is typed there."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -11,20 +12,24 @@ from exactmm.notation.documents import Display, Gap, read_document
 from exactmm.proofs.alignment import align
 from exactmm.proofs.derivation import Derivation
 from exactmm.proofs.proof import Line, Paper
-from exactmm.proofs.results import DisplayReport, ManuscriptReport
+from exactmm.proofs.results import DisplayReport, ManuscriptReport, Role
 from exactmm.proofs.typed import Comparison, as_typed
 from exactmm.proofs.verdicts import Examiner
 
 MOST_DISPLAYS = 1000
 Results = Mapping[Line, tuple[Result, ...]]
 
+_RUNS_ON = re.compile(
+    r"(?:\s|&|\\begin\{\w+\*?\}|\\q?quad|\\[,;! ])*(?:[=<>+]|\\(?:[lg]eq?|neq?)(?![a-zA-Z]))"
+)
+
 
 @dataclass(frozen=True)
 class Manuscript:
-    """Each display with the line that it states, or None."""
+    """Each display, with those in which it runs on, and the line that it states or None."""
 
     file: str
-    displays: tuple[tuple[Display, Line | None], ...]
+    runs: tuple[tuple[list[Display], Line | None], ...]
     gaps: tuple[Gap, ...]
     expected: tuple[Line, ...]
 
@@ -38,14 +43,16 @@ class Manuscript:
         if len(displays) > MOST_DISPLAYS:
             raise InputError(f"has more than {MOST_DISPLAYS} displays; {cure}", str(path))
         lines = paper.displayed
-        positions = align([each.source.text for each in displays], [each.latex for each in lines])
+        runs = _runs(displays)
+        typed = [" ".join(display.source.text for display in run) for run in runs]
+        positions = align(typed, [line.latex for line in lines])
         found = len(set(positions) - {None})
         if 4 * found < len(lines):
             cause = f"does not look like the paper: it has {found} of its {len(lines)} displays"
             raise InputError(f"{cause}; {cure}", str(path))
         matches = (None if position is None else lines[position] for position in positions)
         gaps = tuple(piece for piece in pieces if isinstance(piece, Gap))
-        return Manuscript(str(path), tuple(zip(displays, matches, strict=True)), gaps, tuple(lines))
+        return Manuscript(str(path), tuple(zip(runs, matches, strict=True)), gaps, tuple(lines))
 
     def check(
         self, audited: Results, derivation: Derivation, examiner: Examiner
@@ -54,22 +61,39 @@ class Manuscript:
         reports = [_unread(gap) for gap in self.gaps]
         typed: dict[Line, tuple[Result, ...]] = {}
         results: tuple[Result, ...]
-        for display, line in self.displays:
+        for run, line in self.runs:
+            display = run[0]
             if line is None:
                 message = "this display matches no step of the audit, and was not checked"
                 file = display.source.file
                 results = (Result(Verdict.UNDECIDED, file, display.line, message=message),)
             elif line in audited:
                 comparison = Comparison(line, audited, derivation, examiner)
-                results = tuple(as_typed(display.source, comparison))
+                results = tuple(as_typed([each.source for each in run], comparison))
                 typed[line] = typed.get(line, ()) + results
             else:
                 continue
             passage = Passage(display.source.file, display.line, results)
             reports.append(DisplayReport(passage, line.id if line else None))
+        missing = [line for line in self.expected if line in audited and line not in typed]
+        for line in missing:
+            if line.role == Role.CONCLUSION:
+                message = "the manuscript does not display this statement"
+                tree = derivation[line].meaning.tree
+                typed[line] = (Result(Verdict.UNDECIDED, self.file, tree=tree, message=message),)
         merged = {line: _merged(own, typed.get(line)) for line, own in audited.items()}
-        missing = (line.id for line in self.expected if line in audited and line not in typed)
-        return ManuscriptReport(self.file, tuple(reports), tuple(missing)), merged
+        return ManuscriptReport(self.file, tuple(reports), tuple(x.id for x in missing)), merged
+
+
+def _runs(displays: Iterable[Display]) -> list[list[Display]]:
+    """A display that starts with a relation or a plus goes on from the one before."""
+    runs: list[list[Display]] = []
+    for display in displays:
+        if runs and _RUNS_ON.match(display.source.text):
+            runs[-1].append(display)
+        else:
+            runs.append([display])
+    return runs
 
 
 def _unread(gap: Gap) -> DisplayReport:

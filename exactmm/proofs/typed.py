@@ -8,6 +8,7 @@ is assumed, so a fault shows at its own display and at no other.
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 from exactmm.budget import OutOfTime
 from exactmm.checking.results import Result
@@ -22,7 +23,7 @@ from exactmm.proofs.results import Role
 from exactmm.proofs.verdicts import Examiner, circumstances
 from exactmm.prover import kernel
 from exactmm.prover.kernel import Refused
-from exactmm.reading import Definition, Link, Unreadable, read_display, read_statement
+from exactmm.reading import Definition, Item, Link, Unreadable, read_display, read_statement
 
 
 @dataclass(frozen=True)
@@ -72,28 +73,47 @@ class Comparison:
         return Result(Verdict.ASSUMPTION)
 
     def _follows(self, claim: Claim, known: list[Formula], converse: bool) -> Result:
+        """The verdict on a claim, given ``known`` and what else holds at the line."""
         around = [] if converse else circumstances(self.line, self.derivation, self.examiner)
         if self.line.over:
             around = [read_statement(self.line.over, self.line.context)]
+        hypotheses = [*filter(self.examiner.can_tell, known), *around]
+        searched = under(claim, hypotheses if converse else self._essential(hypotheses))
+        if refuted := self._refutation(searched, light=True):
+            return refuted
         if is_elementary(claim.formula):
-            return self.examiner.settle(
-                under(claim, [*filter(self.examiner.can_tell, known), *around])
-            )
+            result = self.examiner.settle(under(claim, hypotheses))
+        else:
+            result = self._reasoned(claim, known + around)
+        if result.counterexample or result.verdict.meets(Verdict.VERIFIED):
+            return result
+        return self._refutation(searched, light=False) or result
+
+    def _essential(self, hypotheses: list[Formula]) -> Sequence[Formula]:
+        """What the line supposes, if the kernel has derived all the rest from that.
+
+        The instances are then the same, and are much easier to find.
+        """
+        lines = [self.derivation[line] for line in (self.line, *self.line.using)]
+        supposed = list(dict.fromkeys(each for line in lines for each in line.hypotheses))
+        derived = not self.line.over and not any(line.gaps for line in lines)
+        return supposed if derived and all(map(self.examiner.can_tell, supposed)) else hypotheses
+
+    def _refutation(self, claim: Claim, light: bool) -> Result | None:
+        for consequence, message in dict(self._consequences(claim)).items():
+            if (result := self.examiner.search(consequence, light)).counterexample:
+                return replace(result, message=message)
+        return None
+
+    def _reasoned(self, claim: Claim, known: list[Formula]) -> Result:
+        """The kernel's answer on a claim about a supremum or an infimum."""
         with suppress(Refused, OutOfTime):
-            facts = tuple(
-                kernel.assume(part) for each in known + around for part in conjuncts(each)
-            )
+            facts = tuple(kernel.assume(part) for each in known for part in conjuncts(each))
             theorem = reasoner().reach(claim.formula, facts)
             if theorem.hypotheses <= {canonical(fact.conclusion) for fact in facts}:
-                proved = kernel.propositional(claim.formula, theorem)
+                rules = kernel.propositional(claim.formula, theorem).rules
                 reached = [each.max_n for each in self.audited[self.line] if each.max_n]
-                return Result(
-                    Verdict.PROVED, max_n=min(reached, default=None), rules=tuple(proved.rules)
-                )
-        hypotheses = [*filter(self.examiner.can_tell, known), *around]
-        for consequence, message in self._consequences(under(claim, hypotheses)):
-            if (result := self.examiner.search(consequence)).counterexample:
-                return replace(result, message=message)
+                return Result(Verdict.PROVED, max_n=min(reached, default=None), rules=tuple(rules))
         message = "it differs from the audited formula, and neither engine settles it"
         return Result(Verdict.UNDECIDED, message=message)
 
@@ -123,9 +143,13 @@ class Comparison:
         return claim
 
 
-def as_typed(source: Source, comparison: Comparison) -> Iterator[Result]:
-    """A result for each item of a display."""
-    items, _ = read_display(source, comparison.line.context)
+def as_typed(sources: Sequence[Source], comparison: Comparison) -> Iterator[Result]:
+    """A result for each item of a display, and of those in which it runs on."""
+    items: list[Item] = []
+    source, context = sources[0], comparison.line.context
+    for part, following in zip_longest(sources, sources[1:]):
+        found, context = read_display(part, context, following=following)
+        items += found
     links = [item for item in items if isinstance(item, Link)]
     for item in items:
         match item:

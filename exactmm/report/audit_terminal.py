@@ -140,7 +140,7 @@ def _manuscript(manuscript: ManuscriptReport | None) -> Iterator[Text]:
         f": {counted(len(displays), 'display')}: {tally(each.verdict for each in displays)}",
     )
     for result in (result for each in displays for result in each.passage.results):
-        if not result.verdict.meets(Verdict.TESTED):
+        if not result.verdict.meets(Verdict.PROVED):
             yield from result_lines(result)
     if manuscript.missing:
         yield from _wrapped(f"Not found in it: {', '.join(manuscript.missing)}.", 0, hanging=2)

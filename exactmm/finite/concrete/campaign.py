@@ -17,6 +17,7 @@ from exactmm.logic.claims import Claim, provisos
 USUAL_SIZES = range(1, 9)
 MAX_SIZE = 256
 LARGE_SIZES = (12, 25)
+FEW_READINGS = 40  # so few that most of the work must have gone into meeting the hypotheses
 
 
 class Campaign:
@@ -97,10 +98,14 @@ class Campaign:
 
     def look_further(self, budget: Budget, *, light: bool) -> None:
         """Larger populations, on which a formula may fail for the first time."""
-        if self.counterexample or not self.search.readings or (light and not self._aim):
+        if self.counterexample or (light and not self._aim):
             return
         count, survey = 3 if self._equation else 8, self.search.survey
         with self._stage(budget):
+            if not self.search.readings:
+                # Hard hypotheses are met most easily on the smallest population.
+                survey(self.trial.least_size, 8, 30_000)
+                return
             for size in self._aim:
                 survey(size, max(count, min(size, 12)), 10_000 if light else 60_000)
             for size in () if light else sorted({*USUAL_SIZES[3:], self.trial.least_size + 2}):
@@ -115,6 +120,8 @@ class Campaign:
             return
         with self._stage(budget):
             self.search.survey(suspect, 100, 30_000)
+            if len(self.search.readings) < FEW_READINGS:
+                self.search.survey(max(self.trial.least_size, 2), 100, 300_000)
             for size in sorted({*USUAL_SIZES, self.trial.least_size + 1}):
                 self.search.survey(size, 80 if size <= 4 else 20, 12_000)
             for size in LARGE_SIZES:
