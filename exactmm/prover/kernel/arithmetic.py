@@ -12,6 +12,7 @@ from exactmm.logic.terms import (
     Add,
     And,
     Apply,
+    Before,
     Constant,
     DesignClass,
     DesignIs,
@@ -27,6 +28,7 @@ from exactmm.logic.terms import (
     Number,
     Operator,
     Or,
+    Position,
     Power,
     Relation,
     SampleProbability,
@@ -35,35 +37,47 @@ from exactmm.logic.terms import (
     Variable,
     distinct,
     number,
+    unit,
 )
 from exactmm.prover.kernel.deduction import ANY_SIGN, SIGNS
 from exactmm.prover.kernel.designs import FIXED_SIZE, Case
 from exactmm.prover.kernel.expectations import is_random
+from exactmm.prover.kernel.memory import Need
 from exactmm.prover.kernel.normal_form import NormalForm
 from exactmm.prover.kernel.quotients import is_zero
 from exactmm.prover.kernel.theorem import Refused, Theorem, _derive, require, require_finite
 
 
 def restate(
-    theorem: Theorem, goal: Relation, design: DesignClass, pause: Callable[[], None] = lambda: None
+    theorem: Theorem,
+    goal: Relation,
+    design: DesignClass,
+    pause: Callable[[], None] = lambda: None,
+    size: int | None = None,
 ) -> Theorem:
     """From a ⋈ b, conclude c ⋈ d or weaker, if a − b and c − d have one normal form.
 
-    The conclusion assumes the design class, that its indices are distinct, and that no
-    denominator is zero. Populations too small for the general form are expanded one by one.
+    The conclusion assumes the design class, that its indices are distinct, that no denominator is
+    zero, and that N is ``size`` if that is given. Populations too small for the general form are
+    expanded one by one.
     """
     if not isinstance(known := theorem.conclusion, Relation):
         raise Refused("it is not a relation")
     require(SIGNS[known.operator] <= SIGNS[goal.operator], "the conclusion is stronger")
     difference = (known.left - known.right) - (goal.left - goal.right)
     require_finite(difference)
-    general = NormalForm(Case(design), pause)
-    try:
-        require(is_zero(general.expand(difference), general.again), "the two sides differ")
-    except ZeroDivisionError:
-        raise Refused("a denominator is zero") from None
-    needs = set(general.needs)
-    for case in _small_cases(design, difference.units, max((n.least for n in needs), default=1)):
+    if size is None:
+        general = NormalForm(Case(design), pause)
+        try:
+            require(is_zero(general.expand(difference), general.again), "the two sides differ")
+        except ZeroDivisionError:
+            raise Refused("a denominator is zero") from None
+        needs = set(general.needs)
+        sizes = range(1, max((need.least for need in needs), default=1))
+    else:
+        needs = {Need(Relation(Constant("N"), "=", number(size)), size)}
+        sizes = range(size, size + 1)
+    for case in _small_cases(design, difference.units, sizes):
         small = NormalForm(case, pause)
         with suppress(ZeroDivisionError):  # Then no world of this size meets the needs.
             require(is_zero(small.expand(difference), small.again), "they differ at a small N")
@@ -74,8 +88,8 @@ def restate(
     return _derive("normal form", goal, [theorem], assuming=assumed)
 
 
-def _small_cases(design: DesignClass, named: tuple[str, ...], least: int) -> Iterator[Case]:
-    for size in range(max(len(named), 1), least):
+def _small_cases(design: DesignClass, named: tuple[str, ...], sizes: range) -> Iterator[Case]:
+    for size in range(max(len(named), 1, sizes.start), sizes.stop):
         unnamed = (name for k in count() if (name := f"#n{k}") not in named)
         population = named + tuple(islice(unnamed, size - len(named)))
         for sample_size in range(1, size + 1) if design in FIXED_SIZE else [None]:
@@ -145,6 +159,9 @@ def defining(term: Term) -> Theorem:
             formula = And((Relation(term, ">", ZERO), Relation(term, "<=", most)))
         case Inclusion((_,)) | SampleProbability():
             formula = And((Relation(term, ">", ZERO), Relation(term, "<=", ONE)))
+        case Position(index):
+            other = unit(index + "'")
+            formula = Relation(term, "=", ONE + Sum(other, Before((other.name, index)), ONE))
         case Indicator(event):
             one, zero = Relation(term, "=", ONE), Relation(term, "=", ZERO)
             formula = Or((And((event, one)), And((Not(event), zero))))

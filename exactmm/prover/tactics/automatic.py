@@ -2,15 +2,19 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 
 from exactmm.logic.substitution import canonical, fresh, rebound
 from exactmm.logic.terms import (
     DESIGN,
     FALSE,
+    ONE,
     ZERO,
     And,
     Apply,
     Before,
+    Constant,
+    DesignClass,
     DesignIs,
     Fold,
     ForAll,
@@ -19,14 +23,19 @@ from exactmm.logic.terms import (
     Inclusion,
     Member,
     Not,
+    Number,
     Operator,
     Or,
+    Position,
     Relation,
     Term,
     is_elementary,
+    number,
 )
 from exactmm.prover import kernel
 from exactmm.prover.kernel import Refused, Theorem
+from exactmm.prover.kernel.polynomial import Order
+from exactmm.prover.kernel.quotients import denominators
 from exactmm.prover.tactics.certificates import certify
 from exactmm.prover.tactics.derived import by_logic, cut, is_distinctness, trivial, under
 from exactmm.prover.tactics.facts import Units, trichotomy
@@ -38,6 +47,7 @@ Facts = tuple[Theorem, ...]
 
 DEEPEST_REDUCTION = 3
 DEEPEST_SPLIT = 5
+LISTED_SIZES = range(1, 7)
 
 
 class Prover:
@@ -111,12 +121,16 @@ class Prover:
 
         if operator in ("=", ">="):
             yield lambda: self.algebra.restate(trivial(), goal)
+            for size in _stated_sizes(facts):
+                yield partial(self._at_size, goal, size)
         if operator == "=" and not self._may_hold_by_cases(target, facts):
             return
         yield lambda: self._stated(goal, facts)
         if not self._thorough and operator != "!=":
             yield shown(lambda: self._certify(target, operator, facts, units, rounds=0))
             return
+        if self._may_divide_by_zero(goal, facts):
+            yield lambda: self._alone_or_not(goal, facts)
         if operator == "!=":
             for strict in (">", "<"):
                 side = Relation(goal.left, strict, goal.right)
@@ -133,11 +147,39 @@ class Prover:
         """Whether an equation that is no identity has anything else to go on."""
         atoms = (base for powers in self.algebra.expand(target) for base, _ in powers)
         nodes = [node for base in atoms for node in base.walk()]
-        return any(isinstance(node, Apply | Fold | Relation) for node in nodes) or any(
+        return any(
+            isinstance(node, Apply | Fold | Order | Position | Relation) for node in nodes
+        ) or any(
             isinstance(node, Member | Before)
             or (isinstance(node, Relation) and node.operator != "!=")
             for fact in facts
             for node in fact.conclusion.walk()
+        )
+
+    def _at_size(self, goal: Relation, size: int) -> Theorem:
+        """A goal whose sides are equal on this many units."""
+        design, pause = self.algebra.design, self.algebra.budget.check
+        equal = kernel.restate(trivial(), Relation(goal.left, "=", goal.right), design, pause, size)
+        return kernel.propositional(goal, equal)
+
+    def _may_divide_by_zero(self, goal: Relation, facts: Facts) -> bool:
+        """Whether π_ij has brought in a division by N − 1, of which the facts say nothing."""
+        if self.algebra.design != DesignClass.SRS or len(goal.units) > 1:
+            return False
+        divisors = denominators(self.algebra.expand(difference(goal)))
+        several = Relation(Constant("N") - ONE, "!=", ZERO)
+        return self.algebra.expand(several.left).term in divisors and not self.directly(
+            several, facts
+        )
+
+    def _alone_or_not(self, goal: Relation, facts: Facts) -> Theorem | None:
+        size = Constant("N")
+        alone, several = Relation(size, "=", ONE), Relation(size, ">=", number(2))
+        first = under(alone, self._at_size(goal, 1))
+        second = self.prove(goal, (*facts, kernel.assume(several)))
+        counts = (kernel.whole(size, cut, self.algebra.design) for cut in (0, 1))
+        return second and kernel.propositional(
+            goal, first, under(several, second), kernel.defining(size), *counts
         )
 
     def _stated(self, goal: Relation, facts: Facts) -> Theorem | None:
@@ -255,6 +297,13 @@ class Prover:
             )
         finally:
             self._pending.remove(need)
+
+
+def _stated_sizes(facts: Facts) -> Iterator[int]:
+    for fact in facts:
+        match fact.conclusion:
+            case Relation(Constant("N"), "=", Number(size)) if size in LISTED_SIZES:
+                yield int(size)
 
 
 def _only_counts(disjunction: Formula) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import combinations_with_replacement
 
-from exactmm.logic.terms import ZERO, Operator, Sum, Term
+from exactmm.logic.terms import ZERO, DesignClass, Operator, Sum, Term
 from exactmm.prover.kernel.polynomial import Monomial
 from exactmm.prover.tactics import pieces
 from exactmm.prover.tactics.linear import combine
@@ -47,6 +47,13 @@ def _gather(
         for piece in supply.totals():
             take(piece)
         yield list(gathered.values())
+    if rounds and algebra.design == DesignClass.FIXED_SIZE and supply.ground.units:
+        for piece in supply.remainders():
+            take(piece)
+        yield list(gathered.values())
+    if rounds and not equations_only:
+        for piece in supply.classical(target):
+            take(piece)
     for done in range(rounds):
         before, reached = len(gathered), []
         for powers in frontier:
@@ -57,7 +64,7 @@ def _gather(
         if done == 1 and not equations_only:
             for piece in _products(supply, algebra):
                 take(piece)
-        if len(gathered) > before:
+        if len(gathered) > before or not done:
             yield list(gathered.values())
         frontier = reached + basic
 

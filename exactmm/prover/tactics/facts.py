@@ -9,6 +9,8 @@ from exactmm.logic.substitution import fresh
 from exactmm.logic.terms import (
     ONE,
     SAMPLE,
+    ZERO,
+    Add,
     And,
     Apply,
     Before,
@@ -24,6 +26,7 @@ from exactmm.logic.terms import (
     Multiply,
     Not,
     Or,
+    Position,
     Relation,
     Same,
     SampleProbability,
@@ -129,19 +132,37 @@ def about(atom: Term, units: Units, algebra: Algebra) -> list[Theorem]:
             return [kernel.defining(atom), _square(number(2) * atom - ONE)]
         case Inclusion(indices):
             singles = [kernel.defining(Inclusion((index,))) for index in indices]
-            return [*singles, *_cells(indices)]
+            wider = units if len(units) == 3 and len(indices) == 2 else ()
+            return [*singles, *_cells(indices), *(_cells(wider) if wider else ())]
         case Indicator(event):
             bounds = [_square(atom), _square(ONE - atom)]
             return bounds if isinstance(event, Member) else [*bounds, kernel.defining(atom)]
-        case Sign() | Order():
+        case Sign():
             return [_square(ONE + atom), _square(ONE - atom)]
+        case Order((i, j)):
+            cycles = (_no_cycle(i, j, k) for k in units if k not in (i, j))
+            return [_square(ONE + atom), _square(ONE - atom), *cycles]
         case Apply("min" | "max" | "abs" | "sqrt") | Fold("min" | "max") | SampleProbability():
+            return [kernel.defining(atom)]
+        case Position():
             return [kernel.defining(atom)]
     return []
 
 
 def _square(term: Term) -> Theorem:
     return kernel.sign(term**2)
+
+
+def _no_cycle(i: str, j: str, k: str) -> Theorem:
+    """Three units never stand in a circle, either way round."""
+    circles = []
+    for a, b, c in ((i, j, k), (k, j, i)):
+        circle = Indicator(And((Before((a, b)), Before((b, c)), Before((c, a)))))
+        order = kernel.transitive(Position(a), Position(b), Position(c))
+        absent = Relation(circle, "=", ZERO)
+        circles.append((circle, kernel.propositional(absent, order, kernel.defining(circle))))
+    terms, proofs = zip(*circles, strict=True)
+    return kernel.sign(Add(terms), *proofs)
 
 
 def _counting(size: Constant, algebra: Algebra) -> list[Theorem]:

@@ -39,6 +39,7 @@ from exactmm.prover.kernel.polynomial import (
 from exactmm.prover.kernel.quotients import denominators
 from exactmm.prover.tactics import pieces
 from exactmm.prover.tactics.pieces import Algebra, Piece
+from exactmm.prover.tactics.roots import Show, by_squaring
 
 LARGEST_FACTORED = 400
 
@@ -48,11 +49,12 @@ class Reduction:
     """``show`` tries a smaller goal of the same kind: that a term is ≥ or > zero."""
 
     algebra: Algebra
-    show: Callable[[Term, Operator], Piece | None]
+    show: Show
 
     def reduce(self, target: Term, operator: Operator) -> Piece | None:
         value = self.algebra.expand(target)
         for way in (
+            lambda value, _: by_squaring(value, self.show, self.algebra),
             self._by_factors,
             self._by_values,
             self._termwise,
@@ -113,15 +115,21 @@ class Reduction:
         if order not in (1, 2) or value.term.units:
             return None
         indices = ("#i", "#j")[:order]
-        for weight in self._weights():
+        for weight in self._weights(order):
             spread = Add(tuple(number(c) * _spread(m, indices, weight) for m, c in value.items()))
             if found := self._single(spread, operator) if order == 1 else self._double(spread):
                 return found
         return None
 
-    def _weights(self) -> Iterator[Callable[[str], Term]]:
+    def _weights(self, order: int) -> Iterator[Callable[[str], Term]]:
         """Weights that sum to 1, with which a constant becomes a sum."""
         yield lambda _: ONE / Constant("N")
+        if order == 2:
+            yield (
+                lambda index: (
+                    Indicator(Same(("#i", "#j"))) if index == "#j" else ONE / Constant("N")
+                )
+            )
         if self.algebra.design in FIXED_SIZE:
             yield lambda index: Inclusion((index,)) / Constant("n")
             yield lambda index: included(index) / Constant("n")

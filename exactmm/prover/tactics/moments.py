@@ -1,11 +1,30 @@
-"""The Cauchy–Schwarz inequality for means, of which E[X²] ≥ (E X)² is the case Y = 1."""
+"""Inequalities between moments: Cauchy–Schwarz for means, and variances in disguise."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import combinations
 
-from exactmm.logic.terms import ONE, ZERO, Expect, Number, Power, Relation, Term, Variable, number
+from exactmm.logic.terms import (
+    ONE,
+    SAMPLE,
+    TRUE,
+    ZERO,
+    Apply,
+    Expect,
+    Inclusion,
+    Multiply,
+    Number,
+    Power,
+    Relation,
+    Sum,
+    Term,
+    Variable,
+    included,
+    number,
+)
 from exactmm.prover import kernel
 from exactmm.prover.kernel import Theorem
+from exactmm.prover.kernel.polynomial import Polynomial, ordered
 from exactmm.prover.tactics import pieces
 from exactmm.prover.tactics.pieces import Algebra, Piece
 
@@ -17,9 +36,36 @@ def moment_inequalities(parts: Sequence[Term], algebra: Algebra) -> Iterator[Pie
         match part:
             case Expect(variable, Power(root, Number(exponent))) if exponent == 2:
                 roots.setdefault(variable, [ONE]).append(root)
+            case Expect(variable, Apply("abs") as size):
+                roots.setdefault(variable, [ONE]).append(size)
     for variable, found in roots.items():
         for x, y in combinations(dict.fromkeys(found), 2):
             yield _cauchy_schwarz(variable, x, y, algebra)
+            if x != ONE:
+                yield from (_mean_square(variable, each) for each in (x + y, x - y))
+
+
+def hidden_moments(value: Polynomial, algebra: Algebra) -> Iterator[Piece]:
+    """What π_ij says as a second moment: of a linear estimator, or of two indicators."""
+    for power in dict.fromkeys(power for powers in value for power in ordered(powers)):
+        match power:
+            case Sum(first, _, Sum(second, _, Multiply(factors))) as total, _ if not total.units:
+                pair = Inclusion(tuple(sorted((first.name, second.name))))
+                if pair in factors:
+                    own = Multiply(tuple(each for each in factors if each.units == (first.name,)))
+                    yield _mean_square(SAMPLE, Sum(first, TRUE, own * _centred(first.name)))
+            case Inclusion((i, j)), 2:
+                yield _cauchy_schwarz(SAMPLE, _centred(i), _centred(j), algebra)
+
+
+def _centred(index: str) -> Term:
+    return included(index) - Inclusion((index,))
+
+
+def _mean_square(variable: Variable, term: Term) -> Piece:
+    found = pieces.square(term).over(Expect(variable, term**2))
+    assert found is not None
+    return found
 
 
 def _cauchy_schwarz(variable: Variable, x: Term, y: Term, algebra: Algebra) -> Piece:
@@ -27,10 +73,7 @@ def _cauchy_schwarz(variable: Variable, x: Term, y: Term, algebra: Algebra) -> P
     a, b, c = Expect(variable, x**2), Expect(variable, y**2), Expect(variable, x * y)
     gap, total = a * b - c**2, a + b
 
-    def mean_square(term: Term) -> Piece:
-        found = pieces.square(term).over(Expect(variable, term**2))
-        assert found is not None
-        return found
+    mean_square = partial(_mean_square, variable)
 
     def prove() -> Theorem:
         negative, spread = Relation(gap, "<", ZERO), Relation(total, ">", ZERO)

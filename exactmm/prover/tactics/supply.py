@@ -10,10 +10,14 @@ from exactmm.logic.terms import (
     ONE,
     SAMPLE,
     TRUE,
+    ZERO,
     Add,
     And,
+    Apply,
+    DesignClass,
     Estimate,
     Expect,
+    Inclusion,
     Multiply,
     Not,
     Number,
@@ -26,11 +30,12 @@ from exactmm.logic.terms import (
     unit,
 )
 from exactmm.prover.kernel import Refused, Theorem
-from exactmm.prover.kernel.polynomial import Monomial, atom, factors, ordered, quotient
+from exactmm.prover.kernel.polynomial import Monomial, Order, atom, factors, ordered, quotient
 from exactmm.prover.tactics import pieces
 from exactmm.prover.tactics.facts import Ground, Units, about
+from exactmm.prover.tactics.lagrange import sum_inequalities
 from exactmm.prover.tactics.linear import combine
-from exactmm.prover.tactics.moments import moment_inequalities
+from exactmm.prover.tactics.moments import hidden_moments, moment_inequalities
 from exactmm.prover.tactics.pieces import UNITY, Algebra, Piece
 
 
@@ -64,9 +69,16 @@ class Supply:
         for base in self._algebra.atoms(self._algebra.expand(term)):
             if base not in self._met:
                 self._met.add(base)
+                if isinstance(base, Apply) and base.function == "sqrt":
+                    self._meet_radicand(base.arguments[0])
                 for theorem in about(base, self.ground.units, self._algebra):
                     self.ground.add(theorem)
         self._absorb()
+
+    def _meet_radicand(self, radicand: Term) -> None:
+        self._meet_atoms(radicand)
+        if piece := self._sign_of_parts(radicand):
+            self.ground.add(self._algebra.restate(piece.prove(), Relation(radicand, ">=", ZERO)))
 
     def _absorb(self) -> None:
         while self._absorbed < len(self.ground.relations):
@@ -92,12 +104,44 @@ class Supply:
                 if mean and (weighted is piece or source == sources[-1]):
                     yield mean
 
+    def classical(self, target: Term) -> list[Piece]:
+        """The named inequalities that bear on a goal, which are from now on among the facts."""
+        value = self._algebra.expand(target)
+        found = [
+            *hidden_moments(value, self._algebra),
+            *sum_inequalities(self._algebra.atoms(value), self._weight, self._algebra),
+        ]
+        self.basic += (piece for piece in found if piece.term not in self._written)
+        self._written.update(piece.term for piece in found)
+        return found
+
+    def _weight(self, term: Term) -> Piece | None:
+        inside = self._within(term.units)
+        inside._meet_atoms(term)
+        (powers,) = value = self._algebra.expand(term)
+        defined = all(inside._nonzero(base) for base, exponent in powers if exponent < 0)
+        found = inside.signed(powers) if defined else None
+        return found if found and self._algebra.expand(found.term) == value else None
+
     def totals(self) -> Iterator[Piece]:
         """Each fact about one unit, summed over them all."""
         inside, total = self._enter(Sum(unit("#t"), TRUE, ONE))
-        for piece in list(inside.basic):
+        closed = inside.remainders() if self._algebra.design == DesignClass.FIXED_SIZE else ()
+        for piece in (*inside.basic, *closed):
             if piece.term.units == (total.variable.name,):
                 yield from filter(None, [piece.over(replace(total, body=piece.term))])
+
+    def remainders(self) -> Iterator[Piece]:
+        """Each fact about a further unit, summed over those not in hand: a fixed size closes it."""
+        units = self.ground.units
+        other = fresh("#t", units)
+        inside = self._within((*units, other))
+        for given in ((), *((index,) for index in units)):
+            inside._meet_atoms(Inclusion((*given, other)))
+        where = And(tuple(Not(Same((other, index))) for index in units))
+        for piece in list(inside.basic):
+            if other in piece.term.units and len(piece.term.units) <= 2:
+                yield from filter(None, [piece.over(Sum(unit(other), where, piece.term))])
 
     def matching(self, powers: Monomial, equations_only: bool) -> Iterator[Piece]:
         """Pieces in which this monomial occurs."""
@@ -156,12 +200,17 @@ class Supply:
         if isinstance(total, Sum):
             taken = {name for fact in self._facts for name in fact.conclusion.units}
             total = rebound(total, index := fresh("#t", {*taken, *total.units, *self.ground.units}))
-            units = (*total.units, index)
-            if units not in self._inner:
-                self._inner[units] = Supply(self._facts, units, self._algebra)
-            inside = self._inner[units]
+            # What is known of an order is about three units, of which the sum may name two.
+            ordering = any(isinstance(node, Order) for node in total.walk())
+            at_hand = sorted({*total.units, *(self.ground.units if ordering else ())})
+            inside = self._within((*at_hand, index))
         inside._meet_atoms(total.body)
         return inside, total
+
+    def _within(self, units: Units) -> "Supply":
+        if units not in self._inner:
+            self._inner[units] = Supply(self._facts, units, self._algebra)
+        return self._inner[units]
 
     def signed(self, powers: Monomial) -> Piece | None:
         """A piece that is the monomial or its negative."""
