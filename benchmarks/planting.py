@@ -55,7 +55,7 @@ def mutants(latex: str) -> Iterator[tuple[str, str]]:
 def rewrites(latex: str) -> list[str]:
     """The same formula in other words."""
     candidates = (
-        re.sub(r"\\(?:begin|end|text|label)\{[^{}]*\}|\\[a-zA-Z]+|i", _renamed, latex),
+        re.sub(r"\\(?:begin|end|text|label|operatorname)\{.*?\}|\\[a-zA-Z]+|i", _renamed, latex),
         latex.replace(r"\frac{1-\pi_i}{\pi_i}", r"\left(1/\pi_i-1\right)"),
         latex.replace(r"\sum_{i=1}^N", r"\sum_{i\in U}"),
         latex.replace("r_i^2", "{r_i r_i}"),

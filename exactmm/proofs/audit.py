@@ -37,7 +37,9 @@ def audit(
 ) -> AuditReport:
     """Audit these results of the paper, with whatever they use of the others."""
     derivation = Derivation()
-    wanted = [line for proof in (paper.setting, *proofs) for line in proof.lines]
+    wanted = [
+        line for proof in (paper.setting, *proofs) for line in (*proof.assuming, *proof.lines)
+    ]
     context = paper.setting.context
     examiner = Examiner(max_n, tuple(read_estimator(each, context) for each in paper.estimators))
     ids = {proof.id for proof in proofs}
@@ -83,7 +85,8 @@ def _overstated(
     """Each conclusion that rests on more than its result assumes."""
     for line in _conclusions(proof):
         if unmet := derivation.unmet(line, proof.assuming):
-            message = f"it rests on “{unmet[0]}”, which {proof.title} does not assume"
+            names = " and ".join(f"“{name}”" for name in unmet)
+            message = f"it rests on {names}, which {proof.title} does not assume"
             failed = replace(results[line][0], verdict=Verdict.UNDECIDED, message=message)
             yield line, (failed, *results[line][1:])
 

@@ -31,6 +31,7 @@ from exactmm.prover.tactics.inference import Reasoner
 from exactmm.prover.tactics.pieces import Algebra
 
 SECONDS_A_LINE = 10
+SECONDS_A_SUPPOSITION = 1
 
 
 @dataclass(frozen=True)
@@ -106,7 +107,7 @@ class Derivation:
         return [
             names.get(needed, "an unnamed supposition")
             for needed in self[line].hypotheses
-            if not derive(needed, given, DesignClass.ANY, Budget(SECONDS_A_LINE))
+            if not derive(needed, given, DesignClass.ANY, Budget(SECONDS_A_SUPPOSITION))
         ]
 
     def _calculated(self, line: Line) -> Derived:

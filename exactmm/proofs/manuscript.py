@@ -9,6 +9,7 @@ from exactmm.checking.results import Passage, Result
 from exactmm.checking.verdicts import Verdict
 from exactmm.errors import InputError
 from exactmm.notation.documents import Display, Gap, read_document
+from exactmm.notation.syntax import Unparsed
 from exactmm.proofs.alignment import align
 from exactmm.proofs.derivation import Derivation
 from exactmm.proofs.proof import Line, Paper
@@ -65,8 +66,9 @@ class Manuscript:
             display = run[0]
             if line is None:
                 message = "this display matches no step of the audit, and was not checked"
-                file = display.source.file
-                results = (Result(Verdict.UNDECIDED, file, display.line, message=message),)
+                tree = Unparsed(" ".join(display.source.text.split())[:200])
+                stray = Result(Verdict.UNDECIDED, display.source.file, display.line, tree=tree)
+                results = (replace(stray, message=message),)
             elif line in audited:
                 comparison = Comparison(line, audited, derivation, examiner)
                 results = tuple(as_typed([each.source for each in run], comparison))
