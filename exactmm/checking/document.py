@@ -87,19 +87,23 @@ def read_blocks(blocks: Sequence[Block]) -> Iterator[Reading]:
                 start = start if line else context
                 if questions:
                     yield Reading(file, line, questions, is_display=False)
-            case Inline(source, explains) if not explains:
-                defined, context = _definitions([source], context)
+            case Inline(explains=False):
+                defined, context = _definitions([block], context)
                 yield from defined
             case Display(source, line):
                 ahead, following = _neighbours(blocks, k)
-                explanations = [inline.source for inline in ahead if inline.explains]
+                explanations = [inline for inline in ahead if inline.explains]
                 defined, context = _definitions(explanations, context)
                 if skipping:
                     questions, skipping = (_skipped(source),), False
                 else:
-                    sources = [inline.source for inline in ahead]
+                    sources = [x.source for x in ahead if not x.supposed]
                     questions, context = read_display(
-                        source, context, following=following, ahead=sources
+                        source,
+                        context,
+                        following=following,
+                        ahead=sources,
+                        suppositions=block.suppositions,
                     )
                 if questions:
                     yield Reading(source.file, line, questions, block.cell)
@@ -152,10 +156,11 @@ def _obey(directive: Directive, context: Context) -> tuple[tuple[Question, ...],
     return (), context
 
 
-def _definitions(inline: Sequence[Source], context: Context) -> tuple[list[Reading], Context]:
+def _definitions(inlines: Sequence[Inline], context: Context) -> tuple[list[Reading], Context]:
     readings = []
-    for source in inline:
-        items, context = read_inline(source, context)
+    for inline in inlines:
+        source = inline.source
+        items, context = read_inline(source, context, supposed=inline.supposed)
         if items:
             readings.append(Reading(source.file, source.line, items, is_display=False))
     return readings, context

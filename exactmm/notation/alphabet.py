@@ -82,7 +82,8 @@ SYNONYMS = {glyph: name for name, glyph in GLYPH.items() if not glyph.isascii()}
         \mathbbm \mathbb \mathds \mathbb \Bbb \mathbb \mathbbold \mathbb \boldsymbol \mathbf
         \bm \mathbf \pmb \mathbf \symbf \mathbf \mathscr \mathcal \imath i \jmath j \sb _ \sp ^
         \dfrac \frac \tfrac \frac \cfrac \frac \nicefrac \frac \sfrac \frac \dbinom \binom
-        \tbinom \binom \cr \\ \newline \\ \overset \stackrel
+        \tbinom \binom \cr \\ \newline \\ \overset \stackrel \hookrightarrow \Rightarrow
+        \leadsto \Rightarrow \llbracket [ \rrbracket ] ⟦ [ ⟧ ] \longleftrightarrow \Leftrightarrow
     """)
 
 FUNCTIONS = frozenset(

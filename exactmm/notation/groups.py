@@ -10,9 +10,10 @@ from exactmm.notation.source import Source
 from exactmm.notation.tokens import MAX_LENGTH, MAX_NESTING, NotationError
 
 _ATOM = re.compile(
-    r"\\(?:begin|end)\s*\{[a-zA-Z*]+\}|\\[a-zA-Z]+|\\.|\s+|:=|=:|<=|>=|\.\s?\.\s?\.+|.", re.DOTALL
+    r"\\(?:begin|end)\s*\{[a-zA-Z*]+\}|\\[a-zA-Z]+|\\.|\s+|:=|=:|<=|>=|==|=>|\.\s?\.\s?\.+|.",
+    re.DOTALL,
 )
-_DIGRAPHS = {"<=": r"\le", ">=": r"\ge"}
+_DIGRAPHS = {"<=": r"\le", ">=": r"\ge", "==": "=", "=>": r"\Rightarrow"}
 _COMBINING = {combining: accent for accent, (combining, _) in ACCENTS.items()}
 
 

@@ -9,7 +9,7 @@ from exactmm.notation.parser import parse_tokens
 from exactmm.notation.roles import on_one_line
 from exactmm.notation.syntax import Tree, Unparsed
 from exactmm.notation.tokens import BEGINS, ENDS, NotationError, Token, outer, spelled
-from exactmm.notation.words import CONDITIONAL
+from exactmm.notation.words import CONDITIONAL, names_design
 
 Stretch = Sequence[Token]
 
@@ -18,6 +18,7 @@ NEW_ROW, BRACKETED = r"\\", "("
 _SPACING = ("AMP", "GAP")
 _SEPARATORS = ("SEP", "PROSE", "IMPLIES", "COLON")
 _OPERATORS = ("ADD", "MUL", "REL")
+_ITEM = re.compile(r"\((\d[\d.]*[a-z]?|[a-h]|[ivx]+)\)")
 _BEFORE_EVENTS = re.compile(r"[PpI1]|Pr|Prob|\\chi")
 
 
@@ -72,7 +73,18 @@ def _rows(tokens: Sequence[Token]) -> list[list[Stretch]]:
             rows.append([])
         else:
             rows[-1].append(stretch)
-    return [row for row in rows if _content(row)]
+    return [row for row in map(_unnumbered, rows) if _content(row)]
+
+
+def _unnumbered(row: list[Stretch]) -> list[Stretch]:
+    r"""Without the ``(a)\quad`` or ``1)`` that starts a row, and the ``\dots(2)`` that ends one."""
+    texts = ["".join(token.text for token in stretch) for stretch in row]
+    if len(row) > 2 and texts[-2] == r"\dots" and _ITEM.fullmatch(texts[-1]):
+        row = row[:-2]
+    if len(row) > 2 and texts[1] == ")" and _ITEM.fullmatch(f"({texts[0]})"):
+        return row[2:]
+    numbered = len(row) > 2 and _ITEM.fullmatch(texts[0]) and row[1][0].kind == "GAP"
+    return row[1:] if numbered and row[2][0].kind in BEGINS else row
 
 
 def _is_system(cases: Stretch, before: list[Stretch]) -> bool:
@@ -135,6 +147,8 @@ def _remark(row: Sequence[Stretch], position: int) -> list[Stretch] | None:
     first = inside[0][0]
     if first.kind in ("PROSE", "WORD") and CONDITIONAL.match(first.text):
         return inside
+    if any(names_design(part[0].text) for part in inside if part[0].kind in ("PROSE", "WORD")):
+        return [[first._replace(kind="PROSE", text=" ".join(part[0].text for part in inside))]]
     if first.kind == "PROSE" or (apart and kinds <= {"WORD", "NUMBER", "MARK", "PROSE", "SEP"}):
         return []
     return inside if "REL" in kinds or first.text == r"\forall" else None
@@ -193,6 +207,9 @@ def _clauses(row: list[Stretch]) -> Iterator[Clause]:
 
 
 def _clause(lead: list[str], body: list[Stretch], column: int) -> Clause:
+    texts = [stretch[0].text for stretch in body]
+    elided = {k for k in range(len(body)) if texts[k : k + 3] == ["=", r"\dots", "="]}
+    body = [each for k, each in enumerate(body) if not {k, k - 1} & elided]
     cuts = [k for k, stretch in enumerate(body) if stretch[0].kind == "REL"]
     members = tuple(
         _member(body[start + 1 : end], body[max(start, 0)][0].line)

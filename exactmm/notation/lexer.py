@@ -3,53 +3,17 @@
 import re
 from collections import deque
 from collections.abc import Iterable
+from itertools import islice
 
+from exactmm.notation import commands
 from exactmm.notation.alphabet import ACCENTS, FONTS, FUNCTIONS, KIND
 from exactmm.notation.groups import Atom, Group, Item, grouped, too_deep
 from exactmm.notation.roles import settle
 from exactmm.notation.source import Source
-from exactmm.notation.tokens import MAX_NESTING, Token, outer
-from exactmm.notation.words import SPELLED_NAMES, is_name
+from exactmm.notation.tokens import ENDS, MAX_NESTING, Token, outer
+from exactmm.notation.words import BARE_WORDS, SPELLED_NAMES, is_name
 
-
-def _set(names: str) -> frozenset[str]:
-    return frozenset(names.split())
-
-
-_SPACES = _set(r"\, \; \: \> ~ \thinspace \medspace \thickspace \enspace \space") | {"\\ "}
-_GAPS = _set(r"\quad \qquad \hfill")
-_SIZES = re.compile(r"\\(left|right|middle|[bB]igg?[lrm]?)")
-_SILENT = _set(r"""
-    \! \limits \nolimits \displaystyle \textstyle \scriptstyle \scriptscriptstyle \nonumber \notag
-    \relax \allowbreak \displaybreak \strut \mathstrut \negthinspace \qedhere \qed \square \Box
-    \blacksquare \checkmark \hline \tiny \scriptsize \footnotesize \small \normalsize \large
-    \Large \LARGE \huge \Huge \it \protect \/ \- $ \noindent \centering
-""") | {" ", "\u200b", "\u2061", "\u2062", "\ufeff"}
-_DROPS_ARGUMENT = _set(r"""
-    \color \label \tag \phantom \hphantom \vphantom \vspace \textcolor \colorbox \cancelto \class
-    \style \href \htmlClass \cssId \require \raisebox \footnote
-""")
-_KEEPS_ARGUMENT = _set(r"""
-    \boxed \fbox \mathop \mathrel \mathbin \mathord \mathopen \mathclose \mathclap \mathllap
-    \mathrlap \smash \ensuremath \cancel \bcancel \xcancel \lefteqn \shoveleft \shoveright
-    \mathit \mathnormal \bbox \smashoperator \Aboxed
-""")
-_ANNOTATED = _set(r"\underbrace \overbrace \underbracket \overbracket")
-_UPRIGHT = _set(r"\mathrm \operatorname \mathsf \mathtt")
-_TEXT = _set(r"\text \textrm \textnormal \textit \textbf \textsf \texttt \textup \mbox \hbox \emph")
-_SWITCHES = {r"\rm": r"\mathrm", r"\sf": r"\mathrm", r"\bf": r"\mathbf", r"\cal": r"\mathcal"}
-_INFIX = {r"\over": r"\frac", r"\choose": r"\binom"}
-_TWO_ARGUMENTS = {r"\frac": "FRAC", r"\binom": "BINOM"}
-_NEGATED = {"=": r"\ne", r"\in": r"\notin", r"\ni": r"\not\ni", "<": r"\ge", ">": r"\le"}
-_BARS = {
-    r"\lvert": ("LEFT", "|"),
-    r"\rvert": ("RIGHT", "|"),
-    r"\lVert": ("LEFT", r"\|"),
-    r"\rVert": ("RIGHT", r"\|"),
-}
-_PLAIN = {"&": "AMP", "'": "PRIME", ".": "DOT"}
-_ROWS = _set("aligned align split gathered gather alignedat alignat array eqnarray equation")
-_TAKES_COLUMNS = _set("array subarray alignedat alignat")
+_CONDITION = re.compile(r"([ijkl]|\\ell) (\\ne |\\in |= 1 ,)")
 
 
 def tokenize(source: Source) -> list[Token]:
@@ -66,6 +30,7 @@ class _Lexer:
         self.script = script
         self.tokens: list[Token] = []
         self.line = 0
+        self.spaced = False
 
     def run(self) -> list[Token]:
         while self.items:
@@ -81,6 +46,7 @@ class _Lexer:
             self.group(item)
         elif not (self.layout(item.text) or self.construct(item.text)):
             self.symbol(item)
+        self.spaced = item.text in commands.SPACES or (self.spaced and item.text == " ")
 
     def emit(self, kind: str, text: str) -> None:
         self.tokens.append(Token(kind, text, self.line))
@@ -104,7 +70,7 @@ class _Lexer:
         wanted = 1
         while wanted and self.peek():
             found.append(item := self.items.popleft())
-            wanted += _arity(item.text) - 1
+            wanted += commands.arity(item.text) - 1
         return found[0].items if found and isinstance(found[0], Group) else found
 
     def option(self) -> list[Item]:
@@ -116,37 +82,63 @@ class _Lexer:
 
     def layout(self, text: str) -> bool:
         """Pass over what changes the look of a formula and not its meaning."""
-        if text in _SPACES:
-            if self.peek() in _SPACES and text != r"\,":
+        if text in commands.SPACES:
+            if (self.peek() in commands.SPACES and text != r"\,") or self.condition_follows():
                 self.emit("GAP", r"\quad")
-        elif text in _GAPS or text == r"\hspace":
+        elif text in commands.GAPS or text == r"\hspace":
             self.emit("GAP", r"\quad")
             if text == r"\hspace":
                 self.option()
                 self.argument()
-        elif text == r"\\":
-            self.emit("ROW", text)
+        elif text in commands.KERNS:
+            self.skip(commands.DIMENSION)
+            if text == r"\hskip":
+                self.emit("GAP", r"\quad")
+        elif text in commands.OVERLAYS:
+            self.skip(commands.SLIDES)
+        elif text == r"\fcolorbox":
+            self.argument(), self.argument()
+        elif text in (r"\\", r"\atop"):
+            self.emit(*(("SEP", ",") if self.script else ("ROW", r"\\")))
             if re.match(r"\*?\[-?[\d.]+\s*[a-z]{2}\]", self.ahead(12)):
                 self.option()
-        elif _SIZES.fullmatch(text):
+        elif commands.SIZES.fullmatch(text):
             self.delimiter(text)
-        elif text in _DROPS_ARGUMENT:
+        elif text in commands.DROPS_ARGUMENT:
             self.option()
             self.argument()
-        elif text in _KEEPS_ARGUMENT or text in _ANNOTATED:
+        elif text in commands.KEEPS_ARGUMENT or text in commands.ANNOTATED:
             self.option()
             kept = self.argument()
-            while text in _ANNOTATED and self.peek() in ("_", "^", r"\limits"):
+            while text in commands.ANNOTATED and self.peek() in ("_", "^", r"\limits"):
                 if self.items.popleft().text != r"\limits":
                     self.argument()
             self.items.extendleft(reversed(kept))
         else:
-            return text in _SILENT
+            return text in commands.SILENT
         return True
 
     def ahead(self, count: int) -> str:
         upcoming = (self.items[k].text for k in range(min(count, len(self.items))))
         return "".join(text if len(text) == 1 else "?" for text in upcoming)
+
+    def skip(self, pattern: re.Pattern[str]) -> None:
+        if found := pattern.match(self.ahead(12)):
+            for _ in found[0]:
+                self.items.popleft()
+
+    def condition_follows(self) -> bool:
+        r"""Whether ``k\ne l`` or ``k=1`` comes next, so that a mere space parts it from a claim."""
+        upcoming = (item.text for item in islice(self.items, 6) if item.text != " ")
+        after_operand = bool(self.tokens) and self.tokens[-1].kind in ENDS
+        return after_operand and bool(_CONDITION.match(" ".join(upcoming)))
+
+    def is_apart(self) -> bool:
+        """Whether what was just taken has space, or an end of the row, on both sides."""
+        after = self.peek()
+        spaced = after in commands.SPACES | commands.GAPS | {"&", r"\forall"}
+        before = self.tokens[-1].kind if self.tokens else "ROW"
+        return spaced and (self.spaced or before in ("GAP", "AMP", "ROW", "SEP"))
 
     def delimiter(self, size: str) -> None:
         side = "LEFT" if size == r"\left" or size.endswith("l") else "RIGHT"
@@ -164,39 +156,59 @@ class _Lexer:
 
     def construct(self, text: str) -> bool:
         """Read a command that takes arguments."""
-        if text in ("_", "^"):
+        if text in ("_", "^") and self.is_prescript():
+            self.choose()
+        elif text in ("_", "^"):
             self.emit("SUB" if text == "_" else "SUP", text)
             self.braced(self.inside(self.argument(), script=True))
-        elif text in _TWO_ARGUMENTS:
-            self.emit(_TWO_ARGUMENTS[text], text)
+        elif text in commands.TWO_ARGUMENTS:
+            self.emit(commands.TWO_ARGUMENTS[text], text)
             self.braced(self.inside(self.argument()))
             self.braced(self.inside(self.argument()))
-        elif text in _INFIX:
+        elif text in commands.INFIX:
             upper, self.tokens = self.tokens, []
-            self.emit(_TWO_ARGUMENTS[_INFIX[text]], _INFIX[text])
+            self.emit(commands.TWO_ARGUMENTS[commands.INFIX[text]], commands.INFIX[text])
             self.braced(upper)
             self.braced(self.inside(self.rest()))
         elif text == r"\sqrt":
             self.root()
-        elif text in ACCENTS or text in FONTS or text in _UPRIGHT:
+        elif text in ACCENTS or text in FONTS or text in commands.UPRIGHT:
             self.option() if text == r"\operatorname" else None
             self.styled(text, self.argument())
-        elif text in _SWITCHES:
-            self.styled(_SWITCHES[text], self.rest())
-        elif text in _TEXT:
+        elif text in commands.SWITCHES:
+            self.styled(commands.SWITCHES[text], self.rest())
+        elif text in commands.TEXT:
             self.words(self.argument())
         elif text in (r"\stackrel", r"\underset"):
             self.stacked(text, self.argument(), self.argument())
+        elif text in commands.STRETCHED:
+            self.option()
+            self.stacked(text, self.argument(), [Atom(commands.STRETCHED[text], "", self.line)])
+        elif text in commands.REMARKS:
+            self.emit("PROSE", commands.REMARKS[text])
         elif text == r"\substack":
-            self.tokens += _as_list(self.inside(self.argument()))
+            self.tokens += self.inside(self.argument(), script=True)
         elif text in (r"\eqref", r"\ref", r"\cref"):
             self.argument()
             self.emit("PROSE", "(ref)")
-        elif text == r"\not" and self.peek() in _NEGATED:
-            self.emit("REL", _NEGATED[self.items.popleft().text])
+        elif text == r"\not" and self.peek() in commands.NEGATED:
+            self.emit("REL", commands.NEGATED[self.items.popleft().text])
         else:
             return False
         return True
+
+    def is_prescript(self) -> bool:
+        """Whether a script with no base leads up to the C of a binomial coefficient."""
+        upcoming = [item.text for item in islice(self.items, 6) if item.text != " "]
+        bare = self.spaced or not self.tokens or self.tokens[-1].kind not in ENDS
+        return bare and upcoming[1:3] == ["C", "_"]
+
+    def choose(self) -> None:
+        """``{}^NC_n`` and ``{}_NC_n``."""
+        upper, _, _, lower = (self.argument() for _ in range(4))
+        self.emit("BINOM", r"\binom")
+        self.braced(self.inside(upper))
+        self.braced(self.inside(lower))
 
     def rest(self) -> list[Item]:
         rest, self.items = list(self.items), deque()
@@ -214,13 +226,16 @@ class _Lexer:
             self.braced(body)
 
     def styled(self, command: str, argument: list[Item]) -> None:
-        letters = "".join(item.text for item in argument if item.text not in _SPACES | {" "})
+        letters = "".join(
+            item.text for item in argument if item.text not in commands.SPACES | {" "}
+        )
         if command not in ACCENTS and len(letters) > 1 and re.fullmatch("[A-Za-z]+", letters):
             self.words(argument) if command == r"\mathrm" else self.emit("WORD", letters)
             return
         body = self.inside(argument)
         named = sum(token.kind in ("LETTER", "NUMBER") for token in map(_first, outer(body)))
-        if command in _UPRIGHT or (command in FONTS and named != 1):
+        stated = any(token.kind == "REL" for token in map(_first, outer(body)))
+        if command in commands.UPRIGHT or stated or (command in FONTS and named != 1):
             self.tokens += body
         else:
             self.emit("STYLE", command)
@@ -232,9 +247,11 @@ class _Lexer:
         for item in argument:
             parts.append([]) if item.text in ("$", r"\(", r"\)") else parts[-1].append(item)
         for position, part in enumerate(parts):
-            typed = "".join(" " if item.text in _SPACES else item.typed for item in part)
+            typed = "".join(" " if item.text in commands.SPACES else item.typed for item in part)
             text = " ".join(re.sub(r"\\[a-zA-Z]+|[\\{}]", "", typed).split())
-            if (
+            if text in BARE_WORDS | {"y", "e"} and len(parts) == 1 and self.is_apart():
+                self.emit("PROSE", text)
+            elif (
                 position % 2
                 or (len(text) == 1 and text.isascii() and text not in "(ay)")
                 or re.fullmatch(r"[\d.,]+", text)
@@ -251,7 +268,9 @@ class _Lexer:
         """Something set over or under a relation is a remark; under an operator, its range."""
         tokens = self.inside(base)
         remark = "".join(item.typed for item in note)
-        if not tokens or tokens[0].kind not in ("REL", "IMPLIES"):
+        if self.script and any(token.kind == "REL" for token in tokens[1:]):
+            self.tokens += [*tokens, Token("SEP", ",", self.line), *self.inside(note)]
+        elif not tokens or tokens[0].kind not in ("REL", "IMPLIES"):
             self.tokens += tokens
             self.emit(*(("SUB", "_") if command == r"\underset" else ("SUP", "^")))
             self.braced(self.inside(note, script=True))
@@ -270,10 +289,10 @@ class _Lexer:
             self.letters(text)
         elif text in FUNCTIONS:
             self.emit("WORD", text[1:])
-        elif text in _BARS:
-            self.emit(*_BARS[text])
-        elif text in KIND or text in _PLAIN:
-            self.emit(KIND.get(text) or _PLAIN[text], text)
+        elif text in commands.BARS:
+            self.emit(*commands.BARS[text])
+        elif text in KIND or text in commands.PLAIN:
+            self.emit(KIND.get(text) or commands.PLAIN[text], text)
         elif text in "{}" or text.startswith(r"\end"):
             self.emit("BAD", f"{atom.typed} has no partner")
         else:
@@ -297,18 +316,23 @@ class _Lexer:
     def letters(self, first: str) -> None:
         """A letter, or a name such as Var that was typed without a command."""
         run = re.match("[A-Za-z]*", first + self.ahead(10))[0]  # type: ignore[index]
-        if run not in SPELLED_NAMES:
-            self.emit("LETTER", first)
-            return
-        for _ in run[1:]:
-            self.items.popleft()
-        self.emit("WORD", run)
+        if run in SPELLED_NAMES or (run in BARE_WORDS and not self.script):
+            taken = [self.items.popleft() for _ in run[1:]]
+            if run in SPELLED_NAMES or self.is_apart():
+                self.emit("WORD" if run in SPELLED_NAMES else "PROSE", run)
+                return
+            self.items.extendleft(reversed(taken))
+        self.emit("LETTER", first)
 
     def group(self, group: Group) -> None:
         if group.text != "{}":
             self.environment(group)
             return
         tokens = self.inside(group.items)
+        if not tokens and self.peek() in ("_", "^") and self.ahead(4)[2:] == "C_":
+            self.items.popleft()
+            self.choose()
+            return
         signs = all(token.kind in ("ADD", "REL", "GAP") for token in tokens)
         if not signs and self.peek() in ("_", "^", "'", "!"):
             self.braced(tokens)
@@ -316,10 +340,11 @@ class _Lexer:
             self.tokens += tokens
 
     def environment(self, group: Group) -> None:
-        inner = _Lexer(group.items, self.depth + 1, script=self.script)
-        if group.text in _TAKES_COLUMNS or re.match(r"\s*\[[tbc]\]", inner.ahead(4)):
+        listing = self.script and not group.text.endswith(("cases", "pmatrix"))
+        inner = _Lexer(group.items, self.depth + 1, script=listing)
+        if group.text in commands.TAKES_COLUMNS or re.match(r"\s*\[[tbc]\]", inner.ahead(4)):
             inner.option()
-        if group.text in _TAKES_COLUMNS:
+        if group.text in commands.TAKES_COLUMNS:
             inner.argument()
         body = inner.run()
         kinds = [token.kind for token in map(_first, outer(body))]
@@ -333,9 +358,7 @@ class _Lexer:
             self.emit("BINOM", r"\binom")
             self.braced(body[:cut])
             self.braced(body[cut + 1 :])
-        elif self.script:
-            self.tokens += _as_list(body)
-        elif group.text in _ROWS:
+        elif self.script or group.text in commands.ROWS:
             self.tokens += body
         elif group.text in ("multline", "multlined"):
             self.tokens += [token for token in body if token.kind not in ("ROW", "AMP")]
@@ -345,14 +368,3 @@ class _Lexer:
 
 def _first(stretch: Iterable[Token]) -> Token:
     return next(iter(stretch))
-
-
-def _as_list(tokens: list[Token]) -> list[Token]:
-    return [Token("SEP", ",", token.line) if token.kind == "ROW" else token for token in tokens]
-
-
-def _arity(text: str) -> int:
-    if text in _TWO_ARGUMENTS:
-        return 2
-    unary = (ACCENTS, FONTS, _UPRIGHT, _TEXT, _KEEPS_ARGUMENT, (r"\sqrt", r"\substack"))
-    return any(text in commands for commands in unary)

@@ -8,6 +8,7 @@ from exactmm.notation.tokens import BEGINS, ENDS, MAX_NESTING, Token, outer
 _BARS = ("BAR", "LEFT", "RIGHT")
 _LAYOUT = ("GAP", "AMP", "ROW")
 _INFIXES = ("ADD", "MUL", "REL")
+_TWO_FACED = (r"\to", r"\epsilon")
 _BEFORE_QUANTIFIER = ("", "AND", "OR", "NOT", "IMPLIES", "COLON")
 
 
@@ -22,9 +23,19 @@ def settle(tokens: Sequence[Token], depth: int = 0, *, script: bool = False) -> 
             inside = settle(rest[:-1], depth + 1, script=scripted)
             kept = _as_cases(inside) if first.kind == "CASES" else on_one_line(inside)
             rest = [*kept, rest[-1]]
+        if script and first.text == "(" and any(token.kind == "REL" for token in rest):
+            # The brackets of j(≠i)=1 and of j∈U (j≠i) only set a condition apart.
+            comma = [Token("SEP", ",", first.line)] * (rest[0].kind != "REL")
+            if row and row[-1][0].kind == "LETTER" and (not comma or _has_relation(row)):
+                row += map(list, outer(comma + rest[:-1]))
+                continue
         row.append([first, *rest])
     level = _Level(row, script)
     return [token for stretch in level.settled() for token in stretch]
+
+
+def _has_relation(row: list[list[Token]]) -> bool:
+    return any(stretch[0].kind == "REL" for stretch in row)
 
 
 def on_one_line(tokens: Sequence[Token]) -> list[Token]:
@@ -87,14 +98,23 @@ class _Level:
         return next((each for each in later if each.kind not in ("GAP", "AMP")), _NOTHING)
 
     def role(self, position: int, token: Token) -> list[Token]:
-        if token.kind in ("LETTER", "NUMBER", "REL"):
+        if token.kind in ("LETTER", "NUMBER", "REL") and token.text not in _TWO_FACED:
             return [token]
         before, after = self.before(position), self.after(position)
+        if token.text == r"\to" and before.kind in ("", "ROW") and not self.script:
+            return [Token("IMPLIES", r"\Rightarrow", token.line)]
+        if token.text == r"\epsilon" and self.script and after.text in ("U", "S", "s"):
+            return [Token("REL", r"\in", token.line) if before.kind == "LETTER" else token]
+        if token.text == "-" and self.operator_before(position) in (r"\sum", r"\prod"):
+            minus_one = (("OPEN", "("), ("ADD", "-"), ("NUMBER", "1"), ("CLOSE", ")"))
+            return [Token(*each, token.line) for each in minus_one]
         if token.kind in _BARS:
             return [self.bar(position, token, before)]
         if self.script and self.is_label(token, before, after):
             return [token._replace(kind="MARK")]
         if token.text in (r"\star", r"\bullet", "*") and token.kind in ("MARK", "MUL"):
+            if len(self.row) == 1:
+                return [token._replace(kind="MARK")]
             between = before.kind in ENDS and after.kind in (*BEGINS, *_BARS)
             return [token._replace(kind="MUL")] * between
         if token.kind == "DOT":
@@ -123,10 +143,16 @@ class _Level:
 
     def is_operator(self, position: int, later: int) -> bool:
         """Whether a summation sign, with its limits, stands just before this bar."""
+        operator = self.operator_before(position) in (r"\sum", r"\prod", "max", "min")
+        return later > len(self.open_bars) and operator
+
+    def operator_before(self, position: int) -> str:
+        """The single token that stands before this one, but for its scripts."""
         while position > 1 and self.row[position - 2][:1] and self.is_script(position - 2):
             position -= 2
-        texts = [token.text for token in self.row[position - 1]]
-        return later > len(self.open_bars) and texts in ([r"\sum"], [r"\prod"], ["max"], ["min"])
+        return (
+            self.row[position - 1][0].text if position and len(self.row[position - 1]) == 1 else ""
+        )
 
     def is_script(self, position: int) -> bool:
         return self.row[position][0].kind in ("SUB", "SUP")

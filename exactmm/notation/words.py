@@ -1,13 +1,20 @@
-"""The words, English and French, that are met in and between formulas."""
+"""The words, in English and its neighbours, that are met in and between formulas."""
 
 import re
 
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+# Words that are often typed without \text, between spaces.
+BARE_WORDS = _words("and if for where when with since so et si pour avec donc para con")
 # Names that are often typed without \operatorname, and would else be products of letters.
-SPELLED_NAMES = frozenset(
-    """Var var VAR Cov cov COV Corr corr Cor Pr Prob MSE mse EQM RMSE Bias bias Biais biais deff
-    Deff DEFF CV SE SD AV ICC SSB SSW SST SSE SSR SSTO MSB MSW min max sup inf log exp card Card
-    """.split()  # noqa: SIM905
-)
+SPELLED_NAMES = _words("""
+    Var var VAR Cov cov COV Corr corr Cor Pr Prob MSE mse EQM RMSE Bias bias Biais biais deff
+    fpc FPC Deff DEFF CV SE SD AV ICC SSB SSW SST SSE SSR SSTO MSB MSW
+    min max sup inf log exp card Card
+""")
 
 
 def _starting_with(alternatives: str) -> re.Pattern[str]:
@@ -18,10 +25,31 @@ def _starting_with(alternatives: str) -> re.Pattern[str]:
 CONDITIONAL = _starting_with(r"""
     (and\s|et\s)?(if|si|for|pour|when|whenever|lorsque|quand|provided|assuming|given|unless|under)
     sous only as\slong such\sthat s\.t subject tel\sque dès in\s(the\s)?case dans\sle\scas
+    except sauf para cuando siempre\sque bajo salvo se quando sob per für falls wenn
 """)
-OTHERWISE = _starting_with(r"otherwise else elsewhere sinon autrement ailleurs o\.?/?w if\snot")
+# What follows is where the claim does not apply.
+EXCEPTING = re.compile(r"\W*(unless|except|sauf|salvo|if not)( (if|when|for|si|pour))?\W*$", re.I)
+EQUIVALENT = _starting_with(r"iff ssi (if\sand\s)?only\sif (si\set\s)?seulement\ssi")
+# In running text, what follows may be a hypothesis of the display beside it.
+SUPPOSING = re.compile(
+    r"\b(?:(?P<naming>where|with|let|defin\w+|denot\w+|writ\w+|avec|où|soit|not\w+|donde|con|sea)"
+    r"|if|when|whenever|suppos\w*|assum\w*|provided|case|for|taking|choosing"
+    r"|si|lorsque|quand|pour|cuando|para)\b",
+    re.IGNORECASE,
+)
+_DESIGN = re.compile(
+    r"\b(poisson|bernoulli|ind[eé]p\w*|fixed|fixe|fijo|simple|srs\w*|(?-i:SI|SAS|MAS|AAS))\b",
+    re.IGNORECASE,
+)
+OTHERWISE = _starting_with(r"""
+    otherwise else elsewhere sinon autrement ailleurs o\.?/?w if\s(it\sis\s)?not sonst altrimenti
+    en\sotro\scaso (en\s)?caso\scontr[aá]rio si\sno e\.o\.c
+""")
 # What follows is said in passing, and a chain may resume after it.
-ASIDE = _starting_with("where with since because as by using from où ou avec car puisque par comme")
+ASIDE = _starting_with(r"""
+    where with since because as by using from où ou avec car puisque par comme donde con pues porque
+    ya\sque onde wobei
+""")
 _LINKING = _starting_with("and or so thus hence then therefore et donc alors soit is iff on in of")
 
 
@@ -32,14 +60,26 @@ def is_name(text: str) -> bool:
     return bool(single) and (text.isupper() or not any(each.match(text) for each in grammar))
 
 
-_UNIT = r"(?:(?:the |l['’]|les )?(?:unit|element|individual|item|unité|élément|individu)s? )?"
-_SAMPLED = re.compile(
-    rf"(?:if |si |when )?(?:both )?{_UNIT}([a-zℓ])(?:(?: and| et|,) {_UNIT}([a-zℓ]))? "
-    r"(?:is |are |est |sont |(n['’]est pas |is not |not ))?(?:both )?"
-    r"(?:(?:sampled|selected|included|drawn|chosen|sélectionnée?s?|tirée?s?|échantillonnée?s?)"
-    r"|(?:selected |included )?(?:in|belongs to|dans|appartient à) "
-    r"(?:(?:the |l['’])?(?:sample|échantillon)(?: [sS])?|[sS]))[.,;]?"
-)
+def names_design(text: str) -> bool:
+    return bool(_DESIGN.search(text))
+
+
+def has_n_units(text: str) -> bool:
+    size = r"(has|contains|is of size|is a sample of size|est de taille) n( (elements|units))?"
+    return bool(re.fullmatch(rf"\W*(if |si )?[sS] {size}\W*", " ".join(text.split())))
+
+
+_MEMBERSHIP = _words("""
+    sample sampled selected select included drawn chosen s échantillon sélectionné sélectionnée
+    sélectionnés sélectionnées tiré tirée tirés tirées échantillonné échantillonnée muestra
+    seleccionado seleccionada amostra selecionada stichprobe campione
+""")
+_DENIAL = _words("not pas no não nicht non")
+_PADDING = _words("""
+    if when both and the a unit units element elements individual individuals item is are in into to
+    belongs belong of population th si et les ne unité unités élément éléments individu est sont
+    dans à appartient ème el la elemento unidad está en pertenece se unidade na falls der ist
+""")
 
 
 def sampled_in_words(text: str) -> tuple[tuple[str, ...], bool] | None:
@@ -48,7 +88,10 @@ def sampled_in_words(text: str) -> tuple[tuple[str, ...], bool] | None:
     >>> sampled_in_words("if unit i is in the sample")
     (('i',), True)
     """
-    found = _SAMPLED.fullmatch(" ".join(text.split()))
-    if found is None or (found[2] and found[3]):
-        return None
-    return tuple(filter(None, found.groups()[:2])), not found[3]
+    bare = re.sub(r"\b[ln]['’]|(?<=\b[ijkl])th\b", " ", text.lower())
+    words = re.findall(r"[^\W_]+|[^\s\w,.;^{}-]", bare)
+    letters = tuple(word for word in words if word in "ijklℓ" and len(word) == 1)
+    rest = set(words) - set(letters)
+    known = rest <= _MEMBERSHIP | _DENIAL | _PADDING and rest & _MEMBERSHIP
+    denied = bool(rest & _DENIAL)
+    return (letters, not denied) if known and 0 < len(letters) <= 2 - denied else None

@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Literal
 
+from exactmm.logic.terms import DesignClass
 from exactmm.notation.layout import BRACKETED, NEW_ROW, Clause, Member
 from exactmm.notation.syntax import (
     Bracket,
@@ -11,16 +13,25 @@ from exactmm.notation.syntax import (
     Numeral,
     Prefix,
     Tree,
+    Unparsed,
     factors,
     is_separator,
 )
 from exactmm.notation.tokens import Token
-from exactmm.notation.words import ASIDE, CONDITIONAL, OTHERWISE
+from exactmm.notation.words import (
+    ASIDE,
+    CONDITIONAL,
+    EQUIVALENT,
+    EXCEPTING,
+    OTHERWISE,
+    names_design,
+)
 from exactmm.reading.events import is_filler, is_unit
 from exactmm.reading.lists import written_out
 from exactmm.reading.lookup import find
 from exactmm.reading.names import (
     DOTS,
+    OUTCOME,
     PI,
     POPULATION_SIZE,
     SAMPLE_SIZE,
@@ -31,6 +42,9 @@ from exactmm.reading.names import (
 from exactmm.reading.scope import Scope, quoted
 
 _IMPLIES = (r"\Rightarrow", r"\Leftrightarrow", r"\Leftarrow", r"\therefore")
+Joint = Literal["", "and", "so", "if", "iff"]
+
+_JOINTS: dict[str, Joint] = {r"\Rightarrow": "so", r"\Leftarrow": "if", r"\Leftrightarrow": "iff"}
 _EQUALS = ("=", ":=", "=:", r"\equiv")
 
 
@@ -40,7 +54,8 @@ class Chain:
 
     ``runs_on`` says that the first member is still to be taken from an earlier chain. An
     ``aside`` is said in passing, and no later row continues it. ``shared`` conditions stood after
-    a later chain of the same row. A ``caveat`` is a reason to think that the chain says less.
+    a later chain of the same row. A ``caveat`` is a reason to think that the chain says less, and
+    ``perhaps`` has relations that may be its hypotheses. ``joint`` ties it to the chain before.
     """
 
     members: tuple[Member, ...]
@@ -51,6 +66,8 @@ class Chain:
     column: int = 0
     aside: bool = False
     runs_on: bool = False
+    perhaps: tuple[Tree, ...] = ()
+    joint: Joint = ""
 
 
 def chains(clauses: Sequence[Clause], scope: Scope) -> list[Chain]:
@@ -60,33 +77,46 @@ def chains(clauses: Sequence[Clause], scope: Scope) -> list[Chain]:
     for run, conditional in _runs(clauses, scope):
         first = run[0]
         row_start = len(found) if NEW_ROW in first.lead and not conditional else row_start
-        words = _qualification(first.lead)
-        if OTHERWISE.match(_words(first.lead)) and found[1:] and found[-2].conditions:
-            others = Infix(
-                "and", found[-2].conditions, (r"\land",) * (len(found[-2].conditions) - 1)
-            )
-            found[-1] = replace(found[-1], conditions=(Prefix(r"\neg", others),))
+        words = _qualification(first.lead, scope)
+        otherwise = OTHERWISE.match(_words(first.lead)) and not conditional
+        if otherwise and found[1:] and found[-2].conditions:
+            found[-1] = replace(found[-1], conditions=(_negation(found[-2].conditions),))
             words = ""
         if conditional:
             parts = written_out(tree for clause in run if (tree := _tree(clause)))
+            if EXCEPTING.match(_words(first.lead)) and parts:
+                parts, words = [_negation(parts)], ""
             if len(found) > row_start and not _leads(first, clauses):
                 found[row_start:] = _conditioned(found[row_start:], parts, words)
             else:
                 leading, caveat = leading + parts, caveat or words
+        elif first.members and _is_existential(first.members[0].tree):
+            caveat = "it is said of some unit, and only claims about all units are read"
         elif first.relations or not found or NEW_ROW in first.lead:
             if found and first.members and not first.relations and "," not in first.lead:
                 found[-1] = _unfinished(found[-1], first, clauses)
+            if found and not found[-1].relations and found[-1].members[0].problem:
+                caveat = caveat or "it may be the rest of what could not be read before it"
             if first.members:
                 found.append(_chain(first, leading, caveat or words))
                 leading, caveat = [], ""
             elif found and words:
                 found[-1] = replace(found[-1], caveat=words)
-        elif not _is_aside(first.lead):
+        elif words or not _is_aside(first.lead):
             stray = f"it is followed by {quoted(first.members[0].tree)}" if first.members else ""
             found[-1] = replace(found[-1], caveat=words or stray or found[-1].caveat)
     if leading and not found:
         return [_chain(clause, [], "") for clause in clauses if clause.relations]
     return found
+
+
+def _is_existential(tree: Tree) -> bool:
+    return isinstance(tree, Unparsed) and tree.text.startswith(r"\exists")
+
+
+def _negation(parts: Sequence[Tree]) -> Tree:
+    both = Infix("and", tuple(parts), (r"\land",) * (len(parts) - 1))
+    return Prefix(r"\neg", both if parts[1:] else Bracket("(", parts[0], ")"))
 
 
 def _leads(clause: Clause, clauses: Sequence[Clause]) -> bool:
@@ -123,7 +153,15 @@ def _chain(clause: Clause, conditions: list[Tree], caveat: str) -> Chain:
         column=clause.column,
         aside=aside,
         runs_on=clause.runs_on,
+        joint=_joint(clause.lead),
     )
+
+
+def _joint(lead: Sequence[str]) -> Joint:
+    if EQUIVALENT.match(_words(lead)):
+        return "iff"
+    signs = (_JOINTS[text] for text in lead if text in _JOINTS)
+    return next(signs, "" if NEW_ROW in lead else "and")
 
 
 def _conditioned(row: list[Chain], parts: list[Tree], caveat: str) -> list[Chain]:
@@ -145,10 +183,14 @@ def _is_aside(lead: Sequence[str]) -> bool:
     return bool(ASIDE.match(_words(lead)))
 
 
-def _qualification(lead: Sequence[str]) -> str:
+def _qualification(lead: Sequence[str], scope: Scope) -> str:
     """A caveat, if the words restrict a claim in a way that cannot be read."""
     words = _words(lead)
     restricts = CONDITIONAL.match(words) and not is_filler(words)
+    if names_design(words):
+        unstated = scope.vocabulary.design == DesignClass.ANY
+        if unstated or restricts:
+            return f"it is qualified by “{words}”" + "; name the design in a directive" * unstated
     return f"it is qualified by “{words}”" if restricts or OTHERWISE.match(words) else ""
 
 
@@ -184,6 +226,10 @@ def _is_introduced(clause: Clause) -> bool:
     if BRACKETED in clause.lead and [token.text for token in clause.relations] == ["="]:
         return all(is_index_letter(member.tree) for member in clause.members[:1])
     words = _words(clause.lead)
+    if EQUIVALENT.match(words):
+        return False
+    if EXCEPTING.match(words):
+        return True
     if CONDITIONAL.match(words):
         return is_filler(words) or any(is_index_letter(member.tree) for member in clause.members)
     return r"\forall" in clause.lead or BRACKETED in clause.lead
@@ -207,6 +253,8 @@ def _looks_like_condition(
     premise = following is not None and r"\Rightarrow" in following.lead
     trailing = follows_claim and NEW_ROW not in clause.lead
     trailing = trailing and not any(sign in clause.lead for sign in _IMPLIES)
+    if premise and clause.relations[0].text == "=" and scope.vocabulary.is_variable(trees[0]):
+        return len(trees) == 2 and getattr(trees[0], "base", None) == OUTCOME
     return (premise or trailing) and _is_restriction(trees, clause, scope)
 
 

@@ -31,7 +31,8 @@ class Context:
     r"""A design class, definitions and assumptions. Each method returns a new context.
 
     ``open_chain`` is the chain that the next display may continue, and ``carried`` is a display
-    whose last member goes on in the next.
+    whose last member goes on in the next. ``remarked`` has restrictions such as x_k > 0 that the
+    running text has made in passing.
 
     >>> from exactmm.reading import show
     >>> context = Context().directive("design srs").let("f = n/N").assume("f < 1")
@@ -43,6 +44,7 @@ class Context:
     assumed: tuple[Assumption, ...] = ()
     open_chain: Chain | None = None
     carried: tuple[Token, ...] = ()
+    remarked: tuple[Tree, ...] = ()
 
     @property
     def design(self) -> DesignClass:
@@ -105,7 +107,7 @@ class Context:
         if of_design and is_built_in(trees[0], scope_for(self.vocabulary)):
             # Sums run to N and means use π whatever these letters are made to stand for.
             equation = Infix("relation", trees[:2], ("=",))
-            return self._assuming(
+            return self.assuming(
                 Listing((equation, *(x for c in chain.conditions for x in (Mark(r"\forall"), c))))
             )
         if isinstance(error := try_out(entry, self.vocabulary), Circular):
@@ -125,9 +127,9 @@ class Context:
         return self._with(self.vocabulary.defining(entry), frozenset({entry.name.base}))
 
     def assume(self, latex: str) -> "Context":
-        return self._assuming(parse(latex))
+        return self.assuming(parse(latex))
 
-    def _assuming(self, tree: Tree) -> "Context":
+    def assuming(self, tree: Tree) -> "Context":
         vocabulary = self.vocabulary.noting(tree)
         return replace(
             self, vocabulary=vocabulary, assumed=(*self.assumed, _assumption(tree, vocabulary))

@@ -2,7 +2,18 @@
 
 from dataclasses import replace
 
-from exactmm.notation.syntax import Letter, Word
+from exactmm.notation.syntax import (
+    Bracket,
+    Cases,
+    Letter,
+    Listing,
+    Mark,
+    Numeral,
+    Tree,
+    Word,
+    members,
+    relation,
+)
 from exactmm.reading.chains import Chain
 from exactmm.reading.context import Context
 from exactmm.reading.definitions import (
@@ -13,12 +24,15 @@ from exactmm.reading.definitions import (
     is_circular,
     try_out,
 )
-from exactmm.reading.names import DOTS, SAMPLE_SIZE, is_index_letter, name_of
+from exactmm.reading.names import DOTS, OUTCOME, SAMPLE_SIZE, is_index_letter, name_of
 from exactmm.reading.readers import scope_for
 from exactmm.reading.scope import quoted
 from exactmm.reading.vocabulary import Entry
 
 _EQUALS = ("=", ":=", r"\equiv")
+_RESTRICTS = (r"\in", ">", r"\ge")
+_BITS = (Numeral("0"), Numeral("1"))
+_MOST_REMARKS = 4
 _ROUGHLY = (r"\approx", r"\doteq", r"\simeq", r"\sim", r"\propto")
 
 
@@ -27,8 +41,16 @@ def define(chain: Chain, context: Context) -> tuple[Context, tuple[int, ...]]:
     signs = [token.text for token in chain.relations]
     positions: list[int] = []
     if entry := _new_entry(chain, context):
+        if _marks_attribute(entry, context):
+            return context.assuming(_binary(chain.members[0].tree)), (0,)
         context = context.defining(entry)
         positions.append(0)
+        # In "v = s² = …" both names are new.
+        rest = replace(chain, members=chain.members[1:], relations=chain.relations[1:])
+        second = _new_entry(rest, context) if signs[1:2] == ["="] else None
+        if second and entry.body != chain.members[1].tree and not _is_plain(second):
+            context = context.defining(second)
+            positions.append(1)
     if signs[-1:] in (["=:"], [r"\equiv"]) and len(signs) - 1 not in positions:
         sign = chain.relations[-1]._replace(text=":=" if signs[-1] == "=:" else "=")
         mirrored = replace(chain, members=chain.members[:-3:-1], relations=(sign,))
@@ -38,12 +60,21 @@ def define(chain: Chain, context: Context) -> tuple[Context, tuple[int, ...]]:
     return context, tuple(positions)
 
 
-def define_inline(chain: Chain, context: Context) -> tuple[Context, bool]:
+def define_inline(chain: Chain, context: Context, *, supposed: bool) -> tuple[Context, bool]:
     """Prose also uses ``X = …`` for a special case, and to restate. Neither may refute a claim."""
-    if chain.runs_on or not chain.relations or chain.relations[0].text not in _EQUALS:
+    if chain.runs_on or not chain.relations:
         return context, False
     head, body = (member.tree for member in chain.members[:2])
+    sign = chain.relations[0].text
     figure = not any(isinstance(node, Letter | Word) for node in body.walk())
+    variable = context.vocabulary.is_variable(head)
+    if sign not in _EQUALS:
+        restricts = variable and figure and sign in _RESTRICTS and not chain.members[1].problem
+        return (_remarking(relation(head, sign, body), context) if restricts else context), False
+    if variable and supposed:
+        return context, False
+    if variable and body in _BITS and _is_outcome(head):
+        return _remarking(_binary(head), context), False
     if is_index_letter(head) and (figure or is_index_letter(body) or DOTS in body.walk()):
         return context, False
     entry = _new_entry(chain, context)
@@ -57,6 +88,29 @@ def define_inline(chain: Chain, context: Context) -> tuple[Context, bool]:
     if entry.slots:
         return context.defining(replace(entry, body=None, caveat=caveat)), False
     return context.defining(replace(entry, caveat=caveat)), True
+
+
+def _remarking(restriction: Tree, context: Context) -> Context:
+    kept = tuple(each for each in context.remarked if each != restriction)
+    return replace(context, remarked=(*kept, restriction)[-_MOST_REMARKS:])
+
+
+def _is_outcome(head: Tree) -> bool:
+    name = name_of(head)
+    return name is not None and name.base in (OUTCOME, Letter("Y"))
+
+
+def _binary(head: Tree) -> Tree:
+    return relation(head, r"\in", Bracket(r"\{", Listing((_BITS[0], Mark(","), _BITS[1])), r"\}"))
+
+
+def _marks_attribute(entry: Entry, context: Context) -> bool:
+    """Whether it is "y_i = 1 if i has the attribute, and else 0", which only makes y binary."""
+    if not (isinstance(entry.body, Cases) and entry.slots and _is_outcome(entry.name.tree)):
+        return False
+    values = {members(row)[:1] for row in entry.body.rows}
+    wordy = try_out(entry, context.vocabulary) is not None
+    return wordy and _is_plain(entry) and values == {(bit,) for bit in _BITS}
 
 
 def _new_entry(chain: Chain, context: Context) -> Entry | None:
@@ -86,10 +140,14 @@ def _new_entry(chain: Chain, context: Context) -> Entry | None:
     return _best_entry(chain, entry, context)
 
 
+def _is_plain(entry: Entry) -> bool:
+    bare = not entry.name.above and entry.name.below == entry.slots and not entry.arguments
+    return bare and isinstance(entry.name.base, Letter)
+
+
 def _is_assumed(entry: Entry, context: Context) -> bool:
     """Whether an equation among the assumptions ties this letter down already."""
-    plain = not entry.name.above and entry.name.below == entry.slots and not entry.arguments
-    return plain and any(
+    return _is_plain(entry) and any(
         entry.name.base in each.constants
         and "=" in getattr(node, "operators", ())
         and any((name := name_of(side)) and name.base == entry.name.base for side in node.children)

@@ -1,5 +1,6 @@
 """Reading a display: its definitions first, and then each link of each chain."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -27,9 +28,11 @@ from exactmm.reading.items import Definition, Item, Link, Skipped, Undefined, Un
 from exactmm.reading.limits import within_depth
 from exactmm.reading.links import Written, with_free_letters
 from exactmm.reading.names import is_sample, labels
+from exactmm.reading.premises import supposing, with_premises
 from exactmm.reading.readers import scope_for
 from exactmm.reading.scope import Scope, Unsettled
 
+_RELATION = re.compile(r"[=>≔≥∈]|eq|\\(in|ge|gt)\b")
 _INEXACT = {
     **dict.fromkeys((r"\approx", r"\doteq", r"\simeq"), "an approximation"),
     **dict.fromkeys((r"\ll", r"\gg", r"\lesssim", r"\gtrsim"), "an order of magnitude"),
@@ -46,11 +49,13 @@ def read_display(
     *,
     following: Source | None = None,
     ahead: Sequence[Source] = (),
+    suppositions: Sequence[Source] = (),
 ) -> tuple[tuple[Item, ...], Context]:
     r"""The items of a display, and the context after it.
 
     ``following`` is the next display, in which the last member may go on. ``ahead`` is the inline
-    mathematics before that, which may define a symbol that was just used.
+    mathematics before that, which may define a symbol that was just used. ``suppositions`` are
+    what the sentence around the display says after "if" or "suppose".
 
     >>> items, _ = read_display(Source.of(r"m = \sum_i I_i = |S| \approx 1"), Context())
     >>> [type(item).__name__ for item in items]
@@ -64,7 +69,8 @@ def read_display(
         return (unread,), replace(context, open_chain=broken, carried=())
     if following is not None and _goes_on_in(tokens, following):
         return (), replace(context, carried=tuple(tokens))
-    found = _joined(chains(clauses(tokens), scope_for(context.vocabulary)), context.open_chain)
+    scope = scope_for(context.vocabulary)
+    found = _joined(with_premises(chains(clauses(tokens), scope), scope), context.open_chain)
     if context.carried and _first_token(source).text == "-":
         caveat = "the next display starts with −, and is read as the rest of it"
         found = [(replace(chain, caveat=chain.caveat or caveat), start) for chain, start in found]
@@ -73,6 +79,7 @@ def read_display(
     for chain, start in found:
         context, positions = define(chain, context) if start == 0 else (context, ())
         defined.append(positions)
+    found = [(supposing(chain, suppositions, context), start) for chain, start in found]
     items = [
         item
         for (chain, start), positions in zip(found, defined, strict=True)
@@ -85,14 +92,16 @@ def read_display(
     return tuple(items), replace(context, open_chain=main[-1] if main else context.open_chain)
 
 
-def read_inline(source: Source, context: Context) -> tuple[tuple[Item, ...], Context]:
+def read_inline(
+    source: Source, context: Context, *, supposed: bool = False
+) -> tuple[tuple[Item, ...], Context]:
     """The definitions that inline mathematics makes. Nothing else in it is read."""
-    if "=" not in source.text and "eq" not in source.text and "≔" not in source.text:
+    if not _RELATION.search(source.text):
         return (), context
     items: list[Item] = []
     with suppress(NotationError):
         for chain in chains(clauses(tokenize(source)), scope_for(context.vocabulary)):
-            context, is_new = define_inline(chain, context)
+            context, is_new = define_inline(chain, context, supposed=supposed)
             if is_new:
                 items.append(Definition(chain.relations[0].line, _tree(chain, 0)))
     return tuple(items), context
@@ -145,6 +154,7 @@ def _extended(chain: Chain, rest: Chain) -> Chain:
         relations=chain.relations + rest.relations,
         conditions=tuple(dict.fromkeys(chain.conditions + rest.conditions)),
         caveat=chain.caveat or rest.caveat,
+        perhaps=chain.perhaps + rest.perhaps,
     )
 
 
@@ -209,7 +219,7 @@ def _link(chain: Chain, position: int, context: Context, scope: Scope) -> Sequen
     scope = scope.afresh()
     if chain.caveat:
         scope.doubt(chain.caveat)
-    written = Written(left, sign.text, right, chain.conditions, chain.shared)
+    written = Written(left, sign.text, right, chain.conditions, chain.shared, chain.perhaps)
     try:
         with within_depth():
             return links(written, sign.line, tree, context.assumptions, scope)

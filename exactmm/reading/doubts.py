@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from exactmm.logic.claims import Claim
-from exactmm.logic.terms import Before, Constant, Formula, Position, Relation
+from exactmm.logic.terms import Before, Constant, Formula, Member, Position, Relation
 from exactmm.notation import Tree, to_unicode
 from exactmm.notation.syntax import Letter, Numeral, factors
 from exactmm.reading.items import Doubt, Link
 from exactmm.reading.links import Written, claims, numbered
 from exactmm.reading.moments import SQUARE_OUTSIDE
 from exactmm.reading.names import POPULATION_SIZE, SAMPLE_SIZE, bracket_in, name_of
-from exactmm.reading.scope import Choice, Notes, Scope, Unsettled, quoted
+from exactmm.reading.scope import Choice, Scope, Unsettled, quoted
 
 _MAX_RIVALS = 4
 _WORKED_NUMBER = 10
@@ -23,9 +23,16 @@ def links(
     found = claims(written, scope)
     counts = scope.notes.has_numbered_sample or scope.notes.has_random_size
     if counts and SAMPLE_SIZE in scope.notes.constants:
-        scope = replace(scope, size_is_random=True, notes=Notes(doubts=scope.notes.doubts))
+        scope = replace(scope, size_is_random=True, notes=scope.notes.kept())
         scope.convention("n is read as |S|")
         found = claims(written, scope)
+    if (letters := _in_both_cases(scope)) and scope.notes.has_numbered_sample:
+        scope = replace(scope, capitalised=letters, notes=scope.notes.kept())
+        for x in letters:
+            scope.convention(f"{x}_i is read as the value {x.upper()}_i of a sampled unit")
+        found = claims(written, scope)
+    elif letters and any(isinstance(x, Member) for each in found for x in each.relation.walk()):
+        scope.doubt(f"{letters[0]}_i and {letters[0].upper()}_i are read as unrelated; use let")
     _doubt_setting(written, found, assumptions, scope)
     notes = scope.notes
     choices = [choice for choice in notes.choices if choice != SQUARE_OUTSIDE]
@@ -40,6 +47,13 @@ def links(
     if len(choices) > 1:
         rivals.append(_rival(written, set(choices), len(found), scope))
         causes.append("; ".join(causes))
+
+    usable = tuple(x for x in written.perhaps if _bears_on(x, written, len(found), scope))
+    supposed = replace(written, conditions=written.conditions + usable)
+    if usable and (rival := _rival(supposed, set(), len(found), scope)):
+        rivals.append(rival)
+        premises = ", ".join(map(quoted, usable))
+        causes.append(f"it fails in general, but may be meant only where {premises}; use assume")
 
     def complete(claims_: Sequence[Claim] | None, k: int) -> Claim | None:
         return _completed(claims_[k], assumptions) if claims_ else None
@@ -62,6 +76,23 @@ def links(
         )
         for k, claim in enumerate(found)
     ]
+
+
+def _bears_on(premise: Tree, written: Written, count: int, scope: Scope) -> bool:
+    """Whether a premise can be read, and is not about a letter that the link does not have."""
+    subject = next(premise.children)
+    if scope.vocabulary.is_variable(subject):
+        letters = {getattr(each, "base", each) for each in scope.notes.constants}
+        if next(subject.children) not in letters:
+            return False
+    return _rival(replace(written, conditions=(premise,)), set(), count, scope) is not None
+
+
+def _in_both_cases(scope: Scope) -> tuple[str, ...]:
+    """Some books write y_i for the values in the sample, and Y_i for those in the population."""
+    names = (name for tree in scope.notes.constants if (name := name_of(tree)))
+    letters = {quoted(name.base) for name in names if len(name.below) == 1}
+    return tuple(x for x in "xyz" if {x, x.upper()} <= letters)
 
 
 def _constants(scope: Scope) -> tuple[str, ...]:
@@ -106,6 +137,10 @@ def _doubt_setting(
         scope.doubt("it numbers its units, as an example does; state N and the design with assume")
     if written.operator == "=" and _is_worked_example(sides, found, scope):
         scope.doubt("it gives a figure, as a worked example does; state the data with assume")
+    if written.left == SAMPLE_SIZE and any(isinstance(x, Letter) for x in scope.notes.constants):
+        scope.doubt("it may choose the sample size, and not claim anything; state it with assume")
+    if written.operator == r"\ne":
+        scope.doubt("the sides can be equal, and ≠ may mean only that they are not always")
     if scope.notes.has_numbered_sample and not scope.vocabulary.has_fixed_size:
         scope.doubt("an index runs to n, but the size is not fixed; say design fixed-size or srs")
     for side in sides:
@@ -135,4 +170,4 @@ def _abbreviation(side: Tree, scope: Scope) -> str:
         return ""
     capitals = all(quoted(x).isupper() for x in run)
     called = not rest or bracket_in(rest[0]) is not None
-    return "".join(map(quoted, run)) if called and (capitals or len(run) > 3) else ""
+    return "".join(map(quoted, run)) if called and (capitals or len(run) > 2 + bool(rest)) else ""

@@ -36,6 +36,7 @@ from exactmm.notation.syntax import (
     Mark,
     Numeral,
     Prefix,
+    Product,
     Prose,
     Scripted,
     Styled,
@@ -43,17 +44,19 @@ from exactmm.notation.syntax import (
     Word,
     members,
 )
-from exactmm.notation.words import CONDITIONAL, sampled_in_words
+from exactmm.notation.words import CONDITIONAL, EXCEPTING, has_n_units, sampled_in_words
 from exactmm.reading.lists import last_of_range, listed, written_out
 from exactmm.reading.lookup import find
 from exactmm.reading.names import (
     POPULATION_SIZE,
     SAMPLE_SIZE,
+    TWO,
     UNITY,
     Name,
     is_sample,
     labels,
     letter_of,
+    name_of,
     unbracketed,
 )
 from exactmm.reading.scope import Scope, Unsettled, quoted
@@ -72,9 +75,14 @@ OPERATORS: dict[str, Operator] = {
 }
 
 _ALL_SAMPLES = frozenset(
-    {Letter(r"\Omega"), *(Styled(font, Letter("S")) for font in (r"\mathcal", r"\mathbb"))}
+    {Letter(r"\Omega"), Letter("Q"), Scripted(TWO, None, Letter("U"))}
+    | {Styled(font, Letter("S")) for font in (r"\mathcal", r"\mathbb", r"\mathfrak")}
+    | {Product((Styled(r"\mathcal", Letter("P")), Bracket("(", Letter("U"), ")")))}
 )
-_FILLER = re.compile(r"\W*(and|et|where|où|with|avec|both|all|every|each|any|tout|tous|\s)*\W*")
+_FILLER = re.compile(
+    r"\W*(and|et|y|e|und|where|où|donde|with|avec|con|both|all|every|each|any|tout|tous|todos?"
+    r"|alle|\s)*\W*"
+)
 
 
 def all_of(parts: Iterable[Formula]) -> Formula:
@@ -113,10 +121,13 @@ def _is_mere_grammar(item: Tree) -> bool:
 
 def is_filler(words: str) -> bool:
     """Whether words say no more than "if", "for all" or "and"."""
-    return bool(_FILLER.fullmatch(CONDITIONAL.sub("", words, count=1).lower()))
+    rest = CONDITIONAL.sub("", words, count=1).lower()
+    return bool(_FILLER.fullmatch(rest)) and not EXCEPTING.match(words)
 
 
 def _in_words(tree: Tree, scope: Scope) -> Formula:
+    if has_n_units(to_unicode(tree)):
+        return _comparison(Bracket("|", Letter("S"), "|"), "=", SAMPLE_SIZE, scope)
     if (found := sampled_in_words(to_unicode(tree))) is None:
         raise Unsettled(f"“{quoted(tree)}” is an event in words; write it as i ∈ S or I_i = 1")
     letters, included = found
@@ -152,6 +163,8 @@ def is_unit(tree: Tree, scope: Scope) -> bool:
 def _comparison(left: Tree, operator: Operator, right: Tree, scope: Scope) -> Formula:
     if is_sample(left) and is_sample(right) and operator == "=":
         return TRUE
+    if is_sample(left) and operator in ("=", "!=") and (size := _size_of_extreme(right)):
+        return Relation(scope.term(Bracket("|", left, "|")), operator, scope.term(size))
     if is_unit(left, scope) and is_unit(right, scope):
         return ordered(scope.index(left), operator, scope.index(right))
     if operator in (">", ">="):
@@ -166,6 +179,13 @@ def _comparison(left: Tree, operator: Operator, right: Tree, scope: Scope) -> Fo
         for side in (left, right)
     )
     return _relation(next(sides), operator, next(sides))
+
+
+def _size_of_extreme(tree: Tree) -> Tree | None:
+    """The size of the empty sample or of the census, which is all that it takes to name them."""
+    if tree == Mark(r"\emptyset"):
+        return Numeral("0")
+    return POPULATION_SIZE if labels(tree) == (Letter("U"),) else None
 
 
 def _any_unit(tree: Tree, scope: Scope) -> Formula:
@@ -189,11 +209,18 @@ def up_to(index: str, last: Tree, scope: Scope) -> Formula:
     """That a unit is among 1, …, last. Up to n, the units are the sampled ones, numbered anew."""
     if last == POPULATION_SIZE:
         return TRUE
-    if not is_sample_size(last):
+    if not is_sample_size(last) and not _counts_sample(last, scope):
         raise Unsettled(f"a range up to {quoted(last)} is neither the population nor the sample")
     scope.convention("an index that runs to n runs over the sample")
     scope.notes.has_numbered_sample = True
     return Member(index)
+
+
+def _counts_sample(tree: Tree, scope: Scope) -> bool:
+    """Whether this letter has been defined as |S|."""
+    name = name_of(tree)
+    use = find(name, (), scope) if name else None
+    return use is not None and use.entry.body is not None and is_sample_size(use.entry.body)
 
 
 def is_sample_size(tree: Tree) -> bool:
@@ -204,7 +231,9 @@ def is_sample_size(tree: Tree) -> bool:
 
 
 def _membership(element: Tree, where: Tree, scope: Scope) -> Formula:
-    if is_sample(element) and is_all_samples(where):
+    if is_sample(element):
+        if not is_all_samples(where):
+            raise Unsettled(f"{quoted(where)} is not a set of samples that is known; write s ∋ k")
         return TRUE
     if is_unit(element, scope) or (isinstance(element, Numeral) and is_sample(where)):
         return in_set(scope.index(element), where, scope)
@@ -227,8 +256,9 @@ def is_real_space(tree: Tree) -> bool:
 
 
 def is_all_samples(tree: Tree) -> bool:
-    base = tree.base if isinstance(tree, Scripted) else tree
-    return base in _ALL_SAMPLES or tree == Letter("S")
+    """𝒮 and 𝒮_n are; 𝒮_k is likely those that hold unit k."""
+    sized = isinstance(tree, Scripted) and (tree.below, tree.above) == (SAMPLE_SIZE, None)
+    return tree in (*_ALL_SAMPLES, Letter("S")) or (sized and next(tree.children) in _ALL_SAMPLES)
 
 
 def among(value: Term, where: Bracket, scope: Scope) -> Formula:
@@ -272,6 +302,8 @@ def in_set(index: str, where: Tree, scope: Scope) -> Formula:
             return up_to(index, last, scope)
         case Bracket("[", last, "]") if last == POPULATION_SIZE:
             return TRUE
+        case Bracket("[", Bracket("[", ends, "]") | ends, "]") if members(ends)[:-1] == (UNITY,):
+            return up_to(index, members(ends)[-1], scope)
         case Bracket(r"\{", inner) if all(is_unit(each, scope) for each in members(inner)):
             same = [ordered(index, "=", scope.index(each)) for each in members(inner)]
             return same[0] if len(same) == 1 else Or(tuple(same))

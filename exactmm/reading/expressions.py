@@ -42,7 +42,7 @@ from exactmm.reading.cases import cases_of
 from exactmm.reading.dots import without_dots
 from exactmm.reading.events import is_unit
 from exactmm.reading.limits import MAX_DIGITS, count_step
-from exactmm.reading.names import bracket_in, is_sample, labels, letter_of, name_of
+from exactmm.reading.names import bracket_in, is_count, is_sample, labels, letter_of, name_of
 from exactmm.reading.operators import big_operator, free_letters
 from exactmm.reading.powers import binomial, factorial, finished, raised
 from exactmm.reading.scope import Scope, Unsettled, quoted
@@ -170,12 +170,16 @@ def _position(letter: Tree, scope: Scope) -> Term:
 
 
 def _function(head: Tree, after: Row, scope: Scope) -> tuple[Term, int] | None:
-    """Indicators, the size of a set, and the least or greatest of a list."""
+    """Indicators, the size of a set, C(N, n), and the least or greatest of a list."""
     bracket = bracket_in(after[0]) if after else None
     match head:
         case Word("min" | "max" as function) if bracket and len(members(bracket.body)) > 1:
             arguments = tuple(term(each, scope) for each in members(bracket.body))
             return Apply("min" if function == "min" else "max", arguments), 1
+        case Letter("C") if bracket and len(pair := members(bracket.body)) == 2:
+            if all(map(is_count, pair)) and not scope.vocabulary.entries_for(head):
+                scope.convention(f"C{quoted(bracket)} is read as a binomial coefficient")
+                return binomial(pair[0], pair[1], scope), 1
         case Mark(r"\#") | Word("card" | "Card") if after:
             return size_of(bracket.body if bracket else after[0], scope), 1
     return indicator(head, after, scope)
@@ -195,6 +199,10 @@ def _self_contained(tree: Tree, scope: Scope) -> Term:
             return term(upper, scope) / term(lower, scope)
         case Scripted(Bracket(r"\|", body, r"\|"), None | Numeral("2"), exponent):
             return moments.norm(body, exponent, scope)
+        case Scripted(Bracket() as base, Mark("+"), None) | Scripted(
+            Bracket() as base, None, Mark("+")
+        ):
+            return Apply("max", (term(base, scope), number(0)))
         case Scripted(base, None, exponent):
             return raised(term(base, scope), exponent, scope)
         case Bracket():

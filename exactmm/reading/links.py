@@ -11,6 +11,7 @@ from exactmm.logic.terms import (
     And,
     Before,
     Bound,
+    Constant,
     ForAll,
     Formula,
     Implies,
@@ -22,13 +23,15 @@ from exactmm.logic.terms import (
     Position,
     Relation,
     Same,
+    SampleProbability,
     Term,
     conjuncts,
     distinct,
     number,
     unit,
 )
-from exactmm.notation.syntax import Bracket, Cases, Infix, Prefix, Tree, members, relation
+from exactmm.notation.syntax import Bracket, Cases, Infix, Letter, Prefix, Tree, members, relation
+from exactmm.reading.builtin import size_of
 from exactmm.reading.cases import cases_of
 from exactmm.reading.events import OPERATORS, among, condition, is_real_space
 from exactmm.reading.limits import check_size
@@ -46,6 +49,7 @@ class Written:
     right: Tree
     conditions: tuple[Tree, ...] = ()
     shared: tuple[Tree, ...] = ()
+    perhaps: tuple[Tree, ...] = ()
 
 
 def claims(link: Written, scope: Scope) -> list[Claim]:
@@ -103,7 +107,9 @@ def _relations(
         pairs = ((a, b, conjuncts(And((p, q)))) for a, p in firsts for b, q in seconds)
         for first, second, case in pairs:
             if not any(Not(each) in case for each in case):
-                yield Relation(scope.term(first), OPERATORS[operator], scope.term(second)), case
+                claimed = Relation(scope.term(first), OPERATORS[operator], scope.term(second))
+                if not _excludes_other_sizes(claimed, case, scope):
+                    yield claimed, case
     elif family := as_family(left) or as_family(right):
         index = scope.binding_index(family[0])[1]
         inner = scope.with_indices({**scope.indices, family[0]: index})
@@ -116,6 +122,13 @@ def _relations(
         yield from ((Relation(a, "=", b), ()) for a, b in zip(*ends, strict=True))
     else:
         yield Relation(scope.term(left), OPERATORS[operator], scope.term(right)), ()
+
+
+def _excludes_other_sizes(claimed: Relation, case: tuple[Formula, ...], scope: Scope) -> bool:
+    """Whether it says that p(s) = 0 unless |s| = n, which is what a fixed size means."""
+    sized = Relation(size_of(Letter("S"), scope), "=", Constant("n"))
+    others = ((Not(sized),), (replace(sized, operator="!="),))
+    return claimed == Relation(SampleProbability(), "=", ZERO) and case in others
 
 
 def _ends(box: Tree, index: str, scope: Scope) -> list[Term]:

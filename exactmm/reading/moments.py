@@ -1,8 +1,10 @@
 """Expectations, variances, covariances and probabilities, and the integrals of a prior."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from exactmm.logic.substitution import substitute
 from exactmm.logic.terms import (
     ONE,
     SAMPLE,
@@ -12,10 +14,12 @@ from exactmm.logic.terms import (
     Formula,
     Inclusion,
     Indicator,
+    Member,
     SampleProbability,
     Symbol,
     Term,
     Variable,
+    unit,
 )
 from exactmm.notation.syntax import (
     Bracket,
@@ -28,20 +32,24 @@ from exactmm.notation.syntax import (
     Tree,
     members,
     product,
+    relation,
 )
 from exactmm.reading.builtin import is_event
-from exactmm.reading.events import all_of, negated
+from exactmm.reading.events import all_of, is_sample_size, negated
 from exactmm.reading.lookup import find
 from exactmm.reading.names import (
+    DESIGN_LETTER,
     TWO,
     Labels,
     Name,
     bracket_in,
+    is_count,
     is_index_letter,
     is_sample,
     labels,
     name_of,
 )
+from exactmm.reading.operators import big_operator
 from exactmm.reading.powers import finished, raised
 from exactmm.reading.scope import Argument, Choice, Scope, Unsettled, quoted
 from exactmm.reading.vectors import vector
@@ -55,7 +63,7 @@ _KINDS: dict[str, Kind] = {
     "E": "mean",
     **dict.fromkeys(("V", "Var", "var", "VAR"), "variance"),
     **dict.fromkeys(("Cov", "cov", "COV", "C"), "covariance"),
-    **dict.fromkeys(("P", "Pr", "Prob"), "probability"),
+    **dict.fromkeys(("P", "p", "Pr", "Prob"), "probability"),
 }
 # Subscripts that name a model, a stage, a phase or a resampling, and so not the design.
 _OTHER_CHANCE = frozenset(
@@ -111,15 +119,30 @@ def kind_of(head: Tree, after: Row, scope: Scope) -> Kind | None:
     use = find(replace(name, above=()), after, scope)
     if use and (use.length or not bracket):
         return None
-    if not isinstance(name.base, Letter):
+    if not isinstance(name.base, Letter) and base != DESIGN_LETTER:
         return kind
     if kind == "probability":
-        return kind if bracket and (is_event(bracket.body) or is_sample(bracket.body)) else None
+        whole = bracket and is_sample(bracket.body) and base != DESIGN_LETTER
+        return kind if bracket and (whole or is_event(_as_event(bracket.body))) else None
     if kind == "covariance":
-        return kind if bracket and len(members(_operand(bracket.body)[0])) == 2 else None
+        pair = members(_operand(bracket.body)[0]) if bracket else ()
+        return kind if len(pair) == 2 and not all(map(is_count, pair)) else None
+    if (
+        kind == "variance"
+        and not use
+        and isinstance(after[0], Bracket)
+        and is_sample_size(after[0])
+    ):
+        return kind
     if use and bracket and not _random_in(scope.aside().term(_operand(bracket.body)[0])):
         return None
     return kind if bracket or (kind == "mean" and not _is_other_chance(name.below)) else None
+
+
+def _as_event(body: Tree) -> Tree:
+    """p(∅) is the probability that S = ∅."""
+    extreme = body in (Mark(r"\emptyset"), Letter("U"))
+    return relation(Letter("S"), "=", body) if extreme else body
 
 
 def _operand(body: Tree) -> tuple[Tree, Row]:
@@ -137,6 +160,7 @@ def moment(kind: Kind, head: Tree, after: Row, scope: Scope) -> tuple[Term, int]
         if (
             bracket is None
             and length > 1
+            and not big_operator(after[0])
             and not scope.prefers(
                 f"{quoted(head)} with no bracket takes the whole product after it", "add brackets"
             )
@@ -188,12 +212,12 @@ def _value(kind: Kind, head: Tree, body: Tree, scope: Scope) -> Term:
     if kind == "probability":
         if _is_the_sample(operand) and not given:
             return SampleProbability()
-        operands: list[Term] = [Indicator(scope.event(operand))]
+        operands: list[Term] = [Indicator(scope.event(_as_event(operand)))]
     else:
         operands = [scope.term(each) for each in members(operand)]
         if len(operands) != (2 if kind == "covariance" else 1):
             raise Unsettled(f"{quoted(head)} cannot take {len(operands)} arguments")
-        _check_is_random(head, operands, scope)
+    _check_is_random(head, operands, scope)
     return _by_cases(kind, chance, operands, variables)
 
 
@@ -219,7 +243,12 @@ def _is_the_sample(tree: Tree) -> bool:
 
 def _is_other_chance(below: Labels) -> bool:
     text = "".join(getattr(label, "name", "") for label in below)
-    return text in _OTHER_CHANCE or any(isinstance(label, Numeral) for label in below)
+    replaced = re.search("(?i)wr$|^(ppswr|pps|hh|aasc)$", text)
+    return (
+        text in _OTHER_CHANCE
+        or bool(replaced)
+        or any(isinstance(label, Numeral) for label in below)
+    )
 
 
 def _named_chance(head: Tree, scope: Scope) -> frozenset[Variable]:
@@ -230,7 +259,7 @@ def _named_chance(head: Tree, scope: Scope) -> frozenset[Variable]:
         if Name(label) in scope.vocabulary.signs or Name(label) in priors:
             found |= _signs_in(priors.get(Name(label), label), scope)
         elif _is_other_chance(below) or label in (Letter(r"\varepsilon"), Letter(r"\epsilon")):
-            cause = "is taken over a model, a stage or undeclared signs"
+            cause = "is taken over a model, a stage, draws with replacement or undeclared signs"
             raise Unsettled(f"{quoted(head)} {cause}; only the design is known")
         else:
             found.add(SAMPLE)
@@ -250,6 +279,9 @@ def _conditioned(chance: _Chance, given: Tree, indicators: list[Term], scope: Sc
             held.add(SAMPLE)
             continue
         name = name_of(part)
+        if name and name.base == Styled(r"\mathcal", Letter("F")) and not find(name, (), scope):
+            scope.convention(f"{quoted(part)} is read as the finite population, which is fixed")
+            continue
         whole = name is not None and not name.below
         value = vector(part, scope).body if whole else scope.term(part)
         if isinstance(value, Indicator):
@@ -265,6 +297,8 @@ def _conditioned(chance: _Chance, given: Tree, indicators: list[Term], scope: Sc
 def _check_is_random(head: Tree, operands: list[Term], scope: Scope) -> None:
     """A mean of something fixed often means a model, or a draw, that the notation lacks."""
     for operand in operands:
+        if scope.notes.has_numbered_sample and _has_loose_outcome(operand, scope):
+            scope.doubt("an index may number the draws, which are not part of the notation")
         nodes = [] if _random_in(operand) else list(operand.walk())
         symbols = [node for node in nodes if isinstance(node, Symbol)]
         scope.notes.has_random_size |= set(symbols) == {Symbol("n")}
@@ -281,6 +315,16 @@ def _check_is_random(head: Tree, operands: list[Term], scope: Scope) -> None:
             if scope.notes.has_numbered_sample and scope.sampled.intersection(operand.units):
                 raise Unsettled(cause)
             scope.doubt(cause)
+
+
+def _has_loose_outcome(operand: Term, scope: Scope) -> bool:
+    """Whether y_i occurs with no I_i, and i is free or was numbered by a sum outside."""
+    for i in operand.units:
+        if i in scope.numbered or i not in scope.indices.values():
+            users = {type(x) for x in substitute(operand, {unit(i): "•"}).walk() if "•" in x.units}
+            if Symbol in users and Member not in users:
+                return True
+    return False
 
 
 def inner_product(left: Tree, right: Tree, scope: Scope) -> Term:

@@ -121,6 +121,11 @@ def is_sample(tree: Tree | None) -> bool:
     return tree is not None and _SYNONYMS.get(tree, tree) == SAMPLE_LABEL
 
 
+def is_count(tree: Tree) -> bool:
+    """Whether this is made of N, n and numerals alone."""
+    return all(x in (POPULATION_SIZE, SAMPLE_SIZE) for x in tree.walk() if isinstance(x, Letter))
+
+
 def letter_of(tree: Tree) -> str | None:
     """The spelling of what could be an index: ``k``, ``k′`` or ``k_1``."""
     match tree:
@@ -161,7 +166,9 @@ def unbracketed(tree: Tree) -> Tree:
 def is_label(above: Tree | None) -> bool:
     """Whether a superscript, such as a star, 0 or (2), is a decoration and not an exponent."""
     if isinstance(above, Bracket):
-        return not isinstance(above.body, Infix | Prefix | Product | Quotient)
+        return above.opening != "|" and not isinstance(
+            above.body, Infix | Prefix | Product | Quotient
+        )
     if above is None or isinstance(above, Word | Listing) or above in (Numeral("0"), UNITY):
         return above is not None
     return any(isinstance(each, Mark) and each != Mark("/") for each in factors(above))

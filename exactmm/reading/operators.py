@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from exactmm.notation.syntax import (
+    Infix,
+    Letter,
     Listing,
     Mark,
     Scripted,
@@ -41,6 +43,8 @@ def big_operator(tree: Tree) -> BigOperator | None:
     if isinstance(base, Scripted) and (inner := big_operator(base)) and inner.below and below:
         both = Listing((inner.below, Mark(","), below))
         return BigOperator(inner.operation, both, inner.above or above)
+    if base == Letter(r"\Pi") and isinstance(below, Infix):
+        return BigOperator("product", below, above)
     if base not in _OPERATIONS or (isinstance(base, Word) and below is None):
         return None
     return BigOperator(_OPERATIONS[base], below, above)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from exactmm.logic.terms import TRUE, Formula, Member, Position, Relation
-from exactmm.notation.syntax import Infix, Letter, Listing, Numeral, Prose, Tree
+from exactmm.notation.syntax import Infix, Letter, Listing, Numeral, Prose, Tree, relation
 from exactmm.reading.events import (
     all_of,
     condition,
@@ -44,14 +44,18 @@ class Range:
 
 
 def range_of(below: Tree | None, top: Tree | None, scope: Scope) -> Range:
+    if isinstance(top, Infix) and top.operators == ("=",) and _can_bind(top.operands[0]):
+        top = top.operands[1]
     if below is None or below == UNITY:
         return Range(top=top)
     items = below.items if isinstance(below, Listing) else ()
     if any(isinstance(item, Prose) and not is_filler(item.text) for item in items):
         raise Unsettled(f"the range “{quoted(below)}” is in words; write it as i ∈ S or i ≠ j")
     found = Range(top=top)
-    for part in written_out(_parts(below)):
+    parts = _with_shared_exclusions(_parts(below), scope)
+    for part in written_out(parts):
         found = _with_part(found, part)
+    found = _without_outer(found, parts, scope)
     if not found.letters and found.optional:
         unbound = [letter for letter in found.optional if letter not in scope.indices]
         found = replace(found, letters=((unbound or list(found.optional))[0],))
@@ -59,6 +63,48 @@ def range_of(below: Tree | None, top: Tree | None, scope: Scope) -> Range:
         mentioned = (node for part in found.conditions for node in part.walk())
         letters = [str(letter_of(node)) for node in mentioned if is_index_letter(node)]
         found = replace(found, letters=tuple(x for x in letters if x not in scope.indices)[:1])
+    return found
+
+
+def _with_shared_exclusions(parts: list[Tree], scope: Scope) -> list[Tree]:
+    r"""``k\ne i,j`` keeps k from both, and ``i,j\ne k`` keeps both from k."""
+    found = list(parts)
+    for k, part in enumerate(parts):
+        if not is_index_letter(part) or sum(part in each.walk() for each in parts) > 1:
+            continue
+        before, after = (x if 0 <= x < len(parts) else k for x in (k - 1, k + 1))
+        convention = f"{quoted(part)} shares the ≠ beside it"
+        if pair := _unequal(found[before]):
+            known = letter_of(part) in {*scope.indices, *scope.elsewhere}
+            if known or scope.prefers(convention, "write out each condition"):
+                found[k] = relation(pair[0], r"\ne", part)
+        elif (pair := _unequal(found[after])) and scope.prefers(convention, "write it out"):
+            found[k : k + 1] = [relation(part, r"\ne", pair[1])]
+            found += [part, pair[0]]
+    return found
+
+
+def _unequal(part: Tree) -> tuple[Tree, ...]:
+    unequal = isinstance(part, Infix) and part.operators == (r"\ne",)
+    return tuple(part.children) if unequal and all(map(is_index_letter, part.children)) else ()
+
+
+def _without_outer(found: Range, parts: list[Tree], scope: Scope) -> Range:
+    r"""Inside a sum over i, ``j\ne i\in U`` binds only j. With no top, ``j=i`` is one unit."""
+    chained = {
+        letter_of(side)
+        for part in parts
+        if isinstance(part, Infix) and len(part.operands) > 2
+        for side in part.operands
+    }
+    outer = {x for x in found.letters if x in chained and x in scope.indices}
+    if outer < set(found.letters):
+        found = replace(found, letters=tuple(x for x in found.letters if x not in outer))
+    match parts:
+        case [Infix("relation", (left, right), ("=",))] if found.top is None:
+            if _can_bind(left) and is_index_letter(right):
+                letters = tuple(str(letter_of(side)) for side in (left, right))
+                return Range(optional=letters, conditions=tuple(parts))
     return found
 
 
@@ -113,11 +159,19 @@ def bound_letters(found: Range, signs: int, scope: Scope) -> tuple[str, ...]:
         if letter in letters or letter in scope.indices:
             continue
         scope.notes.has_optional_index = True
-        if len(letters) < signs or letter not in scope.elsewhere:
+        if len(letters) < signs:
             letters.append(letter)
-            if signs == 1:
-                scope.convention(f"the sum over {quoted(found.conditions[-1])} binds {letter} too")
+        elif letter not in scope.elsewhere:
+            letters += [letter] * (signs > 1 or _binds_too(letter, found, scope))
     return tuple(letters)
+
+
+def _binds_too(letter: str, found: Range, scope: Scope) -> bool:
+    convention = f"the sum over {quoted(found.conditions[-1])} binds {letter} too"
+    if scope.expanding or not any(map(_unequal, found.conditions)):
+        scope.convention(convention)
+        return True
+    return scope.prefers(convention, f"add ∀{letter} if it is free")
 
 
 def restrictions(found: Range, letters: tuple[str, ...], scope: Scope) -> list[Formula]:
@@ -143,6 +197,10 @@ def _like_the_first(
     unplaced = [x for x in letters if x in found.optional and x not in placed]
     if found.sets or found.top or not unplaced or not sampled.intersection(compared):
         return []
+    if scope.numbered.intersection(compared):
+        convention = f"{unplaced[0]} runs to n, as the index that it is compared with does"
+        stays = scope.prefers(convention, "write its range")
+        return [Member(scope.indices[x]) for x in unplaced if stays]
     convention = f"{unplaced[0]} ranges over the population, since no set is named for it"
     cure = f"write {unplaced[0]} ∈ S if it ranges over the sample"
     return [] if scope.prefers(convention, cure) else [Member(scope.indices[x]) for x in unplaced]

@@ -46,7 +46,7 @@ def is_over_samples(operator: BigOperator, body: Row, scope: Scope) -> bool:
     if operator.below is None:
         return _weighs_samples(body)
     if not is_sample(operator.below):
-        first = listed(operator.below)[0] if listed(operator.below) else None
+        first = next(iter(_parts(operator.below)), None)
         subject = first.operands[0] if isinstance(first, Infix) and first.level != "sum" else first
         return is_sample(subject) and not _is_set_of_pairs(operator.below)
     if _weighs_samples(body):
@@ -66,7 +66,7 @@ def is_over_samples(operator: BigOperator, body: Row, scope: Scope) -> bool:
 
 def _is_set_of_pairs(below: Tree) -> bool:
     r"""``\sum_{s,\,k\ne l}`` names no condition on the sample."""
-    first, *rest = listed(below)
+    first, *rest = _parts(below)
     return is_sample(first) and not any(is_sample(node) for part in rest for node in part.walk())
 
 
@@ -110,10 +110,13 @@ def over_samples(operator: BigOperator, body: Row, scope: Scope) -> Term:
     return _unweighted(value, scope)
 
 
+def _parts(below: Tree) -> list[Tree]:
+    sides = below.operands if isinstance(below, Infix) and below.level == "given" else (below,)
+    return [part for side in sides for part in listed(side)]
+
+
 def _sample_conditions(below: Tree | None) -> list[Tree]:
-    if isinstance(below, Infix) and below.level == "given":
-        return [part for operand in below.operands for part in listed(operand)]
-    parts = listed(below) if below else []
+    parts = _parts(below) if below else []
     found: list[Tree] = []
     for part in parts:
         match part:

@@ -49,6 +49,10 @@ class Notes:
     expansions: dict[object, Term] = field(default_factory=dict)
     measures: dict[Node, tuple[int, int, int]] = field(default_factory=dict)
 
+    def kept(self) -> "Notes":
+        """What still stands when the same link is read again."""
+        return Notes(conventions=self.conventions, doubts=self.doubts)
+
 
 class Readers(NamedTuple):
     """The three readings of a tree, which call one another through here."""
@@ -78,7 +82,9 @@ class Scope:
     """``indices`` takes each bound letter to the name of its unit; ``taken`` has all such names.
 
     ``elsewhere`` has the letters that are free somewhere in the chain. ``rivals`` are the choices
-    to make the other way. While ``probing``, a sum with no index binds none.
+    to make the other way. While ``probing``, a sum with no index binds none. The
+    ``capitalised`` letters stand for their capitals where they have an index. Of the ``sampled``
+    units, the ``numbered`` ones run from 1 to n.
     """
 
     vocabulary: Vocabulary
@@ -92,7 +98,9 @@ class Scope:
     elsewhere: frozenset[str] = frozenset()
     rivals: frozenset[Choice] = frozenset()
     sampled: frozenset[str] = frozenset()
+    numbered: frozenset[str] = frozenset()
     size_is_random: bool = False
+    capitalised: tuple[str, ...] = ()
     probing: bool = False
 
     def term(self, tree: Tree) -> Term:

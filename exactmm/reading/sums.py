@@ -21,7 +21,7 @@ from exactmm.notation.syntax import (
     Tree,
     product,
 )
-from exactmm.reading.events import all_of
+from exactmm.reading.events import all_of, is_sample_size
 from exactmm.reading.names import (
     INDEX_LETTERS,
     is_index_letter,
@@ -60,10 +60,22 @@ def over_units(row: Row, scope: Scope, *, adjacent: bool = False) -> tuple[Term,
     inner = replace(
         inner, sampled=inner.sampled | {x.index for x in where if isinstance(x, Member)}
     )
+    if found.top and is_sample_size(without_last(found.top) or found.top):
+        inner = replace(inner, numbered=inner.numbered.union(indices))
     length = len(body) if operator.operation == "sum" else _reach(body, indices, inner)
     value = _body(body[:length], inner)
+    if _is_perhaps_sampled(operator, inner):
+        where += tuple(map(Member, indices))
     _check_numbering(value, where, indices, inner)
     return _nested(operator.operation, indices, where, value, scope), signs + length
+
+
+def _is_perhaps_sampled(operator: BigOperator, scope: Scope) -> bool:
+    """Beside an index that runs to n, a bare ∑_i may be over the sample too."""
+    bare = operator.below is not None and is_index_letter(operator.below) and not operator.above
+    if not (bare and scope.notes.has_numbered_sample):
+        return False
+    return not scope.prefers("a sum with a bare index is over the population", "write its range")
 
 
 def _merged(row: Row) -> tuple[BigOperator, int]:

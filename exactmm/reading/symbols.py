@@ -2,12 +2,13 @@
 
 from dataclasses import replace
 
-from exactmm.logic.terms import Apply, Estimate, Indicator, Sign, Symbol, Term
+from exactmm.logic.terms import SAMPLE, Apply, Estimate, Indicator, Sign, Symbol, Term
 from exactmm.notation import to_unicode
 from exactmm.notation.syntax import (
     Letter,
     Numeral,
     Scripted,
+    Styled,
     Tree,
     Word,
     members,
@@ -55,7 +56,7 @@ def symbol(head: Tree, after: tuple[Tree, ...], scope: Scope) -> Found:
             value = finished(value, after[length - 1], scope) if length else value
             return raised(value, exponent, scope), length
     name, exponent = readings(head)[-1]
-    value = _implied(name, exponent, scope) or _arbitrary(head, name, exponent, after, scope)
+    value = _implied(name, exponent, after, scope) or _arbitrary(head, name, exponent, after, scope)
     return value, 0
 
 
@@ -183,8 +184,10 @@ def _body(entry: Entry, scope: Scope) -> Term:
     return Indicator(case) * scope.term(entry.body) + Indicator(negated(case)) * rest
 
 
-def _implied(name: Name, exponent: Tree | None, scope: Scope) -> Term | None:
-    """A meaning that follows from custom: S from S², I_ij, and the binomial C_N^n."""
+def _implied(
+    name: Name, exponent: Tree | None, after: tuple[Tree, ...], scope: Scope
+) -> Term | None:
+    """A meaning that follows from custom: S from S², V̂ from V̂(t̂), t̂_s from t̂, and I_ij."""
     if use := find(replace(name, above=(*name.above, TWO)), (), scope):
         square = expanded(use, scope)
         if isinstance(exponent, Numeral) and exponent.digits in ("4", "6", "8"):
@@ -195,6 +198,20 @@ def _implied(name: Name, exponent: Tree | None, scope: Scope) -> Term | None:
             f"{quoted(name.tree)} is read as the root of {quoted(use.entry.name.tree)}"
         )
         return raised(Apply("sqrt", (square,)), exponent, scope)
+    kin = [entry for entry in scope.vocabulary.entries_for(name.base) if entry.name == name]
+    whole = len(kin) == 1 and isinstance(name.base, Styled) and not (after and bracket_in(after[0]))
+    if whole and kin[0].arguments and not (kin[0].parameters or kin[0].slots):
+        given = ", ".join(map(quoted, kin[0].arguments))
+        scope.convention(f"{quoted(name.tree)} is read as {quoted(name.tree)}({given})")
+        return raised(expanded(Use(kin[0], (), kin[0].arguments), scope), exponent, scope)
+    use = find(replace(name, below=name.below[:-1]), (), scope)
+    if (
+        use
+        and name.below[-1:] == (SAMPLE_LABEL,)
+        and SAMPLE in (value := expanded(use, scope)).free
+    ):
+        scope.convention(f"{quoted(name.tree)} is read as {quoted(use.entry.name.tree)}")
+        return raised(value, exponent, scope)
     if joint := joint_indicator(name, scope):
         return raised(joint, exponent, scope)
     return None
@@ -227,6 +244,8 @@ def _arbitrary(
         what = "is not defined" if exponent else "is a set, not a number"
         raise Unsettled(f"{quoted(head)} {what}; {_CURE}")
     _check_is_product(name, after, scope, defined=False)
+    if name.below and quoted(name.base) in scope.capitalised:
+        name = replace(name, base=Letter(quoted(name.base).upper()))
     _doubt_constant(head, name, exponent, scope)
     scope.notes.constants[name.tree] = None
     value = Symbol(name.family.latex, tuple(map(scope.index, name.below)))

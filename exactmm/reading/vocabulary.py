@@ -6,7 +6,8 @@ from functools import cached_property
 
 from exactmm.logic.terms import DesignClass
 from exactmm.notation import Tree
-from exactmm.reading.names import Name, indexed_letters
+from exactmm.notation.syntax import Letter
+from exactmm.reading.names import OUTCOME, PI, Name, indexed_letters, is_index_letter, name_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +60,15 @@ class Vocabulary:
 
     def is_arbitrary(self, name: Name) -> bool:
         return (name.family, len(name.below)) in self.arbitrary
+
+    def is_variable(self, tree: Tree) -> bool:
+        """Whether this is y_k, or a like letter that is in use and has been left arbitrary."""
+        name = name_of(tree)
+        if name is None or name.above or len(name.below) != 1 or not is_index_letter(*name.below):
+            return False
+        in_use = isinstance(name.base, Letter) and name.base in self.indexed | {OUTCOME}
+        defined = any(entry.slots for entry in self.entries_for(name.base))
+        return in_use and not defined and name.base not in (PI, Letter("I"))
 
     def defining(self, entry: Entry) -> "Vocabulary":
         kept = tuple(old for old in self.entries if old.signature != entry.signature)

@@ -47,7 +47,8 @@ def damaged(draw):
     text = draw(st.sampled_from(FORMULAS))
     start = draw(st.integers(0, len(text)))
     end = draw(st.integers(start, min(start + 12, len(text))) | st.just(len(text)))
-    return f"{text[:start]} {' '.join(draw(st.lists(st.sampled_from(PIECES), max_size=2)))} {text[end:]}"
+    inserted = draw(st.lists(st.sampled_from(PIECES), max_size=2))
+    return " ".join([text[:start], *inserted, text[end:]])
 
 
 def read_in_every_way(text):

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 
+from exactmm.notation.documents.sentence import Sentence
 from exactmm.notation.source import Source
 
 
@@ -19,21 +20,29 @@ class Environment:
 
 @dataclass(frozen=True)
 class Display:
-    """Displayed mathematics. ``line`` is where it opens; ``environments`` start outermost."""
+    """Displayed mathematics. ``line`` is where it opens; ``environments`` start outermost.
+
+    ``suppositions`` is the inline mathematics that its sentence puts after "if" or "suppose".
+    """
 
     source: Source
     line: int
     labels: tuple[str, ...] = ()
     environments: tuple[Environment, ...] = ()
     cell: int | None = None
+    suppositions: tuple[Source, ...] = ()
 
 
 @dataclass(frozen=True)
 class Inline:
-    """It ``explains`` the display before it if it stands in a clause such as "where $f = n/N$"."""
+    """It ``explains`` the display before it if it stands in a clause such as "where $f = n/N$".
+
+    It is ``supposed`` in a clause such as "if $n = N$".
+    """
 
     source: Source
     explains: bool = False
+    supposed: bool = False
 
 
 @dataclass(frozen=True)
@@ -56,7 +65,9 @@ class Gap:
 
 Block = Display | Inline | Directive | Gap
 
-_EXPLANATION = re.compile(r"[\s,.;]*(where|here|in which)\b", re.IGNORECASE)
+_EXPLANATION = re.compile(
+    r"[\s,.;]*(where|here|in which|with|où|avec|donde|con|onde|wobei)\b", re.IGNORECASE
+)
 _END_OF_SENTENCE = re.compile(r"[.;](\s|$)|\n\s*\n")
 _LONGEST_EXPLANATION = 200
 
@@ -68,14 +79,23 @@ class Blocks:
         self.found: list[Block] = []
         self.cell: int | None = None
         self._prose: list[str] | None = None
+        self._sentence = Sentence()
 
     def prose(self, text: str) -> None:
+        self._sentence.read(text)
         if self._prose is not None:
             self._prose.append(text)
 
     def add(self, block: Block) -> None:
+        if isinstance(block, Inline) and self._sentence.supposes(block.source):
+            block = replace(block, supposed=True)
+            if (k := self._sentence.display) is not None and isinstance(
+                x := self.found[k], Display
+            ):
+                self.found[k] = replace(x, suppositions=(*x.suppositions, block.source))
         if isinstance(block, Display):
-            block, self._prose = replace(block, cell=self.cell), []
+            supposed = self._sentence.displayed(block.source, len(self.found))
+            block, self._prose = replace(block, cell=self.cell, suppositions=supposed), []
         elif isinstance(block, Inline) and self._in_explanation():
             block = replace(block, explains=True)
             self.prose(block.source.text.rstrip()[-1])

@@ -7,6 +7,7 @@ from dataclasses import replace
 from markdown_it import MarkdownIt
 
 from exactmm.notation.documents.blocks import Gap
+from exactmm.notation.documents.escapes import unescaped
 from exactmm.notation.documents.header import read_header
 from exactmm.notation.documents.latex import PROSE, LatexReader
 from exactmm.notation.documents.tokens import Token, Tokens
@@ -75,7 +76,7 @@ def _read_piece(source: Source, offset: int, latex: LatexReader, quotes: int) ->
         case "include":
             _include(piece["include"], source.file, line, latex)
         case "github" | "parenthesised" | "inline" as group:
-            stream = Tokens(_part(source, *piece.span(group)))
+            stream = Tokens(unescaped(_part(source, *piece.span(group))))
             latex.mathematics(Token("$", line), stream, None, inline=True)
         case "display":
             return _read_display(source, piece, latex)
@@ -100,7 +101,8 @@ def _read_display(source: Source, opening: re.Match[str], latex: LatexReader) ->
             latex.blocks.add(Gap(cause, source.file, line))
         return start
     if closing == "$$" or re.search(r"[\\=<>^_]", source.text[start:end]):
-        latex.mathematics(Token(opening[0], line), Tokens(_part(source, start, end)), None)
+        formula = unescaped(_part(source, start, end))
+        latex.mathematics(Token(opening[0], line), Tokens(formula), None)
     end += len(closing)
     label = _QUARTO_LABEL.match(source.text, end)
     return label.end() if label else end

@@ -1,0 +1,61 @@
+"""TeX's commands for layout and structure, sorted by what the lexer does with them."""
+
+import re
+
+from exactmm.notation.alphabet import ACCENTS, FONTS
+
+
+def _set(names: str) -> frozenset[str]:
+    return frozenset(names.split())
+
+
+SPACES = _set(r"\, \; \: \> ~ \thinspace \medspace \thickspace \enspace \space") | {"\\ "}
+GAPS = _set(r"\quad \qquad \hfill \eqno \leqno")
+KERNS = _set(r"\kern \mkern \hskip \mskip")
+DIMENSION = re.compile(r" ?-?[\d.]+ ?[a-z]{2}")
+# Beamer's commands, which may name their slides as in \onslide<2->.
+OVERLAYS = _set(r"\alert \structure \onslide \uncover \visible \only \pause")
+SLIDES = re.compile(r"<[\d+.,() -]+>")
+# Signs that stretch under a note, and the plain ones that they stand for.
+STRETCHED = {r"\xlongequal": "=", r"\xrightarrow": r"\to", r"\xRightarrow": r"\Rightarrow"}
+REMARKS = {r"\because": "because", r"\leftarrow": "from", r"\longleftarrow": "from"}
+SIZES = re.compile(r"\\(left|right|middle|[bB]igg?[lrm]?)")
+SILENT = _set(r"""
+    \! \limits \nolimits \displaystyle \textstyle \scriptstyle \scriptscriptstyle \nonumber \notag
+    \relax \allowbreak \displaybreak \strut \mathstrut \negthinspace \qedhere \qed \square \Box
+    \blacksquare \checkmark \hline \tiny \scriptsize \footnotesize \small \normalsize \large
+    \Large \LARGE \huge \Huge \it \protect \/ \- $ \noindent \centering
+    \boldmath \unboldmath \nobreak \hfil \negmedspace \negthickspace \medskip \smallskip \bigskip
+""") | {" ", "\u200b", "\u2061", "\u2062", "\ufeff"}
+DROPS_ARGUMENT = _set(r"""
+    \color \label \tag \phantom \hphantom \vphantom \vspace \textcolor \colorbox \cancelto \class
+    \style \href \htmlClass \cssId \require \raisebox \footnote \scalebox \noalign \mspace
+""")
+KEEPS_ARGUMENT = _set(r"""
+    \boxed \fbox \mathop \mathrel \mathbin \mathord \mathopen \mathclose \mathclap \mathllap
+    \mathrlap \smash \ensuremath \cancel \bcancel \xcancel \lefteqn \shoveleft \shoveright
+    \mathit \mathnormal \bbox \smashoperator \Aboxed \mathlarger \mathsmaller \framebox \hl
+""")
+ANNOTATED = _set(r"\underbrace \overbrace \underbracket \overbracket")
+UPRIGHT = _set(r"\mathrm \operatorname \mathsf \mathtt")
+TEXT = _set(r"\text \textrm \textnormal \textit \textbf \textsf \texttt \textup \mbox \hbox \emph")
+SWITCHES = {r"\rm": r"\mathrm", r"\sf": r"\mathrm", r"\bf": r"\mathbf", r"\cal": r"\mathcal"}
+INFIX = {r"\over": r"\frac", r"\choose": r"\binom"}
+TWO_ARGUMENTS = {r"\frac": "FRAC", r"\binom": "BINOM"}
+NEGATED = {"=": r"\ne", r"\in": r"\notin", r"\ni": r"\not\ni", "<": r"\ge", ">": r"\le"}
+BARS = {
+    r"\lvert": ("LEFT", "|"),
+    r"\rvert": ("RIGHT", "|"),
+    r"\lVert": ("LEFT", r"\|"),
+    r"\rVert": ("RIGHT", r"\|"),
+}
+PLAIN = {"&": "AMP", "'": "PRIME", ".": "DOT"}
+ROWS = _set("aligned align split gathered gather alignedat alignat array eqnarray equation")
+TAKES_COLUMNS = _set("array subarray alignedat alignat")
+
+
+def arity(text: str) -> int:
+    if text in TWO_ARGUMENTS:
+        return 2
+    unary = (ACCENTS, FONTS, UPRIGHT, TEXT, KEEPS_ARGUMENT, (r"\sqrt", r"\substack"))
+    return any(text in commands for commands in unary)
