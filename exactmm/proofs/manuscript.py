@@ -65,10 +65,7 @@ class Manuscript:
         for run, line in self.runs:
             display = run[0]
             if line is None:
-                message = "this display matches no step of the audit, and was not checked"
-                tree = Unparsed(" ".join(display.source.text.split())[:200])
-                stray = Result(Verdict.UNDECIDED, display.source.file, display.line, tree=tree)
-                results = (replace(stray, message=message),)
+                results = (_stray(display),)
             elif line in audited:
                 comparison = Comparison(line, audited, derivation, examiner)
                 results = tuple(as_typed([each.source for each in run], comparison))
@@ -96,6 +93,12 @@ def _runs(displays: Iterable[Display]) -> list[list[Display]]:
         else:
             runs.append([display])
     return runs
+
+
+def _stray(display: Display) -> Result:
+    tree = Unparsed(" ".join(display.source.text.split())[:200])
+    message = "this display matches no step of the audit, and was not checked"
+    return Result(Verdict.UNDECIDED, display.source.file, display.line, tree=tree, message=message)
 
 
 def _unread(gap: Gap) -> DisplayReport:

@@ -1,0 +1,128 @@
+"""Each piece of work beside its baseline. No ratio is reported unless the answers agree."""
+
+import csv
+import json
+import shutil
+import sys
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+from importlib.util import find_spec
+from math import isclose
+from pathlib import Path
+
+import click
+
+from benchmarks import inputs
+from benchmarks.baselines import sympy_bessel
+from benchmarks.timing import Run, call, command, exactmm
+from exactmm.budget import Budget
+from exactmm.finite import verify
+from exactmm.notation.source import Source
+from exactmm.reading import Link, read_display
+from proofs_check import theorem_1
+
+BASELINES = Path(__file__).parent / "baselines"
+
+
+@dataclass(frozen=True)
+class Comparison:
+    work: str
+    ours: Run
+    against: str = ""
+    baseline: Run | None = None
+
+
+class Unavailable(Exception):
+    """A baseline is not installed."""
+
+
+def bessel(folder: Path) -> Iterator[Comparison]:
+    ours, baseline = call(lambda: _bessel_holds(6)), _sympy_identity()
+    _agree(ours.output == baseline.output == "True", "Bessel's identity")
+    _agree(not _bessel_holds(2, 3) and not sympy_bessel.holds(2, 3), "a wrong Bessel identity")
+    yield Comparison("Bessel identity, N = 6", ours, "SymPy", baseline)
+
+
+def audit(folder: Path) -> Iterator[Comparison]:
+    for size in (4, 6, 8):
+        ours = exactmm("audit", "--json", "--max-n", size)
+        reached = {(x["verdict"], x["max_n"]) for x in json.loads(ours.output)["claims"]}
+        _agree(reached == {("proved", size)}, "the audit")
+        yield Comparison(f"audit --max-n {size}", ours, "that SymPy identity", _sympy_identity())
+
+
+def allocate(folder: Path) -> Iterator[Comparison]:
+    if not shutil.which("Rscript"):
+        raise Unavailable("install R and its package sampling")
+    ours, theirs = folder / "ours.csv", folder / "theirs.csv"
+    runs = []
+    for rows in (100_000, 1_000_000):
+        frame = inputs.skewed_frame(folder, rows)
+        runs.append(exactmm("allocate", frame, "-n", rows // 10, "-o", ours))
+    baseline = command("Rscript", BASELINES / "allocate.R", frame, rows // 10, theirs)
+    pairs = zip(_probabilities(ours), _probabilities(theirs), strict=True)
+    _agree(all(isclose(a, b, rel_tol=1e-9) for a, b in pairs), "the inclusion probabilities")
+    yield Comparison("allocate, a million rows", runs[1], "R", baseline)
+    yield Comparison("allocate, a million rows", runs[1], "a tenth of the rows", runs[0])
+
+
+def minimax(folder: Path) -> Iterator[Comparison]:
+    if not find_spec("cvxpy"):
+        raise Unavailable("install the extra `benchmarks`")
+    ours = exactmm("minimax", inputs.ladder_frame(folder, 10), "--design", "srs", "-n", 3, "--json")
+    baseline = command(sys.executable, BASELINES / "cvxpy_minimax.py", 10, 3, repeat=1)
+    certified = Fraction(json.loads(ours.output)["minimax"]["upper"])
+    _agree(isclose(certified, float(baseline.output), rel_tol=1e-5), "the minimax risk")
+    yield Comparison("minimax, 3 of 10", ours, "cvxpy with Clarabel", baseline)
+    frame = inputs.ladder_frame(folder, 12)
+    yield Comparison(
+        "minimax, 4 of 12", exactmm("minimax", frame, "--design", "srs", "-n", 4, repeat=1)
+    )
+
+
+def check(folder: Path) -> Iterator[Comparison]:
+    few, many, most = (
+        exactmm("check", inputs.document(folder, count), "--require", "proved", repeat=1)
+        for count in (20, 200, 2000)
+    )
+    yield Comparison("check, 200 formulas", many, "a tenth of the formulas", few)
+    yield Comparison("check, 2,000 formulas", most, "a tenth of the formulas", many)
+
+
+def start(folder: Path) -> Iterator[Comparison]:
+    baseline = command(sys.executable, "-c", "import sympy")
+    yield Comparison("--help", exactmm("--help"), "import sympy", baseline)
+
+
+ALL: dict[str, Callable[[Path], Iterator[Comparison]]] = {
+    each.__name__: each for each in (bessel, audit, allocate, minimax, check, start)
+}
+
+
+@cache
+def _sympy_identity() -> Run:
+    return call(lambda: sympy_bessel.holds(6))
+
+
+def _bessel_holds(size: int, cross_factor: int = 2) -> bool:
+    """Engine 1 on the same identity, from its LaTeX, at this size and every smaller one."""
+    latex = (
+        r"E\left[\left(D - \sum_i t_i U_i\right)^2\right]"
+        rf" = E[D^2] - {cross_factor} \sum_i t_i E[D U_i] + \sum_i t_i^2 \pi_i"
+    )
+    (link,), _ = read_display(Source.of(latex), theorem_1.proof.context)
+    assert isinstance(link, Link)
+    finding = verify(link.claim, max_n=size, budget=Budget(60))
+    return (finding.verdict, finding.max_n) == ("verified", size)
+
+
+def _probabilities(path: Path) -> Iterator[float]:
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        yield from (float(row["pi"]) for row in csv.DictReader(file))
+
+
+def _agree(condition: bool, what: str) -> None:
+    if not condition:
+        raise click.ClickException(f"the answers differ on {what}")
