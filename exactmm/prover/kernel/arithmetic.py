@@ -166,21 +166,24 @@ def defining(term: Term) -> Theorem:
             one, zero = Relation(term, "=", ONE), Relation(term, "=", ZERO)
             formula = Or((And((event, one)), And((Not(event), zero))))
         case Apply("min" | "max" as function, arguments) if arguments:
-            operator: Operator = "<=" if function == "min" else ">="
-            attained = Or(tuple(Relation(term, "=", argument) for argument in arguments))
-            formula = And((*(Relation(term, operator, each) for each in arguments), attained))
+            formula = _extreme(term, "<=" if function == "min" else ">=", arguments)
         case Apply("abs", (argument,)):
-            larger = Relation(term, "=", Apply("max", (argument, -argument)))
+            larger = _extreme(term, ">=", (argument, -argument))
             formula = And((larger, Relation(term, ">=", ZERO), Relation(term**2, "=", argument**2)))
         case Apply("sqrt", (argument,)):
             root = And((Relation(term, ">=", ZERO), Relation(term**2, "=", argument)))
             formula = Implies(Relation(argument, ">=", ZERO), root)
         case Fold("min" | "max" as operation, Variable("unit") as variable, where, body):
-            operator = "<=" if operation == "min" else ">="
+            operator: Operator = "<=" if operation == "min" else ">="
             formula = ForAll(variable, Implies(where, Relation(term, operator, body)))
         case _:
             raise Refused("it has no defining property")
     return _derive("definitions of the built-in terms", formula)
+
+
+def _extreme(term: Term, operator: Operator, candidates: tuple[Term, ...]) -> Formula:
+    attained = Or(tuple(Relation(term, "=", each) for each in candidates))
+    return And((*(Relation(term, operator, each) for each in candidates), attained))
 
 
 def _termwise(term: Term, operator: Operator) -> Formula:

@@ -153,6 +153,11 @@ class NormalForm(Memory):
     def _function(self, term: Apply) -> Polynomial:
         values = list(map(self.expand, term.arguments))
         match term.function, values:
+            case "abs", [value] if value:
+                scale = value[value.leading]
+                rest = value * constant(Fraction(1, scale))
+                size = atom(Apply("abs", (rest.term,))) if rest.value is None else rest
+                return constant(scale if scale > 0 else -scale) * size
             case "binomial", [top, bottom] if bottom.value in designs.SMALL:
                 return designs.binomial(top, int(bottom.value or 0))
             case "binomial", [top, bottom]:

@@ -16,6 +16,7 @@ from exactmm.logic.terms import (
     Constant,
     DesignClass,
     DesignIs,
+    Expect,
     Fold,
     ForAll,
     Formula,
@@ -28,6 +29,7 @@ from exactmm.logic.terms import (
     Or,
     Position,
     Relation,
+    Sum,
     Term,
     is_elementary,
     number,
@@ -38,7 +40,7 @@ from exactmm.prover.kernel.polynomial import Order
 from exactmm.prover.kernel.quotients import denominators
 from exactmm.prover.tactics.certificates import certify
 from exactmm.prover.tactics.derived import by_logic, cut, is_distinctness, trivial, under
-from exactmm.prover.tactics.facts import Units, trichotomy
+from exactmm.prover.tactics.facts import Units, has_binder, trichotomy
 from exactmm.prover.tactics.inequalities import Reduction
 from exactmm.prover.tactics.pieces import NEGATION, Algebra, Piece, difference, upright
 from exactmm.prover.tactics.supply import Supply
@@ -137,11 +139,22 @@ class Prover:
                 yield lambda side=side: self._quickly(side, facts)  # type: ignore[misc]
         elif operator == "=":
             yield shown(lambda: self._certify(target, "=", facts, units, rounds=3))
+            if self._is_piecewise(target, summed=True):
+                sides = (Relation(goal.left, side, goal.right) for side in ("<=", ">="))
+                yield lambda: self._all(goal, (self.prove(side, facts) for side in sides))
         else:
             yield shown(lambda: self._show(target, operator, facts, units, DEEPEST_REDUCTION))
         yield lambda: self._by_cases(goal, facts)
         if operator in (">", ">="):
             yield shown(lambda: self._certify(target, operator, facts, units, rounds=3))
+
+    def _is_piecewise(self, term: Term, summed: bool) -> bool:
+        """Whether it has a min, max or absolute value: as a factor, or under a sum or mean."""
+        atoms = [base for powers in self.algebra.expand(term) for base, _ in powers]
+        totals = [base for base in atoms if isinstance(base, Sum | Expect)]
+        alone = (base for base in atoms if not has_binder(base))
+        nodes = (node for total in totals for node in total.walk()) if summed else alone
+        return any(isinstance(n, Apply) and n.function in ("min", "max", "abs") for n in nodes)
 
     def _may_hold_by_cases(self, target: Term, facts: Facts) -> bool:
         """Whether an equation that is no identity has anything else to go on."""
@@ -211,7 +224,11 @@ class Prover:
         """An inequality, by a short certificate or by reduction to simpler ones."""
 
         def smaller(term: Term, relation: Operator) -> Piece | None:
-            return self._show(term, relation, facts, (*units, *term.units), depth - 1)
+            found = self._show(term, relation, facts, (*units, *term.units), depth - 1)
+            if found or not (has_binder(target) and self._is_piecewise(term, summed=False)):
+                return found
+            theorem = self._by_cases(Relation(term, relation, ZERO), facts)
+            return Piece.of(theorem, self.algebra) if theorem else None
 
         return (
             self._certify(target, operator, facts, units, rounds=1)

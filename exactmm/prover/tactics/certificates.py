@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import combinations_with_replacement
 
-from exactmm.logic.terms import ZERO, DesignClass, Operator, Sum, Term
+from exactmm.logic.terms import ZERO, DesignClass, Fold, Operator, Sum, Term
 from exactmm.prover.kernel.polynomial import Monomial
 from exactmm.prover.tactics import pieces
 from exactmm.prover.tactics.linear import combine
@@ -43,7 +43,7 @@ def _gather(
     basic = [powers for piece in list(supply.basic) for powers in take(piece)]
     yield list(gathered.values())
     frontier = basic if target == ZERO else list(algebra.expand(target))
-    if rounds and any(isinstance(base, Sum) for powers in frontier for base, _ in powers):
+    if rounds and any(isinstance(base, Sum | Fold) for powers in frontier for base, _ in powers):
         for piece in supply.totals():
             take(piece)
         yield list(gathered.values())

@@ -142,11 +142,18 @@ def about(atom: Term, units: Units, algebra: Algebra) -> list[Theorem]:
         case Order((i, j)):
             cycles = (_no_cycle(i, j, k) for k in units if k not in (i, j))
             return [_square(ONE + atom), _square(ONE - atom), *cycles]
-        case Apply("min" | "max" | "abs" | "sqrt") | Fold("min" | "max") | SampleProbability():
+        case Apply("min" | "max" | "abs", arguments) if not any(map(has_binder, arguments)):
+            events = (node for node in atom.walk() if isinstance(node, Indicator))
+            return [kernel.defining(each) for each in (atom, *events)]
+        case Apply("min" | "max" | "abs" | "sqrt") | Fold("min" | "max"):
             return [kernel.defining(atom)]
-        case Position():
+        case Position() | SampleProbability():
             return [kernel.defining(atom)]
     return []
+
+
+def has_binder(term: Term) -> bool:
+    return any(hasattr(node, "variable") for node in term.walk())
 
 
 def _square(term: Term) -> Theorem:

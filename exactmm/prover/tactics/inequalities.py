@@ -9,16 +9,21 @@ from flint import fmpq, fmpq_mpoly_ctx
 from exactmm.logic.substitution import substitute
 from exactmm.logic.terms import (
     ONE,
+    SAMPLE,
     TRUE,
+    ZERO,
     Add,
     And,
+    Apply,
     Constant,
+    Expect,
     Inclusion,
     Indicator,
     Multiply,
     Not,
     Number,
     Operator,
+    Relation,
     Same,
     Sign,
     Sum,
@@ -27,6 +32,8 @@ from exactmm.logic.terms import (
     number,
     unit,
 )
+from exactmm.prover import kernel
+from exactmm.prover.kernel import Theorem
 from exactmm.prover.kernel.designs import FIXED_SIZE
 from exactmm.prover.kernel.polynomial import (
     Monomial,
@@ -57,6 +64,8 @@ class Reduction:
             lambda value, _: by_squaring(value, self.show, self.algebra),
             self._by_factors,
             self._by_values,
+            self._by_branches,
+            self._samplewise,
             self._termwise,
             self._by_completing_a_square,
         ):
@@ -100,7 +109,7 @@ class Reduction:
     def _by_completing_a_square(self, value: Polynomial, operator: Operator) -> Piece | None:
         """4a(ax² + bx + c) = (2ax + b)² + (4ac − b²), for a > 0."""
         for base in dict.fromkeys(base for powers in value for base, _ in ordered(powers)):
-            if (coefficients := _quadratic(value, base)) is None:
+            if (coefficients := _by_degree(value, base, 2)) is None:
                 continue
             c, b, a = coefficients
             leading = self.show(number(4) * a, ">")
@@ -108,6 +117,41 @@ class Reduction:
                 whole = pieces.plus(pieces.square(number(2) * a * base + b), rest)
                 return pieces.times(pieces.power(leading, -1), whole)
         return None
+
+    def _by_branches(self, value: Polynomial, operator: Operator) -> Piece | None:
+        """|x| is x or −x: show the inequality for each."""
+        bases = (base for powers in value for base, _ in ordered(powers))
+        sized = (base for base in bases if isinstance(base, Apply) and base.function == "abs")
+        size = next(sized, None)
+        if size is None or operator != ">=" or (parts := _by_degree(value, size, 1)) is None:
+            return None
+        (rest, slope), (argument,) = parts, size.arguments
+        found = {}
+        for branch in (argument, -argument):
+            if not (shown := self.show(self.algebra.expand(rest + slope * branch).term, ">=")):
+                return None
+            found[branch] = shown
+        goal = value.term
+
+        def case(branch: Term) -> Theorem:
+            chosen = Relation(size, "=", branch)
+            change = pieces.multiple(slope, Piece.of(kernel.assume(chosen), self.algebra))
+            total = pieces.plus(found[branch], change)
+            return kernel.discharge(chosen, total.restated(goal, self.algebra).prove())
+
+        def prove() -> Theorem:
+            conclusion = Relation(goal, ">=", ZERO)
+            return kernel.propositional(conclusion, kernel.defining(size), *map(case, found))
+
+        return Piece(goal, ">=", pieces.plus(*found.values()).fixed, prove)
+
+    def _samplewise(self, value: Polynomial, operator: Operator) -> Piece | None:
+        """Write the goal as one mean over the sample, with π_A as the mean of I_A."""
+        if SAMPLE in value.term.free or not any(_is_mean(b) for m in value for b, _ in m):
+            return None
+        integrand = Add(tuple(number(c) * _integrand(powers) for powers, c in value.items()))
+        found = self.show(self.algebra.expand(integrand).term, operator)
+        return found and found.over(Expect(SAMPLE, found.term))
 
     def _termwise(self, value: Polynomial, operator: Operator) -> Piece | None:
         """Write the goal as one sum, or as one symmetric double sum, as Lagrange did."""
@@ -177,15 +221,32 @@ def _fraction(value: fmpq) -> Fraction:
     return Fraction(int(value.p), int(value.q))
 
 
-def _quadratic(value: Polynomial, base: Term) -> list[Term] | None:
-    """The coefficients of 1, x and x², if that is all."""
+def _by_degree(value: Polynomial, base: Term, highest: int) -> list[Term] | None:
+    """The coefficients of 1, x, … in a polynomial of exactly this degree."""
     degrees = {powers: dict(powers).get(base, 0) for powers in value}
-    if not {2} <= set(degrees.values()) <= {0, 1, 2}:
+    if not {highest} <= set(degrees.values()) <= set(range(highest + 1)):
         return None
     return [
         Polynomial((m - {(base, degree)}, c) for m, c in value.items() if degrees[m] == degree).term
-        for degree in range(3)
+        for degree in range(highest + 1)
     ]
+
+
+def _is_mean(base: Term) -> bool:
+    return isinstance(base, Expect) and base.variable == SAMPLE
+
+
+def _integrand(powers: Monomial) -> Term:
+    """A term whose mean over the sample is the monomial."""
+    plain = [base for base, exponent in ordered(powers) if exponent == 1]
+    for base in sorted(plain, key=_is_mean, reverse=True):
+        rest = factors(powers - {(base, 1)})
+        match base:
+            case Expect(variable, body) if variable == SAMPLE:
+                return Multiply((body, *rest))
+            case Inclusion(indices):
+                return Multiply((*map(included, indices), *rest))
+    return Multiply(factors(powers))
 
 
 def _order(powers: Monomial) -> int:

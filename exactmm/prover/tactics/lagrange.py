@@ -1,10 +1,25 @@
 """The Cauchy–Schwarz inequality for sums over the population, by Lagrange's identity."""
 
 from collections.abc import Callable, Iterable, Iterator
-from itertools import permutations
+from itertools import combinations, permutations
 
 from exactmm.logic.substitution import substitute
-from exactmm.logic.terms import TRUE, Apply, Inclusion, Multiply, Sum, Term, included, unit
+from exactmm.logic.terms import (
+    TRUE,
+    Apply,
+    Formula,
+    Inclusion,
+    Indicator,
+    Multiply,
+    Not,
+    Number,
+    Power,
+    Same,
+    Sum,
+    Term,
+    included,
+    unit,
+)
 from exactmm.prover.kernel.designs import FIXED_SIZE
 from exactmm.prover.kernel.polynomial import Monomial, factors, monomial, ordered, quotient
 from exactmm.prover.tactics import pieces
@@ -13,12 +28,24 @@ from exactmm.prover.tactics.pieces import Algebra, Piece
 FIRST, SECOND = "#p", "#q"
 
 
+def square_sum_inequalities(parts: Iterable[Term]) -> Iterator[Piece]:
+    """Σu²·Σv² ≥ (Σuv)², for each two sums of squares among the parts, as they are written."""
+    roots = []
+    for part in parts:
+        match part:
+            case Sum(index, where, Power(root, Number(exponent))) if exponent == 2:
+                if not part.units:
+                    roots.append(substitute(Indicator(where) * root, {index: FIRST}))
+    for u, v in combinations(dict.fromkeys(roots), 2):
+        yield from _over_pairs(_crossed(u, v))
+
+
 def sum_inequalities(
     atoms: Iterable[Term], signed: Callable[[Term], Piece | None], algebra: Algebra
 ) -> Iterator[Piece]:
-    """Σa·Σc ≥ (Σb)², where ac = b² and c ≥ 0, for the sums among the atoms, N and n.
+    """Σa·Σc ≥ (Σb)² where ac = b², and (Σb)² ≥ Σb², for the sums among the atoms, N and n.
 
-    ``signed`` shows that a term in the indices `FIRST` and `SECOND` is not negative.
+    ``signed`` shows that a monomial in the indices `FIRST` and `SECOND` is not negative.
     """
     found = [_summand(base, algebra) for base in atoms if _is_single_sum(base)]
     counts = [Inclusion((FIRST,)), included(FIRST)] if algebra.design in FIXED_SIZE else []
@@ -34,9 +61,18 @@ def sum_inequalities(
         parts = (monomial((*ratio, *below)), monomial(below), quotient(weight, below * 2))
         u, v, g = (Multiply(factors(part)) for part in parts)
         if weights := signed(g * _other(g)):
-            term = pieces.times(weights, pieces.square(u * _other(v) - _other(u) * v))
-            row = term.over(Sum(unit(SECOND), TRUE, term.term))
-            yield from filter(None, [row and row.over(Sum(unit(FIRST), TRUE, row.term))])
+            yield from _over_pairs(pieces.times(weights, _crossed(u, v)))
+        if not weight and (both := signed(u * _other(u))):
+            yield from _over_pairs(both, Not(Same((FIRST, SECOND))))
+
+
+def _crossed(u: Term, v: Term) -> Piece:
+    return pieces.square(u * _other(v) - _other(u) * v)
+
+
+def _over_pairs(piece: Piece, where: Formula = TRUE) -> Iterator[Piece]:
+    row = piece.over(Sum(unit(SECOND), where, piece.term))
+    return filter(None, [row and row.over(Sum(unit(FIRST), TRUE, row.term))])
 
 
 def _is_single_sum(term: Term) -> bool:
@@ -54,9 +90,7 @@ def _other(term: Term) -> Term:
 
 def _unsigned(powers: Monomial, algebra: Algebra) -> frozenset[Monomial]:
     """The monomials that this one becomes with |x|² written as x²."""
-    plain = (
-        (base if exponent % 2 else _bare(base)) ** exponent for base, exponent in ordered(powers)
-    )
+    plain = ((base if k % 2 else _bare(base)) ** k for base, k in ordered(powers))
     return frozenset(algebra.expand(Multiply(tuple(plain))))
 
 

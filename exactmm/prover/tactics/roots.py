@@ -25,20 +25,23 @@ def by_squaring(value: Polynomial, show: Show, algebra: Algebra) -> Piece | None
     return positive and squares and _unsquared(u - v, positive, squares, algebra)
 
 
-def _roots(value: Polynomial, least: int = 1) -> list[Apply]:
+def _roots(
+    value: Polynomial, functions: tuple[str, ...] = ("sqrt",), least: int = 1
+) -> list[Apply]:
     return [
         base
         for powers in value
         for base, exponent in ordered(powers)
-        if isinstance(base, Apply) and base.function == "sqrt" and exponent >= least
+        if isinstance(base, Apply) and base.function in functions and exponent >= least
     ]
 
 
 def _without_squared_roots(value: Polynomial, show: Show, algebra: Algebra) -> Piece | None:
-    """Show that the value is not negative, with each (√x)² replaced by x."""
-    if not (roots := _roots(value, least=2)):
+    """Show that the value is not negative, with (√x)² replaced by x and |x|² by x²."""
+    if not (roots := _roots(value, ("sqrt", "abs"), least=2)):
         return show(value.term, ">=")
-    root, (radicand,) = roots[0], roots[0].arguments
+    root, (argument,) = roots[0], roots[0].arguments
+    radicand = argument if root.function == "sqrt" else argument**2
     if not (valid := show(radicand, ">=")):
         return None
     having = Polynomial(item for item in value.items() if dict(item[0]).get(root, 0) >= 2)

@@ -17,6 +17,7 @@ from exactmm.logic.terms import (
     DesignClass,
     Estimate,
     Expect,
+    Fold,
     Inclusion,
     Multiply,
     Not,
@@ -30,10 +31,17 @@ from exactmm.logic.terms import (
     unit,
 )
 from exactmm.prover.kernel import Refused, Theorem
-from exactmm.prover.kernel.polynomial import Monomial, Order, atom, factors, ordered, quotient
+from exactmm.prover.kernel.polynomial import (
+    Monomial,
+    atom,
+    factors,
+    ordered,
+    quotient,
+    spelling,
+)
 from exactmm.prover.tactics import pieces
 from exactmm.prover.tactics.facts import Ground, Units, about
-from exactmm.prover.tactics.lagrange import sum_inequalities
+from exactmm.prover.tactics.lagrange import square_sum_inequalities, sum_inequalities
 from exactmm.prover.tactics.linear import combine
 from exactmm.prover.tactics.moments import hidden_moments, moment_inequalities
 from exactmm.prover.tactics.pieces import UNITY, Algebra, Piece
@@ -63,7 +71,7 @@ class Supply:
         parts = [part for part in dict.fromkeys(_parts(term)) if part not in self._written]
         self._written.update(parts)
         self.basic += [*filter(None, map(self.evident, parts))]
-        self.basic += moment_inequalities(parts, self._algebra)
+        self.basic += [*moment_inequalities(parts, self._algebra), *square_sum_inequalities(parts)]
 
     def _meet_atoms(self, term: Term) -> None:
         for base in self._algebra.atoms(self._algebra.expand(term)):
@@ -107,9 +115,11 @@ class Supply:
     def classical(self, target: Term) -> list[Piece]:
         """The named inequalities that bear on a goal, which are from now on among the facts."""
         value = self._algebra.expand(target)
+        own = list(self._algebra.atoms(value))
+        given = sorted(self._met, key=spelling) if any(isinstance(a, Sum) for a in own) else ()
         found = [
             *hidden_moments(value, self._algebra),
-            *sum_inequalities(self._algebra.atoms(value), self._weight, self._algebra),
+            *sum_inequalities((*own, *given), self._weight, self._algebra),
         ]
         self.basic += (piece for piece in found if piece.term not in self._written)
         self._written.update(piece.term for piece in found)
@@ -118,7 +128,9 @@ class Supply:
     def _weight(self, term: Term) -> Piece | None:
         inside = self._within(term.units)
         inside._meet_atoms(term)
-        (powers,) = value = self._algebra.expand(term)
+        if len(value := self._algebra.expand(term)) != 1:
+            return None
+        (powers,) = value
         defined = all(inside._nonzero(base) for base, exponent in powers if exponent < 0)
         found = inside.signed(powers) if defined else None
         return found if found and self._algebra.expand(found.term) == value else None
@@ -126,6 +138,8 @@ class Supply:
     def totals(self) -> Iterator[Piece]:
         """Each fact about one unit, summed over them all."""
         inside, total = self._enter(Sum(unit("#t"), TRUE, ONE))
+        for extreme in sorted((base for base in self._met if isinstance(base, Fold)), key=spelling):
+            inside._meet_atoms(extreme)
         closed = inside.remainders() if self._algebra.design == DesignClass.FIXED_SIZE else ()
         for piece in (*inside.basic, *closed):
             if piece.term.units == (total.variable.name,):
@@ -200,10 +214,7 @@ class Supply:
         if isinstance(total, Sum):
             taken = {name for fact in self._facts for name in fact.conclusion.units}
             total = rebound(total, index := fresh("#t", {*taken, *total.units, *self.ground.units}))
-            # What is known of an order is about three units, of which the sum may name two.
-            ordering = any(isinstance(node, Order) for node in total.walk())
-            at_hand = sorted({*total.units, *(self.ground.units if ordering else ())})
-            inside = self._within((*at_hand, index))
+            inside = self._within((*total.units, index))
         inside._meet_atoms(total.body)
         return inside, total
 
@@ -292,7 +303,14 @@ def _parts(term: Term) -> Iterator[Term]:
     """The sums, means and squares of which a term is made."""
     if isinstance(term, Sum | Expect) or (isinstance(term, Power) and isinstance(term.base, Add)):
         yield term
-    if isinstance(term, Add | Multiply | Power):
+    if isinstance(term, Sum) and isinstance(term.body, Multiply):
+        # Σ_i a_i Σ_j b_j is read as one sum inside another.
+        own = tuple(part for part in term.body.factors if term.variable in part.free)
+        if len(own) == 1:
+            yield replace(term, body=own[0])
+            for part in term.body.factors:
+                yield from _parts(part) if part not in own else ()
+    if isinstance(term, Add | Multiply | Power | Apply):
         for child in term.children:
             if isinstance(child, Term):
                 yield from _parts(child)
