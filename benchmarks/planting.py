@@ -12,7 +12,6 @@ from exactmm.proofs.derivation import Derivation
 from exactmm.proofs.proof import Line
 from exactmm.proofs.typed import Comparison, as_typed
 from exactmm.proofs.verdicts import Examiner
-from exactmm.reading import read_estimator
 from proofs_check.paper import PAPER
 
 LINES = {line.id: line for proof in (PAPER.setting, *PAPER.results) for line in proof.lines}
@@ -74,8 +73,7 @@ class Bench:
 
     def __init__(self) -> None:
         self.derivation = Derivation()
-        estimators = (read_estimator(each, PAPER.setting.context) for each in PAPER.estimators)
-        self.examiner = Examiner(3, tuple(estimators))
+        self.examiner = Examiner.of(PAPER, 3)
         # That the paper's own lines are proved is for the audit to show.
         self.audited = dict.fromkeys(LINES.values(), (Result(Verdict.PROVED),))
 

@@ -18,7 +18,7 @@ from exactmm.reading import Context
 proof = Proof(
     "reduction",
     "The minimax reduction",
-    "One step of the multilinear extension, and the dual bound behind minimax certificates.",
+    "One step of the multilinear extension, and the dual bound of a certificate.",
     Context(),
     ours=True,
 )

@@ -17,9 +17,13 @@ _MOST_UNITS_FOR_PAIRS = 4
 
 @dataclass(frozen=True)
 class Case(Instance):
-    """An instance, with the inclusion probabilities that a reader needs to redo it by hand."""
+    """An instance, with the inclusion probabilities that a reader needs to redo it by hand.
+
+    ``estimator`` is the formula that stood in for an arbitrary estimator, if one did.
+    """
 
     inclusion: Mapping[tuple[int, ...], Fraction]
+    estimator: Tree | None = None
 
     @classmethod
     def of(cls, instance: Instance, claim: Claim) -> Self:

@@ -1,6 +1,6 @@
 """The questions that engine 1 answers about a claim. None of them raises `OutOfTime`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 
@@ -16,6 +16,9 @@ from exactmm.logic.terms import And, Procedure
 # A claim that is verified this far stays verified, and says how far, if a larger N is out of reach.
 SUFFICIENT_N = 4
 FEWEST_INSTANCES = 20  # for a search that was cut short to count as a test
+
+# A claim with each estimator in place of its arbitrary one, by that estimator's position.
+Versions = Mapping[int | None, Claim]
 
 
 def examine(
@@ -102,7 +105,7 @@ def example(
     It is a census or a single unit only if that is all that the stated hypotheses allow.
     """
     versions = _versions(claim, estimators)
-    campaigns = [] if _unusable(versions) else [Campaign(version) for version in versions]
+    campaigns = [] if _unusable(versions) else [Campaign(v, (), k) for k, v in versions.items()]
     for campaign in campaigns:
         campaign.illustrate(budget.share(0.5))
         if campaign.witness:
@@ -111,17 +114,17 @@ def example(
     return best.example() if best and not best.is_degenerate() else None
 
 
-def _unusable(versions: Sequence[Claim]) -> Finding | None:
-    why = next(filter(None, (obstacle(_whole(version)) for version in versions)), None)
+def _unusable(versions: Versions) -> Finding | None:
+    why = next(filter(None, (obstacle(_whole(version)) for version in versions.values())), None)
     return Finding("undecided", reason=f"it has {why}") if why else None
 
 
 def _searched(
-    versions: Sequence[Claim], budget: Budget, aim: Sequence[int], light: bool
+    versions: Versions, budget: Budget, aim: Sequence[int], light: bool
 ) -> list[Campaign]:
     campaigns: list[Campaign] = []
-    for version in versions:
-        campaigns.append(campaign := Campaign(version, aim))
+    for stand_in, version in versions.items():
+        campaigns.append(campaign := Campaign(version, aim, stand_in))
         campaign.glance(budget.share(0.5 / len(versions)), light=light)
         if campaign.counterexample:
             return campaigns
@@ -153,19 +156,19 @@ def _whole(claim: Claim) -> And:
     return And((claim.formula, *claim.hypotheses))
 
 
-def _versions(claim: Claim, estimators: Sequence[Procedure]) -> list[Claim]:
+def _versions(claim: Claim, estimators: Sequence[Procedure]) -> Versions:
     arbitrary = [variable for variable in _whole(claim).free if variable.kind == "estimator"]
     if not arbitrary or not estimators:
-        return [claim]
-    return [
-        Claim(
+        return {None: claim}
+    return {
+        position: Claim(
             substitute(claim.relation, values),
             tuple(substitute(condition, values) for condition in claim.conditions),
             tuple(substitute(hypothesis, values) for hypothesis in claim.hypotheses),
             claim.design,
         )
-        for values in (dict.fromkeys(arbitrary, estimator) for estimator in estimators)
-    ]
+        for position, values in enumerate(dict.fromkeys(arbitrary, each) for each in estimators)
+    }
 
 
 def _outcome(campaigns: Sequence[Campaign]) -> Finding:

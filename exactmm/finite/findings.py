@@ -1,7 +1,7 @@
 """What engine 1 reports."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
 
@@ -16,7 +16,8 @@ class Instance:
     Units are numbered from 1. ``design`` lists the possible samples; ``uses_design`` is false when
     the claim never mentions them. The keys of ``values`` have numerals for indices, so y₂ is
     ``Symbol("y", ("2",))``. ``units``, ``sample`` and ``signs`` give whatever the claim leaves
-    free. A side is a `Surd` only if the claim has a square root.
+    free. A side is a `Surd` only if the claim has a square root. ``stand_in`` is the position,
+    among the estimators that the search was given, of the one that replaced an arbitrary one.
     """
 
     size: int
@@ -28,6 +29,7 @@ class Instance:
     signs: Mapping[str, tuple[int, ...]]
     left: Fraction | Surd
     right: Fraction | Surd
+    stand_in: int | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,6 @@ from exactmm.proofs.results import (
     Witness,
 )
 from exactmm.proofs.verdicts import Examiner, judge
-from exactmm.reading import read_estimator
 
 Results = Mapping[Line, tuple[Result, ...]]
 Witnesses = Mapping[tuple[str, str], Witness]
@@ -40,8 +39,7 @@ def audit(
     wanted = [
         line for proof in (paper.setting, *proofs) for line in (*proof.assuming, *proof.lines)
     ]
-    context = paper.setting.context
-    examiner = Examiner(max_n, tuple(read_estimator(each, context) for each in paper.estimators))
+    examiner = Examiner.of(paper, max_n)
     ids = {proof.id for proof in proofs}
     without = {key: witness for key, witness in paper.without.items() if key[0] in ids}
     with Workers() as workers:

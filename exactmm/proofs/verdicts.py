@@ -14,9 +14,12 @@ from exactmm.finite import can_evaluate, refute
 from exactmm.logic.claims import Claim, provisos
 from exactmm.logic.substitution import canonical, substitute
 from exactmm.logic.terms import Formula, Procedure
+from exactmm.notation import Tree, parse
 from exactmm.proofs.derivation import Derivation, Obligation, under
-from exactmm.proofs.proof import Line
+from exactmm.proofs.proof import Line, Paper
 from exactmm.proofs.results import Role
+from exactmm.prover import Attempt
+from exactmm.reading import read_estimator
 
 SECONDS_A_LINK = 30
 
@@ -27,6 +30,12 @@ class Examiner:
 
     max_n: int
     estimators: tuple[Procedure, ...]
+    written: tuple[Tree, ...]
+
+    @staticmethod
+    def of(paper: Paper, max_n: int) -> "Examiner":
+        estimators = (read_estimator(each, paper.setting.context) for each in paper.estimators)
+        return Examiner(max_n, tuple(estimators), tuple(map(parse, paper.estimators)))
 
     def can_tell(self, formula: Formula) -> bool:
         """Whether it has a truth value in an instance, once an estimator is chosen."""
@@ -36,20 +45,15 @@ class Examiner:
             for estimator in self.estimators
         ) and bool(self.estimators or can_evaluate(formula))
 
-    def settle(self, claim: Claim) -> Result:
-        return settle(
-            claim, max_n=self.max_n, budget=Budget(SECONDS_A_LINK), estimators=self.estimators
+    def settle(self, claim: Claim, proof: Attempt | None = None) -> Result:
+        budget = Budget(SECONDS_A_LINK)
+        return self._named(
+            settle(claim, max_n=self.max_n, budget=budget, estimators=self.estimators, proof=proof)
         )
 
     def confirm(self, obligation: Obligation) -> Result:
         """The verdict on a link that the kernel has seen already."""
-        result = settle(
-            obligation.claim,
-            max_n=self.max_n,
-            budget=Budget(SECONDS_A_LINK),
-            estimators=self.estimators,
-            proof=obligation.attempt,
-        )
+        result = self.settle(obligation.claim, obligation.attempt)
         if result.verdict.holds and not obligation.denominators_settled:
             return Result(Verdict.UNDECIDED, message="a denominator is not shown to be non-zero")
         return replace(result, provided=())
@@ -64,9 +68,21 @@ class Examiner:
             estimators=self.estimators,
         )
         if finding.counterexample:
-            return Result(Verdict.REFUTED, counterexample=Case.of(finding.counterexample, claim))
+            case = Case.of(finding.counterexample, claim)
+            return self._named(Result(Verdict.REFUTED, counterexample=case))
         example = Case.of(finding.witness, claim) if finding.witness else None
-        return Result(Verdict.UNDECIDED, instances=finding.instances, example=example)
+        return self._named(Result(Verdict.UNDECIDED, instances=finding.instances, example=example))
+
+    def _named(self, result: Result) -> Result:
+        """The result, with the estimator of each of its instances spelled out."""
+
+        def named(case: Case | None) -> Case | None:
+            if case is None or case.stand_in is None:
+                return case
+            return replace(case, estimator=self.written[case.stand_in])
+
+        counterexample, example = named(result.counterexample), named(result.example)
+        return replace(result, counterexample=counterexample, example=example)
 
 
 def circumstances(line: Line, derivation: Derivation, examiner: Examiner) -> list[Formula]:

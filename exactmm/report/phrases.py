@@ -7,6 +7,7 @@ from fractions import Fraction
 from exactmm.checking.results import Case, Result
 from exactmm.checking.verdicts import Verdict
 from exactmm.logic.terms import DesignClass, Inclusion, Symbol
+from exactmm.notation import to_unicode
 from exactmm.reading import show
 
 MEANINGS = {
@@ -106,6 +107,8 @@ def case_rows(case: Case, design: DesignClass | None) -> Iterator[tuple[str, str
     for word, sort in (("so", Inclusion), ("values", Symbol)):
         if named := [f"{show(name)} = {x}" for name, x in entries(case) if isinstance(name, sort)]:
             yield word, ", ".join(named)
+    if case.estimator:
+        yield "estimator", to_unicode(case.estimator)
     if chosen := choices(case):
         yield "at", ", ".join(chosen)
     yield "sides", f"left = {case.left}, right = {case.right}"

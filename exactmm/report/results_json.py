@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from exactmm.checking.results import Case, Result
 from exactmm.logic.terms import Symbol
+from exactmm.notation import to_latex
 
 Fields = dict[str, object]
 
@@ -43,7 +44,10 @@ def case_fields(case: Case) -> Fields:
         "left": str(case.left),
         "right": str(case.right),
     }
-    free = applicable({"indices": dict(case.units), "signs": dict(case.signs)})
+    estimator = case.estimator and to_latex(case.estimator)
+    free = applicable(
+        {"indices": dict(case.units), "signs": dict(case.signs), "estimator": estimator}
+    )
     return always | free | ({} if case.sample is None else {"sample": list(case.sample)})
 
 

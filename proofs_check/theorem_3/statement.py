@@ -12,7 +12,7 @@ from proofs_check.setting import (
 proof = Proof(
     "theorem-3",
     "Theorem 3",
-    "For an expected size n, the minimax strategy is T̂ with independent π_i = min(1, c·r_i).",
+    "For an expected size n, T̂ with independent π_i = min(1, c·r_i) is minimax.",
     setting.context.arbitrary("n").arbitrary("c").ranging("p", r"E_p[|S|] \le n"),
 )
 size_in_range = proof.suppose(

@@ -1,5 +1,6 @@
 import re
 from collections import Counter
+from fractions import Fraction
 
 import pytest
 
@@ -72,6 +73,15 @@ def test_a_planted_error_is_refuted_at_its_line_and_nowhere_else(cli, tmp_path):
     outcome = cli("audit", "theorem-1", "proposition-5", "--manuscript", path, "--json")
     assert (outcome.code, faults(outcome)) == (1, [(line_of(path, NORM), "refuted")])
     assert [claim["verdict"] for claim in outcome.json["claims"]] == ["refuted", "proved"]
+
+
+def test_a_counterexample_names_its_estimator(cli, tmp_path):
+    path = manuscript(tmp_path, (r"E[D^2] = \|D\|_2^2 \ge", r"E[D^2] = \|D\|_2^2 \le"))
+    results = cli("audit", "theorem-1", "--manuscript", path, "--json").json["results"]
+    (case,) = (each["counterexample"] for each in results if each["verdict"] == "refuted")
+    assert Fraction(case["left"]) > Fraction(case["right"])
+    assert "u_i" in case["estimator"]
+    assert "u_1" in case["values"]
 
 
 def test_a_chain_may_be_split_over_two_displays(cli, tmp_path):

@@ -23,11 +23,12 @@ FEW_READINGS = 40  # so few that most of the work must have gone into meeting th
 class Campaign:
     """Searches in stages of growing effort, each cut short by a counterexample or its budget."""
 
-    def __init__(self, claim: Claim, aim: Sequence[int] = ()) -> None:
+    def __init__(self, claim: Claim, aim: Sequence[int] = (), stand_in: int | None = None) -> None:
         self.trial = Trial(claim, Budget(0))
         self.search = Search(self.trial)
         self.counterexample: Instance | None = None
         self.interrupted = False
+        self._stand_in = stand_in
         self._aim = [size for size in dict.fromkeys(aim) if 1 <= size <= MAX_SIZE]
         self._equation = claim.relation.operator == "="
 
@@ -51,7 +52,10 @@ class Campaign:
         readings = list(filter(trial.is_proper, self.search.readings)) or self.search.readings
         least = min((reading.world.size for reading in readings), default=None)
         small = [reading for reading in readings if reading.world.size == least]
-        return trial.instance(min(small, key=dullness)) if small else None
+        return self._instance(min(small, key=dullness)) if small else None
+
+    def _instance(self, reading: Reading) -> Instance:
+        return replace(self.trial.instance(reading), stand_in=self._stand_in)
 
     @contextmanager
     def _stage(self, budget: Budget) -> Iterator[None]:
@@ -61,7 +65,7 @@ class Campaign:
         except OutOfTime:
             self.interrupted = True
         except Refuted as found:
-            self.counterexample = self.trial.instance(smallest(self.search, found))
+            self.counterexample = self._instance(smallest(self.search, found))
 
     def illustrate(self, budget: Budget) -> None:
         """Plain instances of the least size that has proper ones, even if the claim fails."""

@@ -118,6 +118,7 @@ def _case(case: Case) -> Markup:
         "div.case",
         _design(case) if case.uses_design else None,
         _table(["unit", *units], rows) if rows else None,
+        (tag("p", "The estimator:"), formula(case.estimator)) if case.estimator else None,
         tag("p", prose(", ".join(others))) if others else None,
         tag(
             "p.sides",
