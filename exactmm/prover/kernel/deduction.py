@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 from exactmm.logic.substitution import CaptureError, Value, canonical, substitute
 from exactmm.logic.terms import (
@@ -56,9 +57,8 @@ def discharge(hypothesis: Formula, theorem: Theorem) -> Theorem:
 
 def propositional(conclusion: Formula, *premises: Theorem) -> Theorem:
     """What follows by truth tables, given that two terms compare in exactly one of three ways."""
-    given = (_table(canonical(premise.conclusion), True) for premise in premises)
-    counter_case = _joined(True, (_table(canonical(conclusion), False), *given))
-    require(not _satisfiable(counter_case), "it does not follow by logic alone")
+    given = (canonical(premise.conclusion) for premise in premises)
+    require(_follows(canonical(conclusion), *given), "it does not follow by logic alone")
     return _derive("logic", conclusion, premises)
 
 
@@ -128,6 +128,12 @@ class _Junction:
 
 
 _Table = _Among | _Junction | bool
+
+
+@lru_cache(maxsize=1 << 14)
+def _follows(conclusion: Formula, *premises: Formula) -> bool:
+    tables = (_table(each, True) for each in (Not(conclusion), *premises))
+    return conclusion in premises or not _satisfiable(_joined(True, tables))
 
 
 def _table(formula: Formula, wanted: bool) -> _Table:

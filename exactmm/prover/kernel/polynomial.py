@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache, reduce
-from operator import mul
+from operator import itemgetter, mul
 
 from exactmm.logic.terms import Add, Indicator, Multiply, Sign, Term, number
 from exactmm.prover.kernel.theorem import require
@@ -75,11 +75,11 @@ def monomial(powers: Iterable[tuple[Term, int]]) -> Monomial:
     for base, exponent in powers:
         exponents[base] = exponents.get(base, 0) + exponent
     for base, exponent in exponents.items():
-        if isinstance(base, (Sign, Order)):
+        if type(base) in (Sign, Order):
             exponents[base] = exponent % 2
-        elif isinstance(base, Indicator) and exponent:
+        elif type(base) is Indicator and exponent:
             exponents[base] = 1
-    return frozenset(power for power in exponents.items() if power[1])
+    return frozenset(filter(itemgetter(1), exponents.items()))
 
 
 @lru_cache(maxsize=1 << 16)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
 from exactmm.logic.substitution import canonical
 from exactmm.logic.terms import Bound, Formula, Node
@@ -53,5 +54,9 @@ def require(condition: object, otherwise: str) -> None:
 
 def require_finite(*trees: Node) -> None:
     """Arithmetic is about real numbers, and a supremum need not be one."""
-    infinite = any(isinstance(node, Bound) for tree in trees for node in tree.walk())
-    require(not infinite, "a supremum or infimum may be infinite")
+    require(all(map(_is_finite, trees)), "a supremum or infimum may be infinite")
+
+
+@lru_cache(maxsize=1 << 14)
+def _is_finite(tree: Node) -> bool:
+    return not isinstance(tree, Bound) and all(map(_is_finite, tree.children))

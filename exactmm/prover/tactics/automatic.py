@@ -171,7 +171,7 @@ class Prover:
 
     def _at_size(self, goal: Relation, size: int) -> Theorem:
         """A goal whose sides are equal on this many units."""
-        design, pause = self.algebra.design, self.algebra.budget.check
+        design, pause = self.algebra.design, self.algebra.pause
         equal = kernel.restate(trivial(), Relation(goal.left, "=", goal.right), design, pause, size)
         return kernel.propositional(goal, equal)
 

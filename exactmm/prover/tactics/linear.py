@@ -1,5 +1,6 @@
 """Linear combinations of pieces, found by exact linear programming."""
 
+from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from fractions import Fraction
 
@@ -17,56 +18,64 @@ def combine(
 ) -> Piece | None:
     """``target`` =, ≥ or > zero, as a combination of what is known."""
     allowed = ("=",) if operator == "=" else (">", ">=", "=")
-    offered = [piece for piece in known if piece.operator in allowed]
-    whole, *values = algebra.cleared(
-        [algebra.expand(term) for term in (target, *(piece.term for piece in offered))]
-    )
-    if (useful := _useful(whole, dict(zip(offered, values, strict=True)))) is None:
+    offered = {(p.term, p.operator): p for p in known if p.operator in allowed}
+    if (problem := (target, operator, *offered)) not in algebra.solutions:
+        algebra.solutions[problem] = _weights(target, operator, list(offered.values()), algebra)
+    if (weights := algebra.solutions[problem]) is None:
         return None
-    signed = [piece for piece in useful if piece.operator != "="]
-    equations = [piece for piece in useful if piece.operator == "="]
-    usable, goal = [*signed, *equations], _column(whole)
-    cone, lines = ([_column(useful[piece]) for piece in group] for group in (signed, equations))
+    used = (
+        _weighted(piece, weights[k]) for k, piece in enumerate(offered.values()) if k in weights
+    )
+    return pieces.plus(*used).restated(target, algebra)
 
+
+def _weights(
+    target: Term, operator: Operator, offered: list[Piece], algebra: Algebra
+) -> dict[int, Fraction] | None:
+    """The weight of each piece that is used, by its position."""
+    terms = (target, *(piece.term for piece in offered))
+    whole, *values = algebra.cleared(list(map(algebra.expand, terms)))
+    equations = {k for k, piece in enumerate(offered) if piece.operator == "="}
+    if (useful := _useful(whole, dict(enumerate(values)), equations)) is None:
+        return None
+    signed, free = sorted(useful - equations), sorted(useful & equations)
+    cone, lines = ([_column(values[k]) for k in group] for group in (signed, free))
+    wanted = _column(whole)
+    spare: list[Column] = []
     if operator == ">":
         # Σ λ·piece = (1 + t)·target, where the strict pieces weigh at least 1 in all.
-        for piece, column in zip(signed, cone, strict=True):
-            column["strict"] = Fraction(piece.operator == ">")
-        spare: list[Column] = [{k: -v for k, v in goal.items()}, {"strict": Fraction(-1)}]
-        wanted: Column = {**goal, "strict": Fraction(1)}
-    else:
-        spare, wanted = [], goal
-    weights = combination(wanted, [*spare, *cone], lines, algebra.budget)
-    if weights is None:
+        for k, column in zip(signed, cone, strict=True):
+            column["strict"] = Fraction(offered[k].operator == ">")
+        spare = [{key: -value for key, value in wanted.items()}, {"strict": Fraction(-1)}]
+        wanted["strict"] = Fraction(1)
+    if (weights := combination(wanted, [*spare, *cone], lines, algebra.budget)) is None:
         return None
     scale = 1 + weights.get(0, 0) if spare else 1
-    used = [(usable[k - len(spare)], w / scale) for k, w in weights.items() if k >= len(spare)]
-    return pieces.plus(*(_weighted(*each) for each in used)).restated(target, algebra)
+    positions = enumerate((*signed, *free), len(spare))
+    return {k: weights[column] / scale for column, k in positions if column in weights}
 
 
-def _useful(target: Polynomial, values: dict[Piece, Polynomial]) -> dict[Piece, Polynomial] | None:
+def _useful(
+    target: Polynomial, values: dict[int, Polynomial], equations: set[int]
+) -> set[int] | None:
     """The pieces whose other monomials can cancel; None if these cannot reach the target's."""
-    while True:
-        above: dict[Monomial, list[Piece]] = {}
-        below: dict[Monomial, list[Piece]] = {}
-        for piece, value in values.items():
-            for powers, coefficient in value.items():
-                (above if coefficient > 0 else below).setdefault(powers, []).append(piece)
-                if piece.operator == "=":
-                    (below if coefficient > 0 else above).setdefault(powers, []).append(piece)
-        if any(m not in (above if c > 0 else below) for m, c in target.items()):
-            return None
-        stranded = {
-            piece
-            for side, other in ((above, below), (below, above))
-            for powers, holders in side.items()
-            if powers not in target
-            and (powers not in other or (len(holders) == 1 and holders == other[powers]))
-            for piece in holders
-        }
-        if not stranded:
-            return values
-        values = {piece: value for piece, value in values.items() if piece not in stranded}
+    above: dict[Monomial, set[int]] = defaultdict(set)
+    below: dict[Monomial, set[int]] = defaultdict(set)
+    for k, value in values.items():
+        for powers, coefficient in value.items():
+            if coefficient > 0 or k in equations:
+                above[powers].add(k)
+            if coefficient < 0 or k in equations:
+                below[powers].add(k)
+    useful, doubtful = set(values), {*above, *below}
+    while doubtful:
+        powers = doubtful.pop()
+        up, down = above[powers] & useful, below[powers] & useful
+        if powers not in target and not (up and down and len(up | down) > 1):
+            useful -= up | down
+            doubtful.update(other for k in up | down for other in values[k])
+    reached = all((above if c > 0 else below)[powers] & useful for powers, c in target.items())
+    return useful if reached else None
 
 
 def _column(value: Polynomial) -> Column:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cache
+from itertools import cycle
 
 from exactmm.budget import Budget
 from exactmm.logic.terms import (
@@ -46,22 +48,33 @@ NEGATION: dict[Operator, Operator] = {
     ">": "<=",
     ">=": "<",
 }
+STEPS_BETWEEN_CHECKS = 8
 _NOTHING: frozenset[Variable] = frozenset()
 
 
 class Algebra:
-    """The kernel's normal form, borrowed for searching."""
+    """The kernel's normal form, borrowed for searching, and the ``solutions`` found so far."""
 
     def __init__(self, design: DesignClass, budget: Budget) -> None:
         self.design = design
         self.budget = budget
-        self._form = NormalForm(Case(design), budget.check)
+        self.solutions: dict[Hashable, dict[int, Fraction] | None] = {}
+        self._form = NormalForm(Case(design), self.pause)
+        self._values: dict[Term, Polynomial] = {}
+        self._steps = cycle(range(STEPS_BETWEEN_CHECKS))
+
+    def pause(self) -> None:
+        """Check the budget now and then: to read the clock costs more than a small expansion."""
+        if not next(self._steps):
+            self.budget.check()
 
     def expand(self, term: Term) -> Polynomial:
-        try:
-            return self._form.expand(term)
-        except ZeroDivisionError:
-            raise Refused("a denominator is zero") from None
+        if (value := self._values.get(term)) is None:
+            try:
+                value = self._values[term] = self._form.expand(term)
+            except ZeroDivisionError:
+                raise Refused("a denominator is zero") from None
+        return value
 
     def cleared(self, polynomials: list[Polynomial]) -> list[Polynomial]:
         """All times one common denominator."""
@@ -84,7 +97,7 @@ class Algebra:
             return theorem
         if known.operator in ("<", "<="):
             return self.restate(kernel.propositional(upright(known), theorem), goal)
-        restated = kernel.restate(theorem, upright(goal), self.design, self.budget.check)
+        restated = kernel.restate(theorem, upright(goal), self.design, self.pause)
         return kernel.propositional(goal, restated)
 
 

@@ -61,6 +61,7 @@ class Supply:
         self._signs: dict[Term, Piece | None] = {}
         self._multipliers: dict[Monomial, Piece | None] = {}
         self._nonzeros: dict[Term, Piece | None] = {}
+        self._matches: dict[tuple[Monomial, Piece], list[Piece]] = {}
         self._inner: dict[Units, Supply] = {}
         self._lifts: dict[Term, list[Piece]] = {}
         self._absorb()
@@ -161,9 +162,11 @@ class Supply:
         """Pieces in which this monomial occurs."""
         for fact in list(self.basic):
             if fact.operator == "=" or (fact.operator != "!=" and not equations_only):
-                for own in self._algebra.expand(fact.term):
-                    if piece := self._scaled(quotient(powers, own), fact, powers):
-                        yield piece
+                if (key := (powers, fact)) not in self._matches:
+                    ratios = (quotient(powers, own) for own in self._algebra.expand(fact.term))
+                    scaled = (self._scaled(ratio, fact, powers) for ratio in ratios)
+                    self._matches[key] = list(filter(None, scaled))
+                yield from self._matches[key]
         for base, exponent in ordered(powers):
             if isinstance(base, Sum | Expect) and exponent > 0:
                 for lifted in self._lifted(base):
@@ -174,14 +177,14 @@ class Supply:
 
     def _scaled(self, factor: Monomial, piece: Piece, target: Monomial) -> Piece | None:
         """The piece times ±factor. It may divide by what is not zero, or what the target does."""
-        divisors = {base for base, exponent in target if exponent < 0}
-        new = [base for base, exponent in ordered(factor) if exponent < 0 and base not in divisors]
-        if any(isinstance(base, Sum | Expect | Estimate) for base in new) or any(
-            exponent > 0 and isinstance(base, Add) for base, exponent in factor
-        ):
-            return None
-        if not all(map(self._nonzero, new)):
-            return None
+        for base, exponent in ordered(factor):
+            if exponent > 0:
+                if isinstance(base, Add):
+                    return None
+            elif not any(own is base and depth < 0 for own, depth in target) and (
+                isinstance(base, Sum | Expect | Estimate) or not self._nonzero(base)
+            ):
+                return None
         if not factor:
             return piece
         if piece.operator == "=":
@@ -262,6 +265,9 @@ class Supply:
 
     def _linear(self, term: Term, *more: Piece) -> Piece | None:
         value = self._algebra.expand(term)
+        for piece in self.basic:
+            if piece.operator == ">" and self._algebra.expand(piece.term) == value:
+                return piece.restated(term, self._algebra)
         short = (p for p in self.basic if len(self._algebra.expand(p.term)) <= len(value) + 2)
         known = [*short, *more]
         mentioned = {powers for piece in known for powers in self._algebra.expand(piece.term)}
