@@ -63,6 +63,18 @@ def test_a_term_equals_its_normal_form_wherever_the_kernel_says_so(design, rando
     assert sum(check_normal_form(random, design) for _ in range(6)) > 0
 
 
+@given(random=randoms())
+def test_what_is_restated_at_one_size_holds_at_that_size_and_claims_no_other(random):
+    design, size = random.choice(list(t.DesignClass)), random.randint(1, 3)
+    term = random_term(random, 2, GRAMMARS[0], random.choice(((), ("i",))))
+    goal = t.Relation(t.Sum(t.unit("k"), t.TRUE, term), "=", t.number(size) * term)
+    theorem = kernel.restate(trivial(), goal, design, size=size)
+    assert t.Relation(N, "=", t.number(size)) in theorem.hypotheses
+    assert assert_sound(theorem, random, design)
+    with pytest.raises(kernel.Refused):
+        kernel.restate(trivial(), t.Relation(N, "=", t.number(size + 1)), design, size=size)
+
+
 def over_pairs(body):
     return t.Sum(t.unit("i"), t.TRUE, t.Sum(t.unit("j"), t.Not(t.Same(("i", "j"))), body))
 

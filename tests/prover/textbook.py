@@ -2,12 +2,12 @@
 
 import re
 from dataclasses import dataclass
+from functools import cache, reduce
 from pathlib import Path
 
-from exactmm.checking.document import read_blocks
 from exactmm.logic.claims import Claim, provisos
-from exactmm.notation.documents import parse_document
-from exactmm.reading import Link
+from exactmm.notation.source import Source
+from exactmm.reading import Context, Link, read_display
 
 DEFINITIONS = {
     r"\hat t_x": r"\sum_{i\in S} x_i/\pi_i",
@@ -28,19 +28,25 @@ class Entry:
     line: int
     directives: tuple[str, ...]
     formula: str
+    within_reach: bool
 
     def latex(self, true: bool) -> str:
         return CHOICE.sub(lambda choice: choice[1 if true else 2], self.formula)
 
     def claim(self, true: bool) -> Claim:
         """The claim as the prover receives it: where its denominators are not zero."""
-        lets = [f"let {name} = {value}" for name, value in DEFINITIONS.items()]
-        given = [*self.directives[:1], *lets, *self.directives[1:]]
-        blocks = parse_document(rf"\[ {self.latex(true)} \]", "textbook.tex", given)
-        *_, reading = read_blocks(blocks)
-        (link,) = reading.questions
+        (link,), _ = read_display(Source.of(self.latex(true)), context_of(self.directives))
         assert isinstance(link, Link), link
         return link.claim.assuming(*provisos(link.claim))
+
+
+@cache
+def context_of(directives: tuple[str, ...]) -> Context:
+    """The first directive names the design, on which the meaning of n depends."""
+    if len(directives) > 1:
+        return context_of(directives[:-1]).directive(directives[-1])
+    lets = (f"let {name} = {value}" for name, value in DEFINITIONS.items())
+    return reduce(Context.directive, (*directives, *lets), Context())
 
 
 def entries() -> list[Entry]:
@@ -50,7 +56,7 @@ def entries() -> list[Entry]:
         if line.startswith("["):
             context = line[1:-1].split(" & ")
         elif line and not line.startswith("#"):
-            formula, _, assumed = line.partition(" if ")
+            formula, _, assumed = line.removeprefix("? ").partition(" if ")
             assumptions = [f"assume {each}" for each in assumed.split(" & ") if each]
-            found.append(Entry(number, (*context, *assumptions), formula))
+            found.append(Entry(number, (*context, *assumptions), formula, line[0] != "?"))
     return found

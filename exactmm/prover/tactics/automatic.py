@@ -8,13 +8,10 @@ from exactmm.logic.substitution import canonical, fresh, rebound
 from exactmm.logic.terms import (
     DESIGN,
     FALSE,
-    ONE,
     ZERO,
     And,
     Apply,
     Before,
-    Constant,
-    DesignClass,
     DesignIs,
     Expect,
     Fold,
@@ -24,7 +21,6 @@ from exactmm.logic.terms import (
     Inclusion,
     Member,
     Not,
-    Number,
     Operator,
     Or,
     Position,
@@ -32,12 +28,11 @@ from exactmm.logic.terms import (
     Sum,
     Term,
     is_elementary,
-    number,
 )
 from exactmm.prover import kernel
 from exactmm.prover.kernel import Refused, Theorem
 from exactmm.prover.kernel.polynomial import Order
-from exactmm.prover.kernel.quotients import denominators
+from exactmm.prover.tactics import sizes
 from exactmm.prover.tactics.certificates import certify
 from exactmm.prover.tactics.derived import by_logic, cut, is_distinctness, trivial, under
 from exactmm.prover.tactics.facts import Units, has_binder, trichotomy
@@ -49,7 +44,6 @@ Facts = tuple[Theorem, ...]
 
 DEEPEST_REDUCTION = 3
 DEEPEST_SPLIT = 5
-LISTED_SIZES = range(1, 7)
 
 
 class Prover:
@@ -123,15 +117,17 @@ class Prover:
 
         if operator in ("=", ">="):
             yield lambda: self.algebra.restate(trivial(), goal)
-            for size in _stated_sizes(facts):
-                yield partial(self._at_size, goal, size)
+            for size in sizes.stated_sizes(facts):
+                yield partial(sizes.at_size, goal, size, self.algebra)
         if operator == "=" and not self._may_hold_by_cases(target, facts):
             return
         yield lambda: self._stated(goal, facts)
         if not self._thorough and operator != "!=":
             yield shown(lambda: self._certify(target, operator, facts, units, rounds=0))
             return
-        if self._may_divide_by_zero(goal, facts):
+        if sizes.divides_by_others(goal, self.algebra) and not self.directly(
+            sizes.NOT_ALONE, facts
+        ):
             yield lambda: self._alone_or_not(goal, facts)
         if operator == "!=":
             for strict in (">", "<"):
@@ -169,31 +165,10 @@ class Prover:
             for node in fact.conclusion.walk()
         )
 
-    def _at_size(self, goal: Relation, size: int) -> Theorem:
-        """A goal whose sides are equal on this many units."""
-        design, pause = self.algebra.design, self.algebra.pause
-        equal = kernel.restate(trivial(), Relation(goal.left, "=", goal.right), design, pause, size)
-        return kernel.propositional(goal, equal)
-
-    def _may_divide_by_zero(self, goal: Relation, facts: Facts) -> bool:
-        """Whether π_ij has brought in a division by N − 1, of which the facts say nothing."""
-        if self.algebra.design != DesignClass.SRS or len(goal.units) > 1:
-            return False
-        divisors = denominators(self.algebra.expand(difference(goal)))
-        several = Relation(Constant("N") - ONE, "!=", ZERO)
-        return self.algebra.expand(several.left).term in divisors and not self.directly(
-            several, facts
-        )
-
     def _alone_or_not(self, goal: Relation, facts: Facts) -> Theorem | None:
-        size = Constant("N")
-        alone, several = Relation(size, "=", ONE), Relation(size, ">=", number(2))
-        first = under(alone, self._at_size(goal, 1))
-        second = self.prove(goal, (*facts, kernel.assume(several)))
-        counts = (kernel.whole(size, cut, self.algebra.design) for cut in (0, 1))
-        return second and kernel.propositional(
-            goal, first, under(several, second), kernel.defining(size), *counts
-        )
+        alone = sizes.at_size(goal, 1, self.algebra)
+        several = self.prove(goal, (*facts, kernel.assume(sizes.SEVERAL)))
+        return several and sizes.either_size(alone, several)
 
     def _stated(self, goal: Relation, facts: Facts) -> Theorem | None:
         known = self._supply(facts, goal.units).ground.relations.items()
@@ -314,13 +289,6 @@ class Prover:
             )
         finally:
             self._pending.remove(need)
-
-
-def _stated_sizes(facts: Facts) -> Iterator[int]:
-    for fact in facts:
-        match fact.conclusion:
-            case Relation(Constant("N"), "=", Number(size)) if size in LISTED_SIZES:
-                yield int(size)
 
 
 def _only_counts(disjunction: Formula) -> bool:
