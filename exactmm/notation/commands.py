@@ -26,6 +26,7 @@ SILENT = _set(r"""
     \blacksquare \checkmark \hline \tiny \scriptsize \footnotesize \small \normalsize \large
     \Large \LARGE \huge \Huge \it \protect \/ \- $ \noindent \centering
     \boldmath \unboldmath \nobreak \hfil \negmedspace \negthickspace \medskip \smallskip \bigskip
+    \diamond \diamondsuit \lozenge \blacklozenge \triangleright \blacktriangleright \clubsuit
 """) | {" ", "\u200b", "\u2061", "\u2062", "\ufeff"}
 DROPS_ARGUMENT = _set(r"""
     \color \label \tag \phantom \hphantom \vphantom \vspace \textcolor \colorbox \cancelto \class

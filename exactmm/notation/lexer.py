@@ -8,6 +8,7 @@ from itertools import islice
 from exactmm.notation import commands
 from exactmm.notation.alphabet import ACCENTS, FONTS, FUNCTIONS, KIND
 from exactmm.notation.groups import Atom, Group, Item, grouped, too_deep
+from exactmm.notation.ligatures import with_whole_names
 from exactmm.notation.roles import settle
 from exactmm.notation.source import Source
 from exactmm.notation.tokens import ENDS, MAX_NESTING, Token, outer
@@ -18,7 +19,7 @@ _CONDITION = re.compile(r"([ijkl]|\\ell) (\\ne |\\in |= 1 ,)")
 
 def tokenize(source: Source) -> list[Token]:
     """The tokens of a display, with its rows, columns and wide spaces still among them."""
-    return settle(_Lexer(grouped(source), 0).run())
+    return settle(with_whole_names(_Lexer(grouped(source), 0).run()))
 
 
 class _Lexer:
@@ -176,6 +177,7 @@ class _Lexer:
             self.option() if text == r"\operatorname" else None
             self.styled(text, self.argument())
         elif text in commands.SWITCHES:
+            self.peek()
             self.styled(commands.SWITCHES[text], self.rest())
         elif text in commands.TEXT:
             self.words(self.argument())
@@ -259,7 +261,7 @@ class _Lexer:
             ):
                 self.tokens += self.inside(part)
             elif text:
-                named = is_name(text) if text == typed else text in SPELLED_NAMES
+                named = is_name(text) if text == typed or self.script else text in SPELLED_NAMES
                 self.emit("WORD" if named else "PROSE", text)
             elif typed:
                 self.emit("GAP", r"\quad")

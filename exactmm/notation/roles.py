@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from exactmm.notation.groups import too_deep
 from exactmm.notation.tokens import BEGINS, ENDS, MAX_NESTING, Token, outer
+from exactmm.notation.words import SPELLED_NAMES
 
 _BARS = ("BAR", "LEFT", "RIGHT")
 _LAYOUT = ("GAP", "AMP", "ROW")
@@ -183,7 +184,11 @@ class _Level:
         return before.kind in _INFIXES or leads
 
     def is_remark(self, position: int, before: Token, after: Token) -> bool:
-        """Whether a single word stands apart at the end of a row."""
+        """Whether a single word stands apart at the start or the end of a row."""
+        word = self.row[position][0].text
+        opens = before.kind in ("", "ROW") and word.istitle() and word not in SPELLED_NAMES
+        if opens and after.kind in BEGINS and self.row[position + 1][0].kind in ("GAP", "AMP"):
+            return True
         apart = position > 0 and [t.kind for t in self.row[position - 1]] in (["GAP"], ["AMP"])
         return apart and before.kind in (*ENDS, "SEP") and after.kind in ("", "ROW", "DOT")
 

@@ -25,7 +25,7 @@ def _starting_with(alternatives: str) -> re.Pattern[str]:
 CONDITIONAL = _starting_with(r"""
     (and\s|et\s)?(if|si|for|pour|when|whenever|lorsque|quand|provided|assuming|given|unless|under)
     sous only as\slong such\sthat s\.t subject tel\sque dès in\s(the\s)?case dans\sle\scas
-    except sauf para cuando siempre\sque bajo salvo se quando sob per für falls wenn
+    except sauf para cuando siempre\sque bajo salvo quando sob für falls wenn
 """)
 # What follows is where the claim does not apply.
 EXCEPTING = re.compile(r"\W*(unless|except|sauf|salvo|if not)( (if|when|for|si|pour))?\W*$", re.I)
@@ -38,7 +38,8 @@ SUPPOSING = re.compile(
     re.IGNORECASE,
 )
 _DESIGN = re.compile(
-    r"\b(poisson|bernoulli|ind[eé]p\w*|fixed|fixe|fijo|simple|srs\w*|(?-i:SI|SAS|MAS|AAS))\b",
+    r"\b(poisson|bernoulli(?! (random|var))|ind[eé]p\w*|fixed|fixe|fijo|simple|srs\w*"
+    r"|(?-i:SI|SAS|MAS|AAS))\b",
     re.IGNORECASE,
 )
 OTHERWISE = _starting_with(r"""

@@ -13,7 +13,17 @@ from exactmm.logic.terms import (
     included,
     unit,
 )
-from exactmm.notation.syntax import Infix, Letter, Numeral, Prose, Scripted, Styled, Tree, members
+from exactmm.notation.syntax import (
+    Bracket,
+    Infix,
+    Letter,
+    Numeral,
+    Prose,
+    Scripted,
+    Styled,
+    Tree,
+    members,
+)
 from exactmm.reading.events import in_set
 from exactmm.reading.names import (
     DESIGN_LETTER,
@@ -33,6 +43,7 @@ DELTA, INDICATOR = Letter(r"\Delta"), Letter("I")
 
 _INDICATORS = frozenset(
     {UNITY, INDICATOR, Letter(r"\chi")}
+    | {Styled(r"\mathcal", INDICATOR)}
     | {Styled(font, base) for font in (r"\mathbb", r"\mathbf") for base in (UNITY, INDICATOR)}
 )
 
@@ -43,13 +54,16 @@ def built_in(name: Name, after: tuple[Tree, ...], scope: Scope) -> tuple[Term, i
         return None
     if name.base == DESIGN_LETTER and of_sample(after) and not any(map(scope.is_index, name.below)):
         return SampleProbability(), 1
+    if name == Name(SAMPLE_SIZE) and of_sample(after):
+        return size_of(Letter("S"), scope), 1
     if not name.below:
         return (constant, 0) if (constant := _constant(name.base, scope)) else None
     below = _digits_apart(name.below) if name.base in (PI, DELTA) else name.below
     if not all(map(scope.is_index, below)):
         return None
     if name.base == PI:
-        return Inclusion(tuple(map(scope.index, below))), 0
+        of_design = bool(after) and bracket_in(after[0]) == Bracket("(", DESIGN_LETTER, ")")
+        return Inclusion(tuple(map(scope.index, below))), int(of_design)
     if name.base == DELTA and len(below) == 2:
         i, j = map(scope.index, below)
         return Inclusion((i, j)) - Inclusion((i,)) * Inclusion((j,)), 0

@@ -2,9 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Literal
 
-from exactmm.logic.terms import DesignClass
 from exactmm.notation.layout import BRACKETED, NEW_ROW, Clause, Member
 from exactmm.notation.syntax import (
     Bracket,
@@ -19,19 +17,17 @@ from exactmm.notation.syntax import (
 )
 from exactmm.notation.tokens import Token
 from exactmm.notation.words import (
-    ASIDE,
     CONDITIONAL,
     EQUIVALENT,
     EXCEPTING,
     OTHERWISE,
-    names_design,
 )
 from exactmm.reading.events import is_filler, is_unit
+from exactmm.reading.leads import Joint, is_aside, joint_of, qualification, words_of
 from exactmm.reading.lists import written_out
 from exactmm.reading.lookup import find
 from exactmm.reading.names import (
     DOTS,
-    OUTCOME,
     PI,
     POPULATION_SIZE,
     SAMPLE_SIZE,
@@ -42,9 +38,6 @@ from exactmm.reading.names import (
 from exactmm.reading.scope import Scope, quoted
 
 _IMPLIES = (r"\Rightarrow", r"\Leftrightarrow", r"\Leftarrow", r"\therefore")
-Joint = Literal["", "and", "so", "if", "iff"]
-
-_JOINTS: dict[str, Joint] = {r"\Rightarrow": "so", r"\Leftarrow": "if", r"\Leftrightarrow": "iff"}
 _EQUALS = ("=", ":=", "=:", r"\equiv")
 
 
@@ -77,14 +70,14 @@ def chains(clauses: Sequence[Clause], scope: Scope) -> list[Chain]:
     for run, conditional in _runs(clauses, scope):
         first = run[0]
         row_start = len(found) if NEW_ROW in first.lead and not conditional else row_start
-        words = _qualification(first.lead, scope)
-        otherwise = OTHERWISE.match(_words(first.lead)) and not conditional
+        words = qualification(first.lead, scope)
+        otherwise = OTHERWISE.match(words_of(first.lead)) and not conditional
         if otherwise and found[1:] and found[-2].conditions:
             found[-1] = replace(found[-1], conditions=(_negation(found[-2].conditions),))
             words = ""
         if conditional:
             parts = written_out(tree for clause in run if (tree := _tree(clause)))
-            if EXCEPTING.match(_words(first.lead)) and parts:
+            if EXCEPTING.match(words_of(first.lead)) and parts:
                 parts, words = [_negation(parts)], ""
             if len(found) > row_start and not _leads(first, clauses):
                 found[row_start:] = _conditioned(found[row_start:], parts, words)
@@ -102,7 +95,7 @@ def chains(clauses: Sequence[Clause], scope: Scope) -> list[Chain]:
                 leading, caveat = [], ""
             elif found and words:
                 found[-1] = replace(found[-1], caveat=words)
-        elif words or not _is_aside(first.lead):
+        elif words or not is_aside(first.lead):
             stray = f"it is followed by {quoted(first.members[0].tree)}" if first.members else ""
             found[-1] = replace(found[-1], caveat=words or stray or found[-1].caveat)
     if leading and not found:
@@ -144,7 +137,7 @@ def _unfinished(chain: Chain, alone: Clause, clauses: Sequence[Clause]) -> Chain
 
 
 def _chain(clause: Clause, conditions: list[Tree], caveat: str) -> Chain:
-    aside = _is_aside(clause.lead) or BRACKETED in clause.lead
+    aside = is_aside(clause.lead) or BRACKETED in clause.lead
     return Chain(
         clause.members,
         clause.relations,
@@ -153,15 +146,8 @@ def _chain(clause: Clause, conditions: list[Tree], caveat: str) -> Chain:
         column=clause.column,
         aside=aside,
         runs_on=clause.runs_on,
-        joint=_joint(clause.lead),
+        joint=joint_of(clause.lead),
     )
-
-
-def _joint(lead: Sequence[str]) -> Joint:
-    if EQUIVALENT.match(_words(lead)):
-        return "iff"
-    signs = (_JOINTS[text] for text in lead if text in _JOINTS)
-    return next(signs, "" if NEW_ROW in lead else "and")
 
 
 def _conditioned(row: list[Chain], parts: list[Tree], caveat: str) -> list[Chain]:
@@ -173,25 +159,6 @@ def _conditioned(row: list[Chain], parts: list[Tree], caveat: str) -> list[Chain
     ]
     conditions = (*last.conditions, *parts)
     return [*shared, replace(last, conditions=conditions, caveat=caveat or last.caveat)]
-
-
-def _words(lead: Sequence[str]) -> str:
-    return " ".join(text for text in lead if text[0] != "\\" and text not in ",;:(").strip()
-
-
-def _is_aside(lead: Sequence[str]) -> bool:
-    return bool(ASIDE.match(_words(lead)))
-
-
-def _qualification(lead: Sequence[str], scope: Scope) -> str:
-    """A caveat, if the words restrict a claim in a way that cannot be read."""
-    words = _words(lead)
-    restricts = CONDITIONAL.match(words) and not is_filler(words)
-    if names_design(words):
-        unstated = scope.vocabulary.design == DesignClass.ANY
-        if unstated or restricts:
-            return f"it is qualified by “{words}”" + "; name the design in a directive" * unstated
-    return f"it is qualified by “{words}”" if restricts or OTHERWISE.match(words) else ""
 
 
 def _tree(clause: Clause) -> Tree | None:
@@ -206,7 +173,7 @@ def _runs(clauses: Sequence[Clause], scope: Scope) -> list[tuple[list[Clause], b
     found: list[tuple[list[Clause], bool]] = []
     for position, clause in enumerate(clauses):
         after_condition = bool(found) and found[-1][1] and NEW_ROW not in clause.lead
-        listed = after_condition and is_filler(_words(clause.lead))
+        listed = after_condition and is_filler(words_of(clause.lead))
         listed = listed and not any(sign in clause.lead for sign in _IMPLIES)
         introduced = _is_introduced(clause)
         follows_claim = any(not conditional and run[0].relations for run, conditional in found)
@@ -225,7 +192,7 @@ def _is_introduced(clause: Clause) -> bool:
         return False
     if BRACKETED in clause.lead and [token.text for token in clause.relations] == ["="]:
         return all(is_index_letter(member.tree) for member in clause.members[:1])
-    words = _words(clause.lead)
+    words = words_of(clause.lead)
     if EQUIVALENT.match(words):
         return False
     if EXCEPTING.match(words):
@@ -253,8 +220,8 @@ def _looks_like_condition(
     premise = following is not None and r"\Rightarrow" in following.lead
     trailing = follows_claim and NEW_ROW not in clause.lead
     trailing = trailing and not any(sign in clause.lead for sign in _IMPLIES)
-    if premise and clause.relations[0].text == "=" and scope.vocabulary.is_variable(trees[0]):
-        return len(trees) == 2 and getattr(trees[0], "base", None) == OUTCOME
+    if premise and [token.text for token in clause.relations] == ["="]:
+        return scope.vocabulary.is_data(trees[0])
     return (premise or trailing) and _is_restriction(trees, clause, scope)
 
 

@@ -71,7 +71,7 @@ def define_inline(chain: Chain, context: Context, *, supposed: bool) -> tuple[Co
     if sign not in _EQUALS:
         restricts = variable and figure and sign in _RESTRICTS and not chain.members[1].problem
         return (_remarking(relation(head, sign, body), context) if restricts else context), False
-    if variable and supposed:
+    if supposed and context.vocabulary.is_data(head):
         return context, False
     if variable and body in _BITS and _is_outcome(head):
         return _remarking(_binary(head), context), False

@@ -32,7 +32,7 @@ from exactmm.reading.premises import supposing, with_premises
 from exactmm.reading.readers import scope_for
 from exactmm.reading.scope import Scope, Unsettled
 
-_RELATION = re.compile(r"[=>≔≥∈]|eq|\\(in|ge|gt)\b")
+_RELATION = re.compile(r"[=≔]|eq|_.{0,9}([>≥∈]|\\(in|ge|gt)\b)")
 _INEXACT = {
     **dict.fromkeys((r"\approx", r"\doteq", r"\simeq"), "an approximation"),
     **dict.fromkeys((r"\ll", r"\gg", r"\lesssim", r"\gtrsim"), "an order of magnitude"),

@@ -81,7 +81,8 @@ _ALL_SAMPLES = frozenset(
 )
 _FILLER = re.compile(
     r"\W*(and|et|y|e|und|where|où|donde|with|avec|con|both|all|every|each|any|tout|tous|todos?"
-    r"|alle|\s)*\W*"
+    r"|alle|toutes?|toda|cada|chaque|(unit|unité|element|élément|elemento|pair|design|plan)s?"
+    r"|\s)*\W*"
 )
 
 

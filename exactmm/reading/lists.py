@@ -45,7 +45,7 @@ def written_out(parts: Iterable[Tree]) -> list[Tree]:
             continue
         shared = [each for each in waiting if _shares_relation(each, part)]
         found += [each for each in waiting if each not in shared]
-        found += [relation(each, part.operators[0], part.operands[1]) for each in shared]
+        found += [_normal(each, part.operators[0], part.operands[1]) for each in shared]
         found += _pairs(part)
         waiting = []
     return [each for part in found + waiting for each in _by_element(part)]

@@ -9,8 +9,9 @@ from exactmm.notation import NotationError, Tree, parse
 from exactmm.notation.source import Source
 from exactmm.notation.syntax import Infix, Letter, members
 from exactmm.reading.builtin import DELTA, INDICATOR
-from exactmm.reading.chains import Chain, Joint
+from exactmm.reading.chains import Chain
 from exactmm.reading.context import Context
+from exactmm.reading.leads import Joint
 from exactmm.reading.lists import written_out
 from exactmm.reading.names import (
     PI,
@@ -71,7 +72,7 @@ def _perhaps(chain: Chain, premises: Sequence[Tree]) -> Chain:
 def _gives_value(part: Infix, vocabulary: Vocabulary) -> bool:
     """``k = l`` and ``y_k = c`` are never facts, and so are surely conditions."""
     joins = all(map(is_index_letter, part.operands))
-    return part.operators == ("=",) and (joins or vocabulary.is_variable(part.operands[0]))
+    return part.operators == ("=",) and (joins or vocabulary.is_data(part.operands[0]))
 
 
 def supposing(chain: Chain, sources: Sequence[Source], context: Context) -> Chain:

@@ -158,7 +158,6 @@ def bound_letters(found: Range, signs: int, scope: Scope) -> tuple[str, ...]:
     for letter in found.optional:
         if letter in letters or letter in scope.indices:
             continue
-        scope.notes.has_optional_index = True
         if len(letters) < signs:
             letters.append(letter)
         elif letter not in scope.elsewhere:

@@ -42,7 +42,6 @@ class Notes:
     doubts: dict[str, None] = field(default_factory=dict)
     choices: dict[Choice, None] = field(default_factory=dict)
     free_letters: dict[str, None] = field(default_factory=dict)
-    has_optional_index: bool = False
     has_numbered_sample: bool = False
     has_random_size: bool = False
     steps: int = 0

@@ -126,6 +126,10 @@ def _implied_letters(
 ) -> tuple[str, ...]:
     """The next unbound index letters of the body, and stand-ins if it has too few."""
     free = [letter for letter in free_letters(body, scope) if letter not in named]
+    if len(free) > count and not adjacent and not big_operator(body[0]) and not scope.expanding:
+        convention = f"a sum with no index binds {free[0]}, the first index of its body"
+        if not scope.prefers(convention, "give the sum its index"):
+            free.reverse()
     if not free and not named and not adjacent and scope.indices:
         free = free_letters(
             body,

@@ -70,6 +70,10 @@ class Vocabulary:
         defined = any(entry.slots for entry in self.entries_for(name.base))
         return in_use and not defined and name.base not in (PI, Letter("I"))
 
+    def is_data(self, tree: Tree) -> bool:
+        """Whether this is an arbitrary x_k or y_k, to which a value gives a case and no name."""
+        return self.is_variable(tree) and next(tree.children) in set(map(Letter, "xXyY"))
+
     def defining(self, entry: Entry) -> "Vocabulary":
         kept = tuple(old for old in self.entries if old.signature != entry.signature)
         written = (entry.name.tree, *([entry.body] if entry.body else []))

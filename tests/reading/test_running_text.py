@@ -21,6 +21,8 @@ DIAGONAL, WRONG = r"$$\pi_{kl} = \pi_k$$", r"$$\pi_{kl} = 2\pi_k$$"
         (r"For $w_k = 1/\pi_k$, $$E\sum_s w_k = N.$$ So $$w_k \ge 1$$", "proved proved"),
         (r"$$\sum\_{k \in \\{1,\dots,N\\}} \pi\_k &lt; n + 1$$", "proved"),
         (r"$$\\sum_k \\pi_k = n$$", "proved"),
+        (r"$$m = \sum_s d_k$$ for $d_k = 1/\pi_k$. So $$E(m) = N$$", "proved"),
+        (f"> > {WRONG}", "refuted"),
     ],
 )
 def test_the_claims_of_a_passage(text, expected, cli, tmp_path):

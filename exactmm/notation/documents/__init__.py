@@ -66,6 +66,8 @@ def read_document(path: str | Path, given: Sequence[str] = ()) -> list[Block]:
     """The blocks of a file, or with ``-`` of standard input."""
     name = str(path)
     if name == "-":
+        if sys.stdin is None:
+            raise InputError("is closed; name a file, or pipe one in", "<stdin>")
         name, data = "<stdin>", sys.stdin.buffer.read(MAX_NOTEBOOK_BYTES + 1)
         if len(data) > MAX_NOTEBOOK_BYTES:
             raise InputError(f"is larger than the limit of {MAX_NOTEBOOK_BYTES // 2**20} MiB", name)

@@ -43,7 +43,7 @@ _CONTAINER = re.compile(r"\(?(\w|[ivx]+|\d+|[#@]\w*)[.)]\s|!!! |\?\?\? |:\s|\[\^
 
 def read_markdown(source: Source, latex: LatexReader, quotes: int = 0) -> None:
     offset = 0 if quotes else read_header(source, latex)
-    code = _code_blocks(source.text, offset)
+    code = _code_blocks(source.text, offset, indented=not quotes)
     while offset < len(source.text):
         if offset in code:
             end, language = code[offset]
@@ -134,8 +134,11 @@ def _include(name: str, file: str, line: int, latex: LatexReader) -> None:
         read_markdown(source, latex)
 
 
-def _code_blocks(text: str, start: int) -> dict[int, tuple[int, str]]:
-    """For the offset at which each code block starts, its end and its language."""
+def _code_blocks(text: str, start: int, *, indented: bool) -> dict[int, tuple[int, str]]:
+    """For the offset at which each code block starts, its end and its language.
+
+    In a quotation only fences count, since its marks have become spaces.
+    """
     rows = text[start:].split("\n")
     offsets = [start]
     for row in rows:
@@ -147,7 +150,7 @@ def _code_blocks(text: str, start: int) -> dict[int, tuple[int, str]]:
         if token.map is None:
             continue
         first, last = token.map
-        if token.type == "fence" or (token.type == "code_block" and not contained):
+        if token.type == "fence" or (token.type == "code_block" and indented and not contained):
             blocks[offsets[first]] = (offsets[last], token.info.strip())
         elif token.type.endswith("_open"):
             contained = token.type == "paragraph_open" and bool(_CONTAINER.match(rows[first]))
