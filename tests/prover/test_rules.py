@@ -219,10 +219,25 @@ def test_the_kernel_imports_only_the_logic_and_the_standard_library():
             assert own or name.split(".")[0] in sys.stdlib_module_names, (path, name)
 
 
+def lines_of_code(path):
+    """Not counting blank lines, comments, docstrings and imports."""
+    source = path.read_text(encoding="utf-8")
+    lines = dict(enumerate(map(str.strip, source.splitlines()), 1))
+    for node in ast.walk(ast.parse(source)):
+        docstring = isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+        if docstring or isinstance(node, ast.Import | ast.ImportFrom):
+            lines |= dict.fromkeys(range(node.lineno, node.end_lineno + 1), "")
+    return sum(bool(line) and not line.startswith("#") for line in lines.values())
+
+
+def test_the_kernel_can_be_read_in_one_sitting():
+    assert sum(map(lines_of_code, modules("exactmm/prover/kernel"))) < 1000
+
+
 def test_only_the_kernel_derives():
     outside = set(modules("exactmm", "proofs_check")) - set(modules("exactmm/prover/kernel"))
     for path in outside:
         nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
         names = {getattr(node, field, None) for node in nodes for field in ("id", "attr", "name")}
-        assert "_derive" not in names, path
+        assert not names & {"_derive", "_expansions", "_recall"}, path
         assert "Theorem" not in names or not names & {"__new__", "__setattr__", "vars"}, path
