@@ -239,5 +239,6 @@ def test_only_the_kernel_derives():
     for path in outside:
         nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
         names = {getattr(node, field, None) for node in nodes for field in ("id", "attr", "name")}
-        assert not names & {"_derive", "_expansions", "_recall"}, path
+        assert "_derive" not in names, path
+        assert "exactmm.prover.kernel.memory" not in imports(path), path
         assert "Theorem" not in names or not names & {"__new__", "__setattr__", "vars"}, path
