@@ -22,9 +22,14 @@ _NO_FORMULA = re.compile(
 )
 ERRORS = {
     "sign": [(r"\+", "-"), (r"-", "+")],
-    "exponent": [(r"\^2", "^3")],
-    "factor": [(rf"({_RELATION})(?!\s*\d)(\s*-?)", r"\1\g<2> 2 ")],
+    "exponent": [(r"\^2", "^3"), (r"\^2", ""), (r"\^\{-2\}", "^{-1}")],
+    "factor": [
+        (rf"({_RELATION})(?!\s*\d)(\s*-?)", r"\1\g<2> 2 "),
+        (r"2\\sum", r"\\sum"),
+        ("/2", "/3"),
+    ],
     "range": [
+        (r"\\sum_\{i=1\}\^N", r"\\sum_{i=1}^{N-1}"),
         (r"\\sum_\{i=1\}\^N", r"\\sum_{i\\in S}"),
         (r"\\sum_\{i\\in [sS]\}", r"\\sum_{i=1}^N"),
         (r"\\sum_\{i<j\}", r"\\sum_{i\\ne j}"),
@@ -57,6 +62,8 @@ def rewrites(latex: str) -> list[str]:
         re.sub(r"\\(?:begin|end|text|label|operatorname)\{.*?\}|\\[a-zA-Z]+|i", _renamed, latex),
         latex.replace(r"\frac{1-\pi_i}{\pi_i}", r"\left(1/\pi_i-1\right)"),
         latex.replace(r"\sum_{i=1}^N", r"\sum_{i\in U}"),
+        latex.replace(r"2\sum_{i<j}", r"\sum_{i\ne j}"),
+        latex.replace(r"\Delta_{ij}", r"(\pi_{ij}-\pi_i\pi_j)"),
         latex.replace("r_i^2", "{r_i r_i}"),
         latex.replace(r"\frac{r_i}{\pi_i}", r"r_i\pi_i^{-1}"),
         re.sub(r"y_i ?- ?m_i(?!\^)", "-m_i+y_i", latex),

@@ -10,6 +10,7 @@ Profile = Counter[tuple[str, ...]]
 # A pair that keeps its place among its neighbours needs less likeness than one that has moved.
 LIKENESS_IN_PLACE = 0.3
 LIKENESS_ELSEWHERE = 0.6
+SHARE_OF_A_PIECE = 0.85  # that must be found in the whole formula
 
 _TOKEN = re.compile(r"\\(?:begin|end|text|label|tag)\{[^{}]*\}|\\[a-zA-Z]+|\\.|[^\s{}&.,]")
 _LAYOUT = re.compile(
@@ -30,21 +31,27 @@ def align(typed: Sequence[str], audited: Sequence[str]) -> list[int | None]:
     """For each typed formula, the position of its audited one.
 
     The best matching that keeps the order comes first. What it leaves over is matched in the same
-    way, which finds a block that has moved. Last, a repeated formula takes its nearest like.
+    way, which finds a block that has moved. A formula alone in a gap of one fills it, however
+    much it was edited. Last come pieces of a neighbour, and exact repeats.
     """
-    ours = [_profile(latex) for latex in audited]
-    likeness = [[_dice(theirs, each) for each in ours] for theirs in map(_profile, typed)]
+    ours, theirs = list(map(_profile, audited)), list(map(_profile, typed))
+    likeness = [[_dice(profile, each) for each in ours] for profile in theirs]
     matched: dict[int, int] = {}
     for least in (LIKENESS_ELSEWHERE, LIKENESS_IN_PLACE):
         while pairs := _in_order(
             likeness, matched, least, between_neighbours=least < LIKENESS_ELSEWHERE
         ):
             matched |= pairs
-    for row in set(range(len(typed))) - set(matched):
-        near = matched.get(max((other for other in matched if other < row), default=-1), 0)
-        best = max(range(len(ours)), key=lambda k: (likeness[row][k], -abs(k - near)))
-        if likeness[row][best] >= LIKENESS_ELSEWHERE:
-            matched[row] = best
+    for row in sorted(set(range(len(typed))) - set(matched)):
+        before, after = matched.get(row - 1), matched.get(row + 1)
+        gap = [] if before is None or after != before + 2 else [before + 1]
+        options = [
+            *(k for k in gap if k not in matched.values()),
+            *(k for k in (before, after) if k is not None and _is_piece(theirs[row], ours[k])),
+            *(k for k, each in enumerate(ours) if each == theirs[row]),
+        ]
+        if options:
+            matched[row] = options[0]
     return [matched.get(row) for row in range(len(typed))]
 
 
@@ -75,6 +82,10 @@ def _in_order(
 def _profile(latex: str) -> Profile:
     tokens = [_SYNONYMS.get(t, t) for t in _TOKEN.findall(latex) if not _LAYOUT.fullmatch(t)]
     return Counter([*zip(tokens), *pairwise(tokens)])
+
+
+def _is_piece(piece: Profile, whole: Profile) -> bool:
+    return (piece & whole).total() > SHARE_OF_A_PIECE * piece.total()
 
 
 def _dice(first: Profile, second: Profile) -> float:

@@ -146,7 +146,7 @@ class Comparison:
 def as_typed(sources: Sequence[Source], comparison: Comparison) -> Iterator[Result]:
     """A result for each item of a display, and of those in which it runs on."""
     items: list[Item] = []
-    source, context = sources[0], comparison.line.context
+    source, context = sources[0], comparison.line.context.bounds_inside()
     for part, following in zip_longest(sources, sources[1:]):
         found, context = read_display(part, context, following=following)
         items += found
@@ -155,6 +155,9 @@ def as_typed(sources: Sequence[Source], comparison: Comparison) -> Iterator[Resu
         match item:
             case Link():
                 result = comparison.verdict(item, links)
+                result = (
+                    replace(result, constants=item.constants) if result.counterexample else result
+                )
             case Unreadable():
                 result = Result(Verdict.UNREADABLE, message=item.message)
             case Definition():
@@ -178,16 +181,17 @@ def _replaced(tree: Node, old: Term, new: Term) -> Node:
 
 
 def _at_a_point(claim: Claim) -> Iterator[Claim]:
-    """If inf f ≥ x then each f ≥ x, and likewise for a supremum."""
+    """If inf f ≥ x then each f ≥ x, and likewise for a supremum, and for one within another."""
     left, operator, right = claim.relation.parts
     for extreme, other, smaller in ((left, right, "<="), (right, left, ">=")):
-        if not isinstance(extreme, Bound) or extreme.variable.kind != "vector":
+        if not isinstance(extreme, Bound):
             continue
         implied = smaller if extreme.kind == "sup" else {"<=": ">=", ">=": "<="}[smaller]
         fresh = all(extreme.variable not in each.free for each in (other, *claim.hypotheses))
         if fresh and operator in ("=", implied, implied[0]):
             each = Relation(extreme.body, "<=" if extreme.kind == "sup" else ">=", other)
-            yield under(replace(claim, relation=each), [extreme.where])
+            yield (point := under(replace(claim, relation=each), [extreme.where]))
+            yield from _at_a_point(point)
 
 
 def _same_objective(claim: Claim, ours: Term) -> Iterator[tuple[Claim, str]]:

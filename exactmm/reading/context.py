@@ -169,6 +169,10 @@ class Context:
         """Read E[X]² as E[X²]."""
         return self._with(replace(self.vocabulary, squares_inside=True))
 
+    def bounds_inside(self) -> "Context":
+        """Allow arithmetic on a supremum. It may be infinite, so the kernel proves none of that."""
+        return self._with(replace(self.vocabulary, bounds_inside=True))
+
     def _with(self, vocabulary: Vocabulary, letters: frozenset[Tree] = frozenset()) -> "Context":
         """An assumption about a letter that had no meaning takes up the one it is now given."""
         assumed = tuple(

@@ -61,7 +61,8 @@ def claims(link: Written, scope: Scope) -> list[Claim]:
     found = []
     for claimed, cases in _relations(link.left, link.operator, link.right, scope):
         check_size(claimed, scope.notes)
-        _check_bounds(claimed, allowed=True)
+        if not scope.vocabulary.bounds_inside:
+            _check_bounds(claimed, allowed=True)
         own = [each for part in link.conditions for each in _conditions(part, scope)]
         shared = [each for part in link.shared for each in _shared(part, claimed, scope)]
         found.append(_claim(claimed, cases, own + shared, scope))
@@ -156,7 +157,7 @@ def _memberships(left: Tree, operator: str, right: Tree, scope: Scope) -> Iterat
 
 def _check_bounds(node: Node, *, allowed: bool) -> None:
     if isinstance(node, Bound) and not allowed:
-        raise Unsettled(f"a {node.kind} is read only as a whole side of a relation")
+        raise Unsettled(f"{node.kind} is read only as a whole side of a relation")
     if any(isinstance(each, Bound) for each in node.walk()):
         for child in node.children:
             _check_bounds(child, allowed=isinstance(node, Relation | Bound))

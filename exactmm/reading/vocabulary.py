@@ -53,6 +53,7 @@ class Vocabulary:
     ranges: tuple[tuple[Name, Tree], ...] = ()
     indexed: frozenset[Tree] = frozenset()
     squares_inside: bool = False
+    bounds_inside: bool = False
 
     @property
     def has_fixed_size(self) -> bool:

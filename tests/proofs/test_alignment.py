@@ -20,6 +20,21 @@ def test_an_added_formula_matches_nothing_and_moves_nothing():
     assert align(typed, DISPLAYS) == [*IN_ORDER[:20], None, *IN_ORDER[20:]]
 
 
+def test_a_formula_that_resembles_a_distant_step_is_not_taken_for_it():
+    typed = [*DISPLAYS, DISPLAYS[4].replace(r"\ge", "=")]
+    assert align(typed, DISPLAYS) == [*IN_ORDER, None]
+
+
+def test_a_formula_rewritten_past_recognition_keeps_its_place():
+    assert align([*DISPLAYS[:20], "x = 1", *DISPLAYS[21:]], DISPLAYS) == IN_ORDER
+
+
+def test_each_half_of_a_split_formula_is_matched():
+    k = next(k for k, line in enumerate(PAPER.displayed) if line.name == "inner products")
+    typed = [*DISPLAYS[:k], *DISPLAYS[k].split(r",\quad", 1), *DISPLAYS[k + 1 :]]
+    assert align(typed, DISPLAYS) == sorted([*IN_ORDER, k])
+
+
 def test_a_deleted_formula_moves_nothing():
     assert align(DISPLAYS[:20] + DISPLAYS[21:], DISPLAYS) == IN_ORDER[:20] + IN_ORDER[21:]
 
