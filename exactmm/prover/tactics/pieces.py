@@ -28,7 +28,7 @@ from exactmm.prover import kernel
 from exactmm.prover.kernel import Refused, Theorem
 from exactmm.prover.kernel.designs import Case
 from exactmm.prover.kernel.normal_form import NormalForm
-from exactmm.prover.kernel.polynomial import Monomial, Polynomial, ordered
+from exactmm.prover.kernel.polynomial import Monomial, Polynomial, ordered, product
 from exactmm.prover.kernel.quotients import cleared, denominators
 from exactmm.prover.tactics.derived import aggregated, is_distinctness
 
@@ -59,22 +59,24 @@ class Algebra:
         self.design = design
         self.budget = budget
         self.solutions: dict[Hashable, dict[int, Fraction] | None] = {}
+        self.pause = _now_and_then(budget)
         self._form = NormalForm(Case(design), self.pause)
         self._values: dict[Term, Polynomial] = {}
-        self._steps = cycle(range(STEPS_BETWEEN_CHECKS))
-
-    def pause(self) -> None:
-        """Check the budget now and then: to read the clock costs more than a small expansion."""
-        if not next(self._steps):
-            self.budget.check()
 
     def expand(self, term: Term) -> Polynomial:
         if (value := self._values.get(term)) is None:
-            try:
-                value = self._values[term] = self._form.expand(term)
-            except ZeroDivisionError:
-                raise Refused("a denominator is zero") from None
+            value = self._values[term] = self._expanded(term)
         return value
+
+    def _expanded(self, term: Term) -> Polynomial:
+        if isinstance(term, Multiply):
+            # Most products are tried once and dropped, so they stay out of the kernel's memory.
+            self.pause()
+            return product(map(self.expand, term.factors))
+        try:
+            return self._form.expand(term)
+        except ZeroDivisionError:
+            raise Refused("a denominator is zero") from None
 
     def cleared(self, polynomials: list[Polynomial]) -> list[Polynomial]:
         """All times one common denominator."""
@@ -99,6 +101,12 @@ class Algebra:
             return self.restate(kernel.propositional(upright(known), theorem), goal)
         restated = kernel.restate(theorem, upright(goal), self.design, self.pause)
         return kernel.propositional(goal, restated)
+
+
+def _now_and_then(budget: Budget) -> Callable[[], None]:
+    """Checks the budget at every few calls: to read the clock costs more than a small expansion."""
+    steps = cycle(range(STEPS_BETWEEN_CHECKS))
+    return lambda: None if next(steps) else budget.check()
 
 
 def upright(relation: Relation) -> Relation:
