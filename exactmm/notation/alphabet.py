@@ -20,6 +20,7 @@ _KINDS = {
     "MARK": _table(r"""
         \sum ∑ \prod ∏ \int ∫ \dots … \infty ∞ \emptyset ∅ \partial ∂ \nabla ∇ \# # \% %
         \star ⋆ \dagger † \circ ∘ \bullet • \top ⊤ \perp ⊥ \prime ′ \bigcup ⋃ \bigcap ⋂
+        \checkmark ✓
     """),
     "ADD": _table(r"+ + - − \pm ± \mp ∓ \setminus ∖"),
     "MUL": _table(r"\cdot · \times × / / \div ÷ * * \otimes ⊗"),

@@ -23,7 +23,7 @@ SIZES = re.compile(r"\\(left|right|middle|[bB]igg?[lrm]?)")
 SILENT = _set(r"""
     \! \limits \nolimits \displaystyle \textstyle \scriptstyle \scriptscriptstyle \nonumber \notag
     \relax \allowbreak \displaybreak \strut \mathstrut \negthinspace \qedhere \qed \square \Box
-    \blacksquare \checkmark \hline \tiny \scriptsize \footnotesize \small \normalsize \large
+    \blacksquare \hline \tiny \scriptsize \footnotesize \small \normalsize \large
     \Large \LARGE \huge \Huge \it \protect \/ \- $ \noindent \centering
     \boldmath \unboldmath \nobreak \hfil \negmedspace \negthickspace \medskip \smallskip \bigskip
     \diamond \diamondsuit \lozenge \blacklozenge \triangleright \blacktriangleright \clubsuit

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from exactmm.notation.groups import too_deep
@@ -160,6 +161,17 @@ def _styled(command: str, body: Tree) -> Tree:
     return Styled(command, body)
 
 
+def _row(*row: Tree) -> Tree:
+    r"""``\hat V(\hat t)_1`` is ``\hat V_1(\hat t)``, if the subscript is no single letter."""
+    parts = list(row)
+    for position, pair in enumerate(pairwise(row)):
+        match pair:
+            case Styled(r"\hat") as name, Scripted(Bracket("(") as given, Tree() as label, None):
+                if not isinstance(label, Letter):
+                    parts[position : position + 2] = Scripted(name, label, None), given
+    return Product(tuple(parts))
+
+
 _PRIME = Mark(r"\prime")
 
 _BUILDERS: dict[str, Callable[..., Tree]] = {
@@ -172,7 +184,7 @@ _BUILDERS: dict[str, Callable[..., Tree]] = {
     "prefix": Prefix,
     "quantified": lambda quantifier, over, _, body: Quantified(quantifier, over, body),
     "listing": lambda *items: Listing(items),
-    "row": lambda *row: Product(row),
+    "row": _row,
     "below": _below,
     "above": _above,
     "primed": lambda base, mark: _above(base, mark, _PRIME),
