@@ -363,7 +363,8 @@ class _Lexer:
         elif self.script or group.text in commands.ROWS:
             self.tokens += body
         elif group.text in ("multline", "multlined"):
-            self.tokens += [token for token in body if token.kind not in ("ROW", "AMP")]
+            kept = (part for part in outer(body) if _first(part).kind not in ("ROW", "AMP"))
+            self.tokens += [token for part in kept for token in part]
         else:
             self.emit("BAD", rf"\begin{{{group.text}}} is not read: write the formula in scalars")
 

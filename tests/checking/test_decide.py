@@ -132,3 +132,10 @@ def test_every_shared_case_gets_the_right_answer(shared, cli, tmp_path):
         own = (each for each in results if each["file"] == str(tmp_path / f"{k}.tex"))
         verdict = weakest(Verdict(each["verdict"]) for each in own)
         assert verdict.holds if case["holds"] else verdict == "refuted", case
+
+
+def test_a_bound_that_fails_only_in_an_extreme_world_of_seven_units_is_refuted():
+    bound = r"V(\hat t) \le 6\sum_i y_i^2 (1-\pi_i)/\pi_i"
+    case = exactmm.check(bound, let=HT).counterexample
+    # With all or nothing and equal values, the variance is N times the sum.
+    assert (case.N, case.left / case.right) == (7, Fraction(7, 6))

@@ -17,6 +17,7 @@ from exactmm.logic.claims import Claim, provisos
 USUAL_SIZES = range(1, 9)
 MAX_SIZE = 256
 LARGE_SIZES = (12, 25)
+EXTREME_SIZES = (8, 20)
 FEW_READINGS = 40  # so few that most of the work must have gone into meeting the hypotheses
 
 
@@ -115,6 +116,10 @@ class Campaign:
             for size in () if light else sorted({*USUAL_SIZES[3:], self.trial.least_size + 2}):
                 # One size gets enough draws to meet every sample size.
                 survey(size, *((max(count, size), 8000) if size == 7 else (count, 1500)))
+            for size in (
+                () if light or self._equation else (*EXTREME_SIZES, *self._suggested_sizes())
+            ):
+                self.search.sweep(size, 12_000)
             for size in () if light else self._suggested_sizes():
                 survey(size, 2 * count, 4000)
 

@@ -94,7 +94,7 @@ def _mixed(weight: fmpq, first: Chances, second: Chances) -> Chances:
     return {s: weight * first.get(s, 0) + (1 - weight) * second.get(s, 0) for s in first | second}
 
 
-def _subsets(size: int, n: int) -> list[int]:
+def subsets(size: int, n: int) -> list[int]:
     return [_mask(chosen) for chosen in combinations(range(size), n)]
 
 
@@ -147,7 +147,7 @@ def _pairwise_independent(request: Request) -> Plan | None:
 def _srs(request: Request) -> Plan | None:
     if comb(request.size, request.n) > request.samples:
         return None
-    samples = _subsets(request.size, request.n)
+    samples = subsets(request.size, request.n)
     design = Design(request.size, dict.fromkeys(samples, fmpq(1, len(samples))))
     return Plan({}, lambda _: design)
 
@@ -163,7 +163,7 @@ def _weighted(request: Request, samples: Iterable[int]) -> Plan:
 
 def _all_of_one_size(request: Request) -> Plan | None:
     fits = comb(request.size, request.n) <= request.samples
-    return _weighted(request, _subsets(request.size, request.n)) if fits else None
+    return _weighted(request, subsets(request.size, request.n)) if fits else None
 
 
 def _few_of_one_size(request: Request) -> Plan:
@@ -208,7 +208,7 @@ def _unequal_fixed_size(request: Request) -> Plan:
     """Systematic sampling, mixed with simple random sampling so that pairs are possible."""
     size, n, order = request.size, request.n, request.shuffled()
     rate, few = fmpq(n, size), _few_of_one_size(request)
-    simple = _subsets(size, n) if comb(size, n) <= request.samples and n < size else []
+    simple = subsets(size, n) if comb(size, n) <= request.samples and n < size else []
 
     def coupling(pi: Sequence[fmpq]) -> Chances:
         weight = min(min(x / rate, (1 - x) / (1 - rate)) for x in pi) / 2 if simple else fmpq(0)

@@ -7,6 +7,7 @@ from random import Random
 
 from flint import fmpq
 
+from exactmm.finite.concrete.extremes import extremes
 from exactmm.finite.concrete.plans import FAMILIES, Family, Request, census
 from exactmm.finite.concrete.repair import Repair
 from exactmm.finite.concrete.sketches import Plan, Sketch
@@ -51,6 +52,17 @@ class Search:
             if found >= count or self.trial.steps - start > steps * (1 if found else 2):
                 return
             self._draw(size, steps // min(count, 3), ceiling, plain)
+
+    def sweep(self, size: int, steps: int) -> None:
+        """Try the extreme worlds that meet the hypotheses as they stand, each in so many steps."""
+        trial = self.trial
+        if size < trial.least_size or trial.cost(size, 1) > steps:
+            return
+        for sketch in extremes(size, trial.entries(size), designs=trial.uses_design):
+            if trial.cost(size, len(sketch.design.probabilities)) <= steps:
+                reading = trial.read(sketch.world)
+                if reading and not reading.holds:
+                    raise Refuted(sketch, reading)
 
     def climb(self, size: int, steps: int) -> None:
         """From the instance where an inequality is tightest, look for tighter ones nearby."""

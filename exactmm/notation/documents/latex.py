@@ -1,6 +1,7 @@
 """Finding the mathematics and the directives in LaTeX."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 
 from exactmm.errors import InputError
@@ -92,7 +93,7 @@ class LatexReader:
                 self.blocks.add(Gap(cause, file, opening.line))
             return
         if "multline" in opening.text:
-            tokens = [t._replace(text=" ") if t.text in ("&", "\\\\") else t for t in tokens]
+            tokens = list(_on_one_row(tokens))
         source = as_source(tokens, file)
         if source.text.strip():
             display = Display(source, opening.line, tuple(labels), self._environments)
@@ -286,3 +287,12 @@ def _skip_false_branch(stream: Tokens) -> None:
             return
         opens = token.text.startswith(r"\if") and token.text not in (r"\iff", r"\ifthenelse")
         depth += opens - (token.text == r"\fi")
+
+
+def _on_one_row(tokens: list[Token]) -> Iterator[Token]:
+    r"""Without a formula's own line breaks. Those of a ``\substack`` or of cases stay."""
+    depth = 0
+    for token in tokens:
+        depth += token.text.startswith(("{", r"\begin"))
+        depth -= token.text.startswith(("}", r"\end"))
+        yield token._replace(text=" ") if token.text in ("&", "\\\\") and not depth else token

@@ -38,6 +38,7 @@ def moment_inequalities(parts: Sequence[Term], algebra: Algebra) -> Iterator[Pie
                 roots.setdefault(variable, [ONE]).append(root)
             case Expect(variable, Apply("abs") as size):
                 roots.setdefault(variable, [ONE]).append(size)
+        yield from _quadratic_form(part)
     for variable, found in roots.items():
         for x, y in combinations(dict.fromkeys(found), 2):
             yield _cauchy_schwarz(variable, x, y, algebra)
@@ -49,13 +50,20 @@ def hidden_moments(value: Polynomial, algebra: Algebra) -> Iterator[Piece]:
     """What π_ij says as a second moment: of a linear estimator, or of two indicators."""
     for power in dict.fromkeys(power for powers in value for power in ordered(powers)):
         match power:
-            case Sum(first, _, Sum(second, _, Multiply(factors))) as total, _ if not total.units:
-                pair = Inclusion(tuple(sorted((first.name, second.name))))
-                if pair in factors:
-                    own = Multiply(tuple(each for each in factors if each.units == (first.name,)))
-                    yield _mean_square(SAMPLE, Sum(first, TRUE, own * _centred(first.name)))
+            case Sum() as total, _:
+                yield from _quadratic_form(total)
             case Inclusion((i, j)), 2:
                 yield _cauchy_schwarz(SAMPLE, _centred(i), _centred(j), algebra)
+
+
+def _quadratic_form(term: Term) -> Iterator[Piece]:
+    """For a double sum with π_ij in it, the variance of Σ a_i I_i; a_i has its factors in i."""
+    match term:
+        case Sum(first, _, Sum(second, _, Multiply(factors) as body)) if not term.units:
+            pairs = {Inclusion((first.name, second.name)), Inclusion((second.name, first.name))}
+            if not pairs.isdisjoint(body.walk()):
+                own = Multiply(tuple(each for each in factors if each.units == (first.name,)))
+                yield _mean_square(SAMPLE, Sum(first, TRUE, own * _centred(first.name)))
 
 
 def _centred(index: str) -> Term:

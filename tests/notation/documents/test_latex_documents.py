@@ -30,6 +30,8 @@ def displays(text):
         (r"\begin{align*} a&=b\\[2pt] &=c \label{x}\end{align*}", [r"a&=b\\[2pt]&=c"]),
         (r"\begin {alignat}{2} a&=b \end{alignat}", ["a&=b"]),
         (r"\begin{multline} a=b\\ +c \end{multline}", ["a=b+c"]),
+        (r"\begin{multline}a_{b\\c}\\+d\end{multline}", [r"a_{b\\c}+d"]),
+        (r"\begin{multline}\begin{x}a\\b\end{x}\\c\end{multline}", [r"\begin{x}a\\b\end{x}c"]),
         (r"\[\begin{split}a\end{split}\]", [r"\begin{split}a\end{split}"]),
         (r"\begin{align}a\\ \intertext{so $x$ is}b\end{align}", [r"a\\b"]),
         ("\\[a % \\] not the end\n=b\\%\\]", ["a=b\\%"]),
