@@ -11,6 +11,8 @@ class Budget:
     """Processor time, not time on the clock, so that a busy machine gives the same verdicts."""
 
     def __init__(self, seconds: float) -> None:
+        # Processor time is slow to read, and cannot run out before as much has passed on the clock.
+        self._safe_until = time.monotonic() + seconds
         self._end = time.thread_time() + seconds
 
     @property
@@ -22,5 +24,7 @@ class Budget:
         return Budget(self.remaining * fraction)
 
     def check(self) -> None:
-        if self.remaining <= 0:
-            raise OutOfTime
+        if (now := time.monotonic()) >= self._safe_until:
+            if (remaining := self.remaining) <= 0:
+                raise OutOfTime
+            self._safe_until = now + remaining

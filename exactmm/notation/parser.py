@@ -1,7 +1,7 @@
 """The grammar of formulas, and the trees that it builds."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
@@ -66,6 +66,7 @@ negative: ADD factor -> prefix
 _MAX_HEIGHT = 3 * MAX_NESTING
 
 
+@lru_cache(maxsize=256)
 def parse(latex: str) -> Tree:
     r"""The tree of one formula.
 

@@ -5,6 +5,7 @@ A tree is turned once into nested functions, which then run in many worlds.
 
 import operator
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from itertools import product
 from math import comb, factorial, prod
 from typing import Any
@@ -44,6 +45,13 @@ class Scene:
         if variable == t.SAMPLE:
             return list(self.world.design.probabilities)
         return range(self.world.size if variable.kind == "unit" else 1 << self.world.size)
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class _Point:
+    """A point of a box. It is remembered by its identity, since rationals are slow to hash."""
+
+    coordinates: tuple[Real, ...]
 
 
 Function = Callable[[Scene, Place], Any]
@@ -120,7 +128,7 @@ def _leaf(node: t.Node, bound: frozenset[t.Variable]) -> Function:
             return lambda s, at: sum(s.world.design.marginals) / s.world.size
         case t.Symbol() if node.family in bound:
             family = node.family
-            return lambda s, at: at[family][at[indices[0]]]
+            return lambda s, at: at[family].coordinates[at[indices[0]]]
         case t.Symbol(name):
             return lambda s, at: s.world.values[name, tuple([at[k] for k in indices])]
         case t.Position():
@@ -210,14 +218,14 @@ def _places(scene: Scene, at: Place, variable: t.Variable) -> Iterator[Place]:
         yield place
 
 
-def _grid(lower: list[Real], upper: list[Real], steps: int) -> Iterable[tuple[Real, ...]]:
+def _grid(lower: list[Real], upper: list[Real], steps: int) -> Iterable[_Point]:
     if any(low > high for low, high in zip(lower, upper, strict=True)):
         return ()
     sides = (
         [low + (high - low) * fmpq(k, steps) for k in range(steps + 1)]
         for low, high in zip(lower, upper, strict=True)
     )
-    return product(*sides)
+    return map(_Point, product(*sides))
 
 
 def _product(events: list[Function], factors: list[Function]) -> Function:
