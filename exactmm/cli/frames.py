@@ -61,7 +61,7 @@ def frame_argument(command: Command) -> Command:
 
 
 def design_options(command: Command) -> Command:
-    """Add --design and -n. The command gets ``design_name`` and ``n``, for ``chosen_design``."""
+    """Add --design, -n and --by. The command gets the arguments of ``chosen_design``."""
     name = click.option(
         "--design",
         "design_name",
@@ -76,15 +76,20 @@ def design_options(command: Command) -> Command:
         callback=exact_number,
         help="The sample size; for cluster, the number of clusters.",
     )
-    return name(size(command))
+    column = click.option(
+        "--by",
+        metavar="COLUMN",
+        help="The strata, clusters or weights.  [default: stratum, cluster or weight]",
+    )
+    return name(size(column(command)))
 
 
-def chosen_design(frame: Frame, design_name: str, n: fmpq | None) -> Design:
+def chosen_design(frame: Frame, design_name: str, n: fmpq | None, by: str | None) -> Design:
     """The design, after a warning wherever it is not what the frame and -n suggest."""
     from exactmm.tables.designs import discrepancies, read_design
 
     with progress("Computing the inclusion probabilities"):
-        design = read_design(design_name, frame, n)
+        design = read_design(design_name, frame, n, by=by)
     warn(discrepancies(design, frame, n))
     return design
 

@@ -37,6 +37,7 @@ def command(
     frame: Frame,
     design_name: str,
     n: fmpq | None,
+    by: str | None,
     digits: int,
     certificate: str | None,
     as_json: bool,
@@ -52,7 +53,7 @@ def command(
 
     with frame.located():
         require_small(len(frame.bounds))
-    design = chosen_design(frame, design_name, n)
+    design = chosen_design(frame, design_name, n, by)
     if certificate is not None:
         _refuse_to_overwrite(certificate, frame.table.file, design_name)
     # The file is opened first, so that a wrong path is reported before a long solve.

@@ -31,6 +31,7 @@ def command(
     frame: Frame,
     design_name: str,
     n: fmpq | None,
+    by: str | None,
     formula: str | None,
     with_joint: bool,
     as_json: bool,
@@ -40,7 +41,7 @@ def command(
     FRAME is a CSV, TSV or xlsx table with the columns id, lower and upper, and as the design
     needs pi, stratum, cluster or weight.
     """
-    design = chosen_design(frame, design_name, n)
+    design = chosen_design(frame, design_name, n, by)
     with progress("Searching for the worst case"):
         joint = design.scheme.joint_matrix() if with_joint else None
         estimator = None if formula is None else _estimator(formula, design, frame)

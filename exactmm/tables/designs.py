@@ -22,11 +22,17 @@ ROUNDING = fmpq(1, 10**6)
 """How far a sum of rounded probabilities may lie from the whole number that it stands for."""
 
 
-def read_design(source: str | Path, frame: Frame, n: object = None) -> Design:
+def read_design(
+    source: str | Path, frame: Frame, n: object = None, *, by: str | None = None
+) -> Design:
     """A named design on a frame, or the one in a table of ``sample`` and ``probability``.
 
     Unequal probabilities come from the frame's ``pi``, else from the minimax allocation for ``n``.
+    ``by`` names the column of strata, clusters or weights, if it has another name than usual.
     """
+    name = source.casefold() if isinstance(source, str) else ""
+    if by is not None and name not in _BY_COLUMN:
+        raise InputError(f"only the designs {', '.join(_BY_COLUMN)} are drawn by a column")
     size = None if n is None else rational(n, "the sample size")
     if size is not None and not 0 < size <= len(frame.bounds):
         raise InputError(
@@ -35,12 +41,15 @@ def read_design(source: str | Path, frame: Frame, n: object = None) -> Design:
             frame.table.file,
         )
     with frame.located():
-        if isinstance(source, str) and source.casefold() in _NAMED:
-            design = _NAMED[source.casefold()](frame, size)
+        if name in _PLAIN:
+            design = _PLAIN[name](frame, size)
+        elif name in _BY_COLUMN:
+            build, usual = _BY_COLUMN[name]
+            design = build(frame, size, by or usual)
         elif Path(source).exists():
             design = _listed(Path(source), frame)
         else:
-            names = ", ".join(_NAMED)
+            names = ", ".join([*_PLAIN, *_BY_COLUMN])
             raise InputError(f"is neither a file nor one of the designs {names}", str(source))
         require_match(design, frame.bounds)
     return design
@@ -101,8 +110,8 @@ def _sampford(frame: Frame, n: fmpq | None) -> Design:
     return Design.sampford(pi)
 
 
-def _successive(frame: Frame, n: fmpq | None) -> Design:
-    weights = frame.numbers("weight").values()
+def _successive(frame: Frame, n: fmpq | None, column: str) -> Design:
+    weights = frame.numbers(column).values()
     for row, weight in enumerate(weights):
         if weight < 0:
             cause = f"unit {frame.bounds.ids[row]} has the negative weight {brief(weight)}"
@@ -110,14 +119,14 @@ def _successive(frame: Frame, n: fmpq | None) -> Design:
     return Design.successive(weights, _size(frame, n))
 
 
-def _cluster(frame: Frame, n: fmpq | None) -> Design:
+def _cluster(frame: Frame, n: fmpq | None, column: str) -> Design:
     if n is None:
         raise InputError("cluster sampling needs -n, the number of clusters to draw")
-    return Design.cluster(frame.table.labels("cluster"), whole(n, "the number of clusters"))
+    return Design.cluster(frame.table.labels(column), whole(n, "the number of clusters"))
 
 
-def _stratified(frame: Frame, n: fmpq | None) -> Design:
-    strata = frame.table.labels("stratum")
+def _stratified(frame: Frame, n: fmpq | None, column: str) -> Design:
+    strata = frame.table.labels(column)
     if not frame.table.has("pi"):
         return Design.stratified(strata, _shared_out(frame, strata, _size(frame, n)))
     chances = defaultdict(list)
@@ -182,12 +191,14 @@ def _listed(path: Path, frame: Frame) -> Design:
         ) from None
 
 
-_NAMED: dict[str, Callable[[Frame, fmpq | None], Design]] = {
+_PLAIN: dict[str, Callable[[Frame, fmpq | None], Design]] = {
     "poisson": lambda frame, n: Design.poisson(_unequal(frame, n)),
     "srs": lambda frame, n: Design.srs(len(frame.bounds), _size(frame, n)),
-    "stratified": _stratified,
-    "cluster": _cluster,
     "systematic": lambda frame, n: Design.systematic(_unequal(frame, n)),
     "sampford": _sampford,
-    "successive": _successive,
+}
+_BY_COLUMN: dict[str, tuple[Callable[[Frame, fmpq | None, str], Design], str]] = {
+    "stratified": (_stratified, "stratum"),
+    "cluster": (_cluster, "cluster"),
+    "successive": (_successive, "weight"),
 }

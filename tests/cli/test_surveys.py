@@ -212,3 +212,10 @@ def test_a_faulty_design_table_is_refused(cli, table, text, message):
     design = table(f"sample,probability | {text}", "design.csv")
     outcome = cli("risk", table(UNITS), "--design", design)
     assert outcome.code == 2 and message in outcome.err
+
+
+def test_another_column_can_give_the_strata(cli, tmp_path):
+    (path := tmp_path / "f.csv").write_text("id,lower,upper,Zone\na,0,2,x\nb,0,2,x\nc,0,2,y\n")
+    by_zone = ("-n", 2, "--by", "zone", "--json")
+    assert cli("risk", path, "--design", "stratified", *by_zone).json["pi"] == ["1/2", "1/2", "1"]
+    assert cli("risk", path, "--design", "srs", *by_zone).code == 2
