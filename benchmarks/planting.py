@@ -9,6 +9,7 @@ from exactmm.checking.verdicts import Verdict, weakest
 from exactmm.errors import InputError
 from exactmm.notation.source import Source
 from exactmm.proofs.derivation import Derivation
+from exactmm.proofs.meaning import meaning
 from exactmm.proofs.proof import Line
 from exactmm.proofs.typed import Comparison, as_typed
 from exactmm.proofs.verdicts import Examiner
@@ -91,7 +92,11 @@ class Bench:
 
     def kernel_accepts(self, line: Line, latex: str) -> bool:
         """Whether the kernel derives this formula from what the line uses, by the line's rule."""
+        altered = replace(line, latex=latex)
         try:
-            return not self.derivation[replace(line, latex=latex)].gaps
+            # A display that states its own conditions does not also get the line's.
+            if any(link.claim.conditions for link in meaning(replace(altered, given="")).links):
+                altered = replace(altered, given="")
+            return not self.derivation[altered].gaps
         except InputError:
             return False
