@@ -58,8 +58,8 @@ def needs_unbiased(weight: Fraction | int = 1) -> Finding:
     return Finding(
         "needs-unbiased",
         "abstract",
-        f"“Minimax” means among unbiased estimators: a biased one has worst case {worst}, below "
-        f"D_π = {rival.d_pi}.",
+        f"“Minimax” means among unbiased estimators: a biased one reaches {worst} "
+        f"< D_π = {rival.d_pi}.",
         {
             **population(design, bounds),
             "estimator": f"{weight}·y₁ if the unit is sampled, else 0",
@@ -78,8 +78,8 @@ def needs_positive_radii(radii: Sequence[int] = (1, 0)) -> Finding:
     return Finding(
         "needs-positive-radii",
         "abstract",
-        f"“If and only if” needs a_i < b_i: with r = {vector(radii)}, T̂ attains D_π = {ours.d_pi} "
-        f"though Δ₁₂ = {signed(covariance)}.",
+        f"“If and only if” needs a_i < b_i: r = {vector(radii)} attains D_π "
+        f"with Δ₁₂ = {signed(covariance)}.",
         {
             **population(design, bounds),
             "Δ₁₂": signed(covariance),

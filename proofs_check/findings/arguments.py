@@ -16,7 +16,7 @@ def unbiasedness_unproved(estimator: str = r"\widehat T(y_S)") -> Finding:
     return Finding(
         "unbiasedness-unproved",
         "proofs of Theorems 2 and 3",
-        "That T̂ is unbiased is used and never shown; it holds for every design with π_i > 0.",
+        "That T̂ is unbiased is used and never shown; it holds whenever π_i > 0.",
         {"the missing step": proved(rf"E_p[{estimator}] = T(y)", setting.context)},
     )
 
@@ -31,7 +31,7 @@ def randomised_unproved(weights: str = r"\sum_k q_k = 1") -> Finding:
     return Finding(
         "randomised-unproved",
         "setup",
-        "Randomised estimators are dismissed in one clause; averaging shows that this is sound.",
+        "Randomised estimators are dismissed in one clause; averaging bears it out.",
         {
             "randomisation": "report d_k with probability q_k, in place of their mean d̄",
             "the error keeps its mean": proved(r"\sum_k q_k (d_k - t) = \bar d - t", context),
@@ -60,7 +60,7 @@ def prior_not_constructed(
     return Finding(
         "prior-not-constructed",
         "proof of Proposition 4",
-        "The prior μ is never built, nor is D ∈ L² argued; a prior with finite support mends both.",
+        "The prior μ is never built, nor D ∈ L² argued; a finite support mends both.",
         {
             "prior": "m_i ± r_i and m_i ± (y⁰_i − m_i), equally likely, independently for each i",
             **population(design, bounds),
@@ -87,7 +87,7 @@ def smaller_box(hypothesis: str = r"E_S[D \mid \varepsilon] = F(\varepsilon)") -
     return Finding(
         "smaller-box",
         "proof of Proposition 4",
-        "Proposition 4 is Theorem 1's argument on a smaller box; neither needs r_i > 0 or σ_i > 0.",
+        "Proposition 4 is Theorem 1's argument on a smaller box; neither needs r_i > 0.",
         {
             "prior": "y_i = m_i + r_i·ε_i, for any real r_i, such as y⁰_i − m_i",
             "for δ unbiased at those points": proved(excess, context),
@@ -137,8 +137,7 @@ def superfluous(scale: int = -2) -> Finding:
     return Finding(
         "superfluous",
         "Proposition 5 and proof of Theorem 1",
-        f"Proposition 5 holds for λ = {signed(scale)} or any λ, ends reordered; a finite Bayes "
-        "risk needs no assumption.",
+        f"Proposition 5 holds for any λ, such as {signed(scale)}; the Bayes risk is always finite.",
         {
             "for every real λ": proved(equivariant, proposition_5.proof.context),
             **population(design, bounds),

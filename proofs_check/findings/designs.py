@@ -22,8 +22,8 @@ def sharp_or_attained(radii: Sequence[int] = (1, 1)) -> Finding:
     return Finding(
         "sharp-or-attained",
         "introduction and Theorem 2",
-        f"Theorem 2 rules out attaining D_π, not approaching it; drawing 1 of 2, the infimum is "
-        f"{value} and D_π = {minimax.d_pi}.",
+        f"Theorem 2 rules out attaining D_π, not nearing it; 1 of 2 has infimum {value}, "
+        f"D_π = {minimax.d_pi}.",
         {
             **population(design, bounds),
             "D_π": str(minimax.d_pi),
@@ -61,7 +61,7 @@ def not_minimax_under_dependence(radii: Sequence[int] = (1, 2, 3)) -> Finding:
     return Finding(
         "not-minimax-under-dependence",
         "scope of Proposition 6",
-        f"Under dependence T̂ need not be minimax: its worst case is {minimax.worst_case} where "
+        f"T̂ need not be minimax: it has {minimax.worst_case} where "
         f"{decimal(minimax.upper, 7, 'up')} is possible.",
         {
             **population(design, bounds),
@@ -84,8 +84,7 @@ def design_not_unique(samples: Sequence[Sequence[int]] = ((), (1, 2), (1, 3), (2
     return Finding(
         "design-not-unique",
         "proof of Theorem 3",
-        f"π* is unique and the design is not: one that is only pairwise independent attains "
-        f"V_n = {optimum.value} too.",
+        "π* is unique, the design not: a merely pairwise independent one attains V_n too.",
         {
             **population(design, bounds),
             "n": str(optimum.n),

@@ -111,3 +111,15 @@ def test_a_users_text_stays_text(browser, pages):
     assert browser.value("document.title") == "Check of <i>notes.tex"
     assert browser.value("document.querySelectorAll('img, i, script').length") == 1
     assert "<img" in browser.each(".link.unreadable")[0]
+
+
+def test_the_map_of_theorem_1_shows_what_the_kernel_used(browser, tmp_path):
+    page = tmp_path / "audit.html"
+    assert run(["audit", "theorem-1", "--html", str(page)]) == 0
+    browser.open(page)
+    browser.click('.node[href="#theorem-1:setting/unbiased"]')
+    lit = {name.rpartition("/")[2] for name in browser.each(".node.lit", "e.href.baseVal")}
+    assert lit >= {"correlation", "lower-bound"}
+    assert lit.isdisjoint({"orthogonality", "worst-case-above-the-average"})
+    assert "a biased estimator" in browser.each(".panel .counterexample")[0]
+    assert browser.each(".edge.recomputed", "e.dataset.from")
