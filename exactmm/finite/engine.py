@@ -7,6 +7,7 @@ from itertools import product
 from exactmm.budget import Budget, OutOfTime
 from exactmm.finite.boxes import obstacle
 from exactmm.finite.concrete.campaign import Campaign
+from exactmm.finite.concrete.evaluator import MAX_BITS
 from exactmm.finite.findings import Finding, Instance
 from exactmm.finite.symbolic.verification import Verification
 from exactmm.logic.claims import Claim
@@ -16,6 +17,7 @@ from exactmm.logic.terms import And, Procedure
 # A claim that is verified this far stays verified, and says how far, if a larger N is out of reach.
 SUFFICIENT_N = 4
 FEWEST_INSTANCES = 20  # for a search that was cut short to count as a test
+_HAS_A_VALUE = f"gives it a value of at most {MAX_BITS:,} bits"
 
 # A claim with each estimator in place of its arbitrary one, by that estimator's position.
 Versions = Mapping[int | None, Claim]
@@ -180,7 +182,9 @@ def _outcome(campaigns: Sequence[Campaign]) -> Finding:
     best = _best(campaigns)
     if not sizes:
         cause = "the time ran out before any" if best.interrupted else "no"
-        return Finding("undecided", reason=f"{cause} instance was found that meets the hypotheses")
+        claim = best.trial.claim
+        wanted = "meets the hypotheses" if claim.hypotheses or claim.conditions else _HAS_A_VALUE
+        return Finding("undecided", reason=f"{cause} instance was found that {wanted}")
     if best.is_degenerate():
         reason = "its denominators are non-zero only for a census or a single unit, if at all"
         return Finding("undecided", reason=reason)
