@@ -3,7 +3,7 @@
     python -m benchmarks.mutants [--manuscript FILE]
 
 With a manuscript, its displays are altered instead. Exits with 1 if the kernel accepts a mutant
-that engine 1 refutes, or if a true rewrite raises an alarm.
+that engine 1 refutes, or if a true rewrite of a display raises an alarm.
 """
 
 from collections import Counter
@@ -55,11 +55,11 @@ def _formulas(manuscript: str | None) -> list[tuple[str, str]]:
 @click.command(help=__doc__)
 @click.option("--manuscript", metavar="FILE")
 def main(manuscript: str | None) -> None:
-    changes = [
-        Change(line, kind, altered)
-        for line, latex in _formulas(manuscript)
-        for kind, altered in (*mutants(latex), *((REWRITE, each) for each in rewrites(latex)))
-    ]
+    changes = []
+    for line, latex in _formulas(manuscript):
+        changes += [Change(line, kind, each) for kind, each in mutants(latex)]
+        if LINES[line].shown:
+            changes += [Change(line, REWRITE, each) for each in rewrites(latex)]
     counts = Counter[tuple[str, str]]()
     for change, found in zip(changes, ordered_map(outcome, changes), strict=True):
         counts[change.kind, found] += 1

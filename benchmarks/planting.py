@@ -97,6 +97,8 @@ class Bench:
             # A display that states its own conditions does not also get the line's.
             if any(link.claim.conditions for link in meaning(replace(altered, given="")).links):
                 altered = replace(altered, given="")
-            return not self.derivation[altered].gaps
+            derived = self.derivation[altered]
         except InputError:
             return False
+        undischarged = line.by and set(derived.hypotheses) - set(self.derivation[line].hypotheses)
+        return not derived.gaps and not undischarged
