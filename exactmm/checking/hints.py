@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import combinations, product
+from itertools import chain, combinations, product
 from math import prod
 
 from exactmm.budget import Budget
@@ -21,13 +21,16 @@ from exactmm.logic.terms import (
     Bound,
     Constant,
     DesignClass,
+    Expect,
     Multiply,
+    Node,
     Operator,
     Relation,
     SampleSum,
     Symbol,
     Term,
     Variable,
+    included,
     number,
     universally,
 )
@@ -101,10 +104,35 @@ def hints(
     assert refutation.counterexample is not None
     search, case = _Search(claim, refutation, max_n, budget), refutation.counterexample
     readings = [("holds if E[X]² is read as E[X²]", squared_inside)] if squared_inside else []
-    found = search.first(iter(readings)) or search.first(_corrections(claim, case, budget))
+    found = search.first(chain(readings, _as_indicators(claim))) or search.first(
+        _corrections(claim, case, budget)
+    )
     for family in _FAMILIES:
         found += search.first(_narrowed(claim, family))
     return tuple(found or search.first(_restricted(claim, case)) or search.first(_turned(claim)))
+
+
+def _as_indicators(claim: Claim) -> Iterator[tuple[str, Claim]]:
+    """A mean of something that is not random suggests an indicator that only the prose defines."""
+    means = (node for node in claim.relation.walk() if isinstance(node, Expect))
+    fixed = (mean.body for mean in means if mean.variable not in mean.body.free)
+    symbols = (x for body in fixed for x in body.walk() if isinstance(x, Symbol))
+    assumed = {
+        variable for each in (*claim.hypotheses, *claim.conditions) for variable in each.free
+    }
+    for name in dict.fromkeys(
+        x.name for x in symbols if len(x.indices) == 1 and x.family not in assumed
+    ):
+        relation = _with_indicator(claim.relation, name)
+        assert isinstance(relation, Relation)
+        shown = show(Symbol(name, ("i",)))
+        yield f"holds if {shown} is the inclusion indicator I_i", replace(claim, relation=relation)
+
+
+def _with_indicator(node: Node, name: str) -> Node:
+    if isinstance(node, Symbol) and node.name == name and len(node.indices) == 1:
+        return included(node.indices[0])
+    return node.map(lambda child: _with_indicator(child, name))
 
 
 def _narrowed(claim: Claim, family: dict[DesignClass, str]) -> Iterator[tuple[str, Claim]]:

@@ -238,6 +238,10 @@ def _membership(element: Tree, where: Tree, scope: Scope) -> Formula:
         return TRUE
     if is_unit(element, scope) or (isinstance(element, Numeral) and is_sample(where)):
         return in_set(scope.index(element), where, scope)
+    name = name_of(element)
+    if name and is_sample(where) and len(name.below) == 1 and scope.is_index(name.below[0]):
+        scope.convention(f"{quoted(element)} ∈ S is read as {quoted(name.below[0])} ∈ S")
+        return in_set(scope.index(name.below[0]), where, scope)
     if is_box(where, scope):
         inner, index = scope.binding_index("i")
         outside = replace(scope, taken=inner.taken)

@@ -139,3 +139,9 @@ def test_a_bound_that_fails_only_in_an_extreme_world_of_seven_units_is_refuted()
     case = exactmm.check(bound, let=HT).counterexample
     # With all or nothing and equal values, the variance is N times the sum.
     assert (case.N, case.left / case.right) == (7, Fraction(7, 6))
+
+
+def test_an_undefined_letter_inside_a_mean_is_tried_as_the_indicator():
+    result = exactmm.check(r"V(\sum_i Z_i y_i) = \sum_{i,j} \Delta_{ij} y_i y_j")
+    assert result.hints == ("holds if Z_i is the inclusion indicator I_i",)
+    assert not any("indicator" in hint for hint in exactmm.check(r"E[Z_i] = 2\pi_i").hints)
