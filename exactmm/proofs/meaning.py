@@ -6,9 +6,12 @@ from exactmm.errors import InputError
 from exactmm.logic.terms import And, Formula
 from exactmm.notation import Tree, parse
 from exactmm.notation.source import Source
+from exactmm.notation.syntax import Infix, Quantified
 from exactmm.proofs.proof import Line
 from exactmm.proofs.results import Role
 from exactmm.reading import Link, read_display, read_statement
+
+_CONNECTIVES = ("and", "or", "implication")
 
 
 @dataclass(frozen=True)
@@ -28,22 +31,17 @@ def meaning(line: Line) -> Meaning:
             links = _links(chains, line)
             return Meaning(And(tuple(link.claim.formula for link in links)), parse(whole), links)
         formula = read_statement(whole, line.context)
-        logical = any(word in chains for word in _LOGIC)
-        return Meaning(formula, parse(whole), () if logical else _links(chains, line))
+        links = _links(chains, line) if _is_chains(parse(line.latex)) else ()
+        return Meaning(formula, parse(whole), links)
     except InputError as error:
         raise InputError(f"{line.id}: {error.cause}", *line.place) from None
 
 
-_LOGIC = (
-    r"\forall",
-    r"\exists",
-    r"\land",
-    r"\lor",
-    "rightarrow",
-    r"\Rightarrow",
-    "unbiased",
-    r"\text",
-)
+def _is_chains(tree: Tree) -> bool:
+    """Whether it has relations, and no quantifier or connective."""
+    levels = {node.level for node in tree.walk() if isinstance(node, Infix)}
+    quantified = any(isinstance(node, Quantified) for node in tree.walk())
+    return "relation" in levels and not quantified and levels.isdisjoint(_CONNECTIVES)
 
 
 def _links(latex: str, line: Line) -> tuple[Link, ...]:
