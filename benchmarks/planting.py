@@ -87,7 +87,7 @@ class Bench:
 
     def as_typed(self, line: Line, latex: str) -> Verdict:
         """The verdict that this formula gets as a manuscript's display of the line."""
-        comparison = Comparison(line, self.audited, self.derivation, self.examiner)
+        comparison = Comparison(line, self.audited, self.derivation, self.examiner, PAPER.standing)
         return weakest(result.verdict for result in as_typed([Source.of(latex)], comparison))
 
     def kernel_accepts(self, line: Line, latex: str) -> bool:

@@ -11,7 +11,7 @@ from proofs_check import (
     theorem_3,
 )
 from proofs_check.findings import FINDINGS, WITHOUT
-from proofs_check.setting import ESTIMATORS, setting
+from proofs_check.setting import ESTIMATORS, positive_radii, setting
 
 _STATED = (theorem_1, theorem_2, theorem_3, proposition_4, proposition_5, proposition_6, reduction)
 _PROVED = (theorem_1, proposition_6, theorem_2, theorem_3, proposition_4, proposition_5)
@@ -24,4 +24,5 @@ PAPER = Paper(
     estimators=ESTIMATORS,
     findings=FINDINGS,
     without=WITHOUT,
+    standing=[positive_radii],
 )

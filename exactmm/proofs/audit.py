@@ -114,8 +114,9 @@ def _summary(
     steps: Mapping[Line, StepReport],
     witnesses: Witnesses,
 ) -> ProofReport:
-    definitions = [line for line in paper.setting.lines if line.role == Role.DEFINITION]
-    involved = list(derivation.beneath([*([] if proof.ours else definitions), *proof.lines]))
+    involved = list(derivation.beneath(proof.lines))
+    notation = [] if proof.ours else _notation_of(involved, paper.setting, derivation)
+    involved = list(dict.fromkeys([*notation, *involved]))
     results = [result for line in involved for result in steps[line].results]
     conclusions = _conclusions(proof)
     verdict = weakest(result.verdict for result in results) if conclusions else Verdict.UNDECIDED
@@ -135,6 +136,18 @@ def _summary(
         necessity=tuple(_necessity(proof, derivation, verdict, witnesses)),
         ours=proof.ours,
     )
+
+
+def _notation_of(lines: Sequence[Line], setting: Proof, derivation: Derivation) -> list[Line]:
+    """The setting's definitions whose letters occur in these lines, or in one another."""
+    written = {node for line in lines for node in derivation[line].meaning.tree.walk()}
+    used: list[Line] = []
+    for line in reversed(setting.lines):
+        meaning = derivation[line].meaning
+        if line.role == Role.DEFINITION and not written.isdisjoint(meaning.letters):
+            used.insert(0, line)
+            written.update(meaning.tree.walk())
+    return used
 
 
 def _necessity(

@@ -32,7 +32,7 @@ class Manuscript:
     file: str
     runs: tuple[tuple[list[Display], Line | None], ...]
     gaps: tuple[Gap, ...]
-    expected: tuple[Line, ...]
+    paper: Paper
 
     @staticmethod
     def read(path: str | Path, paper: Paper) -> "Manuscript":
@@ -53,7 +53,7 @@ class Manuscript:
             raise InputError(f"{cause}; {cure}", str(path))
         matches = (None if position is None else lines[position] for position in positions)
         gaps = tuple(piece for piece in pieces if isinstance(piece, Gap))
-        return Manuscript(str(path), tuple(zip(runs, matches, strict=True)), gaps, tuple(lines))
+        return Manuscript(str(path), tuple(zip(runs, matches, strict=True)), gaps, paper)
 
     def check(
         self, audited: Results, derivation: Derivation, examiner: Examiner
@@ -67,14 +67,14 @@ class Manuscript:
             if line is None:
                 results = (_stray(display),)
             elif line in audited:
-                comparison = Comparison(line, audited, derivation, examiner)
+                comparison = Comparison(line, audited, derivation, examiner, self.paper.standing)
                 results = tuple(as_typed([each.source for each in run], comparison))
                 typed[line] = typed.get(line, ()) + results
             else:
                 continue
             passage = Passage(display.source.file, display.line, results)
             reports.append(DisplayReport(passage, line.id if line else None))
-        missing = [line for line in self.expected if line in audited and line not in typed]
+        missing = [line for line in self.paper.displayed if line in audited and line not in typed]
         for line in missing:
             if line.role == Role.CONCLUSION:
                 message = "the manuscript does not display this statement"

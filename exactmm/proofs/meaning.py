@@ -6,7 +6,7 @@ from exactmm.errors import InputError
 from exactmm.logic.terms import And, Formula
 from exactmm.notation import Tree, parse
 from exactmm.notation.source import Source
-from exactmm.notation.syntax import Infix, Quantified
+from exactmm.notation.syntax import Infix, Quantified, Scripted, factors
 from exactmm.proofs.proof import Line
 from exactmm.proofs.results import Role
 from exactmm.reading import Link, read_display, read_statement
@@ -21,6 +21,12 @@ class Meaning:
     formula: Formula
     tree: Tree
     links: tuple[Link, ...]
+
+    @property
+    def letters(self) -> set[Tree]:
+        """The first letter of each link, with its accent: in a definition, what is defined."""
+        heads = (factors(next(link.tree.children))[0] for link in self.links)
+        return {head.base if isinstance(head, Scripted) else head for head in heads}
 
 
 def meaning(line: Line) -> Meaning:

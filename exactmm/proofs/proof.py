@@ -118,7 +118,8 @@ class Paper:
     """``results`` are in the order of their statements, ``proof_order`` in that of their proofs.
 
     ``estimators`` stand in for an arbitrary one in the search for instances. ``without`` computes
-    a counterexample to a result, by its id, without a hypothesis, by its name.
+    a counterexample to a result, by its id, without a hypothesis, by its name. ``standing`` has
+    what the paper assumes throughout, which any display of a manuscript may take for granted.
     """
 
     citation: str
@@ -128,6 +129,7 @@ class Paper:
     estimators: Sequence[str] = ()
     findings: Sequence[Callable[[], Finding]] = ()
     without: Mapping[tuple[str, str], Callable[[], Witness]] = field(default_factory=dict)
+    standing: Sequence[Line] = ()
 
     @property
     def displayed(self) -> list[Line]:

@@ -32,6 +32,7 @@ class Comparison:
     audited: Mapping[Line, tuple[Result, ...]]
     derivation: Derivation
     examiner: Examiner
+    standing: Sequence[Line]
 
     def verdict(self, link: Link, display: Sequence[Link]) -> Result:
         """``display`` has all the links that were typed with this one."""
@@ -77,6 +78,7 @@ class Comparison:
         around = [] if converse else circumstances(self.line, self.derivation, self.examiner)
         if self.line.over:
             around = [read_statement(self.line.over, self.line.context)]
+        around += (self.derivation[line].meaning.formula for line in self.standing)
         hypotheses = [*filter(self.examiner.can_tell, known), *around]
         searched = under(claim, hypotheses if converse else self._essential(hypotheses))
         if refuted := self._refutation(searched, light=True):
@@ -94,7 +96,7 @@ class Comparison:
 
         The instances are then the same, and are much easier to find.
         """
-        lines = [self.derivation[line] for line in (self.line, *self.line.using)]
+        lines = [self.derivation[line] for line in (self.line, *self.line.using, *self.standing)]
         supposed = list(dict.fromkeys(each for line in lines for each in line.hypotheses))
         derived = not self.line.over and not any(line.gaps for line in lines)
         return supposed if derived and all(map(self.examiner.can_tell, supposed)) else hypotheses

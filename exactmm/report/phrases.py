@@ -80,7 +80,9 @@ def reach(verdict: Verdict, max_n: int | None) -> str:
     """How far the verdict on a whole proof reaches."""
     if verdict == Verdict.PROVED:
         return "for every N" + (f", cross-checked up to N = {max_n}" if max_n else "")
-    return f"up to N = {max_n}" if verdict.holds and max_n else ""
+    if not verdict.holds:
+        return "at a line of its derivation"
+    return f"up to N = {max_n}" if max_n else ""
 
 
 def notes(result: Result) -> Iterator[tuple[str, str]]:

@@ -75,6 +75,17 @@ def test_a_planted_error_is_refuted_at_its_line_and_nowhere_else(cli, tmp_path):
     assert [claim["verdict"] for claim in outcome.json["claims"]] == ["refuted", "proved"]
 
 
+def test_a_wrong_definition_touches_only_the_results_that_use_it(cli, tmp_path):
+    path = manuscript(tmp_path, (r"\frac{y_i - m_i}{\pi_i}", r"\frac{y_i + m_i}{\pi_i}"))
+    outcome = cli("audit", "theorem-1", "proposition-5", "--manuscript", path, "--json")
+    assert [claim["verdict"] for claim in outcome.json["claims"]] == ["proved", "refuted"]
+
+
+def test_a_display_may_rely_on_the_papers_standing_assumption(cli, tmp_path):
+    path = manuscript(tmp_path, ("r_i = (b_i - a_i)/2", "r_i = |b_i - a_i|/2"))
+    assert cli("audit", "proposition-5", "--manuscript", path).code == 0
+
+
 def test_a_counterexample_names_its_estimator(cli, tmp_path):
     path = manuscript(tmp_path, (r"E[D^2] = \|D\|_2^2 \ge", r"E[D^2] = \|D\|_2^2 \le"))
     results = cli("audit", "theorem-1", "--manuscript", path, "--json").json["results"]

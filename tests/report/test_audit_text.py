@@ -13,7 +13,7 @@ audit = pytest.fixture(scope="module", name="audit")(small_audit)
 def test_the_brief_report_counts_displays_and_lists_each_failure_once(audit, capsys):
     print_audit(audit, steps=False)
     out = capsys.readouterr().out
-    assert "lemma  refuted\n" in out
+    assert "lemma  refuted at a line of its derivation\n" in out
     assert "paper.tex: 3 displays: 1 proved, 1 undecided, 1 refuted" in out
     assert (out.count("paper.tex:12: refuted"), out.count("paper.tex:30: undecided")) == (1, 1)
     assert "Not found in it: lemma/total." in out
