@@ -87,6 +87,7 @@ def estimate(bounds: Bounds, pi: Iterable[object], observed: Mapping[int, object
     require_probabilities(bounds, chances)
     lower, upper = bounds.exact_ends
     corrections, rises, falls = [], [], []
+    missed = {i for i in bounds.uncertain if chances[i] == 1}
     for unit, outcome in observed.items():
         i = whole(unit, "a unit") - 1
         if not 0 <= i < len(bounds):
@@ -99,6 +100,14 @@ def estimate(bounds: Bounds, pi: Iterable[object], observed: Mapping[int, object
             corrections.append((y - (a + b) / 2) / chances[i])
             rises.append(y - a)
             falls.append(b - y)
+        missed.discard(i)
+    if missed:
+        raise UnitError(
+            bounds,
+            min(missed),
+            "has π = 1 but is not in the sample, so these probabilities did not draw it and the "
+            "error bound would not hold; add the unit's outcome to the sample, or correct π",
+        )
     return Estimate(
         to_sympy((lower.sum() + upper.sum()) / 2 + total(corrections)),
         to_sympy(lower_bound(bounds.exact_radii, chances)),

@@ -44,9 +44,18 @@ class Frame:
     mark: str
     id_column: str
     y_column: str
+    numeric_columns: tuple[str, ...]
+    is_mark_stated: bool
+    """Whether the user named the decimal mark, or was told of it in a note."""
 
     def numbers(self, column: str) -> NumberColumn:
-        return NumberColumn(self.table, column, self.mark, self.bounds.ids)
+        return NumberColumn(self.table, column, self.mark_of(column), self.bounds.ids)
+
+    def mark_of(self, column: str) -> str:
+        """A further column has its own say on the mark, if the usual columns leave that open."""
+        if self.is_mark_stated or column in (*self.numeric_columns, EXACT_PI):
+            return self.mark
+        return decimal_mark(self.table, [*self.numeric_columns, column], by_convention=False)[0]
 
     def located(self) -> AbstractContextManager[None]:
         """Give this file's name, and a unit's line, to the errors that have no place yet."""
@@ -129,11 +138,13 @@ def read_frame(
             cause = missing_column(str(end), table.header)
             raise InputError(f"{cause}; name the right one with --{option}", table.file)
     ids = _ids(table, id)
-    numeric = [end for end in (upper, lower, "pi", "weight", y) if isinstance(end, str)]
+    numeric = tuple(end for end in (upper, lower, "pi", "weight", y) if isinstance(end, str))
     mark, notes = (decimal, []) if decimal else decimal_mark(table, numeric)
     with _located(table):
         bounds = Bounds(_end(table, lower, mark, ids), _end(table, upper, mark, ids), ids=ids)
-    return Frame(bounds, (*table.notes, *notes), table, mark, id, y)
+    return Frame(
+        bounds, (*table.notes, *notes), table, mark, id, y, numeric, bool(decimal or notes)
+    )
 
 
 @contextmanager

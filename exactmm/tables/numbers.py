@@ -94,10 +94,13 @@ _ONLY = {
 }
 
 
-def decimal_mark(table: Table, columns: Sequence[str]) -> tuple[str, list[str]]:
+def decimal_mark(
+    table: Table, columns: Sequence[str], *, by_convention: bool = True
+) -> tuple[str, list[str]]:
     """The table's decimal mark, and a note if it rests on a convention.
 
-    A cell such as 1,234 can be read both ways. The other cells decide, or else the delimiter.
+    A cell such as 1,234 can be read both ways. The other cells decide, or else, if
+    ``by_convention``, the delimiter.
     """
     joined = {name: f"\0{table.joined(name)}\0" for name in columns if table.has(name)}
     usual = "," if table.delimiter == ";" else "."
@@ -112,7 +115,8 @@ def decimal_mark(table: Table, columns: Sequence[str]) -> tuple[str, list[str]]:
         if match := _EITHER[mark].search(text):
             cell = f"{name} {quoted(match[1])}"
             has_ungrouped = re.search(r"\0-?\d{4,}\0", text)
-            if usual in match[1] or (table.delimiter == "," and not has_ungrouped):
+            is_usual = usual in match[1] or (table.delimiter == "," and not has_ungrouped)
+            if by_convention and is_usual:
                 reading = f"read {cell} as {brief(parse_number(match[1], usual))}"
                 return usual, [f"{reading}; if that is wrong, pass --decimal '{_OTHER[usual]}'"]
             raise table.error(

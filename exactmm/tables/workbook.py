@@ -3,7 +3,7 @@
 import re
 import warnings
 import zipfile
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from io import BytesIO
 from itertools import islice
@@ -90,18 +90,33 @@ def _text(cell: Any) -> str:
     return str(cell.value).removesuffix(" 00:00:00").replace("\0", "")
 
 
+def merges_cells(cells: Iterable[str], mark: str) -> bool:
+    """Whether two different cells, such as the codes 1.1 and 1.10, would become one number."""
+    spelt = (with_point(cell, mark) for cell in set(cells))
+    values = [value for text in spelt if (value := _as_float(text)) is not None]
+    return len(set(values)) < len(values)
+
+
+def _as_float(text: str) -> float | None:
+    """The number that the text spells, if a spreadsheet holds it without loss."""
+    if not _NUMBER.fullmatch(text) or len(text) >= 40:
+        return None
+    return float(text) if len(re.sub(r"[eE].*|\D", "", text).lstrip("0")) <= 15 else None
+
+
 def write_workbook(
-    stream: BinaryIO, rows: Iterable[Sequence[str]], mark: str, text_columns: Collection[int]
+    stream: BinaryIO, rows: Iterable[Sequence[str]], marks: Sequence[str | None]
 ) -> None:
-    """Write as a number each cell that a spreadsheet holds without loss, and the rest as text."""
+    """Write as a number each cell that a spreadsheet holds without loss, and the rest as text.
+
+    ``marks`` holds each column's decimal mark, or None for a column that must stay text.
+    """
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet("frame")
 
-    def cell(column: int, text: str) -> Any:
-        if column not in text_columns and _NUMBER.fullmatch(text := with_point(text, mark)):
-            digits = re.sub(r"[eE].*|\D", "", text).lstrip("0")
-            if len(digits) <= 15 and len(text) < 40:
-                return float(text)
+    def cell(text: str, mark: str | None) -> Any:
+        if mark and (value := _as_float(text := with_point(text, mark))) is not None:
+            return value
         if len(text) > MAX_CELL_LENGTH or ILLEGAL_CHARACTERS_RE.search(text):
             raise InputError(f"a workbook cannot hold the cell {quoted(text)}; write CSV instead")
         written = WriteOnlyCell(sheet, text)
@@ -110,7 +125,7 @@ def write_workbook(
 
     try:
         for row in rows:
-            sheet.append([cell(column, text) for column, text in enumerate(row)])
+            sheet.append(list(map(cell, row, marks)))
     except BaseException:
         sheet.close()
         raise

@@ -16,7 +16,7 @@ from exactmm.files import atomic_output
 from exactmm.sampling.numerals import decimal
 from exactmm.sampling.rationals import Integers, Rationals
 from exactmm.tables.frame import EXACT_PI, Frame
-from exactmm.tables.table import SEPARATOR, Table
+from exactmm.tables.table import SEPARATOR, Table, column_key
 
 _NUMBER = r"[-+][0-9.,]*[0-9.](?:[eE][-+]?[0-9]+)?%?\0"
 _FORMULA = re.compile(rf"\0(?!{_NUMBER})(?=\s*[=+\-@])")
@@ -46,7 +46,7 @@ def write_allocation(
     batches = _with_columns(table, added)
     with atomic_output(path) as stream:
         if suffix == ".xlsx":
-            _write_xlsx(stream, frame, batches)
+            _write_xlsx(stream, frame, batches, added)
             return
         if not all(map(str.isascii, chain(table.header, *table.batches))):
             stream.write(codecs.BOM_UTF8)  # Without it, Excel assumes a legacy code page.
@@ -127,7 +127,9 @@ def _cells(joined: str, delimiter: str) -> Sequence[str]:
     return ['"' + cell.replace('"', '""') + '"' if needs_quotes(cell) else cell for cell in cells]
 
 
-def _write_xlsx(stream: BinaryIO, frame: Frame, batches: Iterable[Sequence[str]]) -> None:
+def _write_xlsx(
+    stream: BinaryIO, frame: Frame, batches: Iterable[Sequence[str]], added: Iterable[str]
+) -> None:
     from exactmm.tables.workbook import MAX_SHEET_ROWS, write_workbook
 
     if len(frame.table) >= MAX_SHEET_ROWS:
@@ -137,4 +139,22 @@ def _write_xlsx(stream: BinaryIO, frame: Frame, batches: Iterable[Sequence[str]]
         for batch in batches
         for row in zip(*(column.split(SEPARATOR) for column in batch), strict=True)
     )
-    write_workbook(stream, rows, frame.mark, frame.table.positions(frame.id_column))
+    header = next(rows)
+    numeric = set(map(column_key, (*frame.numeric_columns, *added)))
+    numeric.discard(column_key(frame.id_column))
+    marks = [frame.mark if column_key(x) in numeric else _other_mark(frame, x) for x in header]
+    write_workbook(stream, chain([header], rows), marks)
+
+
+def _other_mark(frame: Frame, column: str) -> str | None:
+    """The mark of a column that allocation does not read. None if numbers might falsify it."""
+    from exactmm.tables.workbook import merges_cells
+
+    if column_key(column) in (column_key(frame.id_column), "stratum", "cluster"):
+        return None
+    try:
+        # Under a point no cell is respelt, so that is the safe reading where the marks differ.
+        mark = frame.mark if frame.mark_of(column) == frame.mark else "."
+        return None if merges_cells(frame.table.text(column), mark) else mark
+    except InputError:
+        return None

@@ -219,3 +219,42 @@ def test_another_column_can_give_the_strata(cli, tmp_path):
     by_zone = ("-n", 2, "--by", "zone", "--json")
     assert cli("risk", path, "--design", "stratified", *by_zone).json["pi"] == ["1/2", "1/2", "1"]
     assert cli("risk", path, "--design", "srs", *by_zone).code == 2
+
+
+def test_a_sample_without_a_certainty_unit_is_refused(cli, table):
+    text = "id,lower,upper,pi,sampled,y | k,4,4,1,0, | a,0,1000,1,{} | b,0,2,1/2,1,1"
+    refused = cli("estimate", table(text.format("0,")))
+    assert refused.code == 2 and "frame.csv:3: unit a has π = 1 but is not in" in refused.err
+    assert cli("estimate", table(text.format("1,7")), "--json").json["estimate"] == "12"
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        ("--design", "successive", "--by", "x"),
+        ("--design", "srs", "--estimator", r"\sum_{i\in S} x_i y_i"),
+    ],
+)
+def test_a_further_column_is_not_read_with_a_guessed_mark(cli, table, options):
+    def run(first, second, *more):
+        frame = table(f"id;lower;upper;x | a;0;10;{first} | b;0;20;{second}")
+        return cli("risk", frame, *options, "-n", 1, "--json", *more)
+
+    for cell in ("1.250", "1,250"):
+        refused = run(cell, "2")
+        assert refused.code == 2 and f"frame.csv:2: x '{cell}' is ambiguous" in refused.err
+    expected = run("5/4", "2").json
+    assert run("1.250", "2", "--decimal", ".").json == expected
+    assert run("1.250", "2.0").json == run("1,250", "2,0").json == expected
+
+
+def test_a_workbook_keeps_codes_apart_and_further_columns_true(cli, table, tmp_path):
+    frame = table(
+        "id;lower;upper;cluster;code;point;comma;either | "
+        "a;0;10;1.10;1.1;1.250;1,250;1.250 | b;0;30;2;1.10;2.5;2,5;2"
+    )
+    assert cli("allocate", frame, "-n", 1, "-o", tmp_path / "out.xlsx").code == 0
+    assert list(openpyxl.load_workbook(tmp_path / "out.xlsx").active.values)[1:] == [
+        ("a", 0, 10, "1.10", "1.1", 1.25, 1.25, "1.250", 0.25, "1 in 4"),
+        ("b", 0, 30, "2", "1.10", 2.5, 2.5, "2", 0.75, "3 in 4"),
+    ]
