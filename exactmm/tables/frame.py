@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -131,7 +131,9 @@ def read_frame(
     if decimal not in (None, ".", ","):
         raise InputError(f"the decimal mark must be '.' or ',', not {decimal!r}")
     ends = {"lower": lower, "upper": upper}
-    named = [end for end in ends.values() if isinstance(end, str) and _constant(end) is None]
+    named = [
+        end for end in ends.values() if isinstance(end, str) and _constant(end, decimal) is None
+    ]
     table = read_table(path, [id, *named])
     for option, end in {**ends, "id": id}.items():
         if end in (id, *named) and not table.has(str(end)):
@@ -141,7 +143,8 @@ def read_frame(
     numeric = tuple(end for end in (upper, lower, "pi", "weight", y) if isinstance(end, str))
     mark, notes = (decimal, []) if decimal else decimal_mark(table, numeric)
     with _located(table):
-        bounds = Bounds(_end(table, lower, mark, ids), _end(table, upper, mark, ids), ids=ids)
+        low, high = (_end(table, end, mark, decimal, ids) for end in (lower, upper))
+        bounds = Bounds(low, high, ids=ids)
     return Frame(
         bounds, (*table.notes, *notes), table, mark, id, y, numeric, bool(decimal or notes)
     )
@@ -165,23 +168,25 @@ def _ids(table: Table, column: str) -> list[str]:
             if (first := rows.setdefault(unit, row)) != row:
                 cause = f"duplicate id {quoted(unit)}, first on line {table.lines[first]}"
                 raise table.error(row, f"{cause}; give each unit its own id")
-    if len(ids) > 1 and _SUMMARY.fullmatch(ids[-1]):
-        cause = f"the row {quoted(ids[-1])} looks like a total, not a unit; delete or rename it"
-        raise table.error(len(ids) - 1, cause)
+    for row in (0, len(ids) - 1):
+        if len(ids) > 1 and _SUMMARY.fullmatch(ids[row]):
+            cause = f"the row {quoted(ids[row])} looks like a total, not a unit"
+            raise table.error(row, f"{cause}; delete or rename it")
     return ids
 
 
-def _constant(text: str) -> fmpq | None:
-    try:
-        return parse_number(text)
-    except ValueError:
-        return None
+def _constant(text: str, decimal: str | None) -> fmpq | None:
+    """A bound given as a number: under the mark that the user named, or else under a point."""
+    for mark in (decimal or ".", "."):
+        with suppress(ValueError):
+            return parse_number(text, mark)
+    return None
 
 
-def _end(table: Table, end: object, mark: str, ids: list[str]) -> Rationals:
+def _end(table: Table, end: object, mark: str, decimal: str | None, ids: list[str]) -> Rationals:
     if not isinstance(end, str):
         value = rational(end, "a bound")
-    elif (constant := _constant(end)) is None:
+    elif (constant := _constant(end, decimal)) is None:
         return NumberColumn(table, end, mark, ids).vector()
     elif table.has(end):
         raise InputError(

@@ -1,6 +1,7 @@
 """From a file to a table: delimited text or a workbook, told apart by content."""
 
 import csv
+import math
 import re
 from collections.abc import Iterator, Sequence
 from io import StringIO
@@ -16,7 +17,9 @@ from exactmm.tables.table import (
     Row,
     Table,
     assemble,
+    column_key,
     header_score,
+    too_many_cells,
 )
 
 MAX_BYTES = 256 * 2**20
@@ -38,7 +41,29 @@ def read_table(path: str | Path, wanted: Sequence[str]) -> Table:
     if not text or text.isspace():
         raise InputError("is empty", file)
     header, delimiter, line = _find_header(text, wanted)
-    return assemble(file, header, _batches(text, delimiter, line, file), delimiter)
+    batches = _batches(text, delimiter, line, file)
+    if delimiter == "," and column_key(header[-1]) not in map(column_key, wanted):
+        batches = _unsplit(batches, len(header), file)
+    return assemble(file, header, batches, delimiter)
+
+
+def _unsplit(batches: Iterator[Batch], width: int, file: str) -> Iterator[Batch]:
+    """Refuse a row that a bare 1,234 may have pushed into a last column that can be empty.
+
+    Empty cells past the header are harmless only if every row has as many.
+    """
+    shortest = math.inf
+    for rows, starts in batches:
+        if max(map(len, rows)) <= width:
+            shortest = width if any(map(any, rows)) else shortest
+        else:
+            pairs = zip(rows, starts, strict=True)
+            filled = [(row, line) for row, line in pairs if "".join(row).strip()]
+            shortest = min([shortest, *(len(row) for row, _ in filled)])
+            for row, line in filled:
+                if len(row) > max(shortest, width):
+                    raise too_many_cells(len(row), width, file, line)
+        yield rows, starts
 
 
 def _lines(text: str) -> Iterator[str]:

@@ -133,10 +133,14 @@ def _filled(batches: Iterable[Batch]) -> Iterator[Batch]:
 
 def _fitted(row: Row, header: Row, file: str, line: int) -> Row:
     if "".join(row[len(header) :]).strip():
-        raise InputError(
-            f"this row has {len(row)} cells and the header has {len(header)}; name every column, "
-            "and put quotes around a cell that holds the separator",
-            file,
-            line,
-        )
+        raise too_many_cells(len(row), len(header), file, line)
     return row[: len(header)] + [""] * (len(header) - len(row))
+
+
+def too_many_cells(count: int, width: int, file: str, line: int) -> InputError:
+    return InputError(
+        f"this row has {count} cells and the header has {width}; name every column, and put "
+        "quotes around a cell that holds the separator",
+        file,
+        line,
+    )

@@ -258,3 +258,29 @@ def test_a_workbook_keeps_codes_apart_and_further_columns_true(cli, table, tmp_p
         ("a", 0, 10, "1.10", "1.1", 1.25, 1.25, "1.250", 0.25, "1 in 4"),
         ("b", 0, 30, "2", "1.10", 2.5, 2.5, "2", 0.75, "3 in 4"),
     ]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("id,lower,upper,y | a,0,1,234, | b,0,3,", "frame.csv:2: this row has 5 cells"),
+        ("id,lower,upper | Total,0,4 | a,0,1 | b,0,3", "frame.csv:2: the row 'Total' looks"),
+    ],
+)
+def test_a_split_number_and_a_leading_total_are_refused(cli, table, text, message):
+    refused = cli("allocate", table(text), "-n", 1)
+    assert refused.code == 2 and message in refused.err
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["id,lower,upper,y | a,0,1,, |  | ,,,,,,, | b,0,3,,", "id,lower,upper | a,0,1, | b,0,3"],
+)
+def test_harmless_trailing_commas_are_read(table, text):
+    assert read_frame(table(text)).bounds.upper == (1, 3)
+
+
+@pytest.mark.parametrize(("upper", "value"), [("1,500", 1.5), ("1.500", 1500), ("2.5", 2.5)])
+def test_a_constant_bound_follows_the_named_mark(table, upper, value):
+    frame = read_frame(table("id;lower | a;0"), upper=upper, decimal=",")
+    assert frame.bounds.upper == (Fraction(value),)
