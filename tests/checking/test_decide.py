@@ -9,6 +9,7 @@ from exactmm.checking import engines
 from exactmm.checking.decide import decide, decide_item
 from exactmm.checking.verdicts import Verdict, weakest
 from exactmm.errors import InternalError
+from exactmm.logic.terms import DesignClass
 from exactmm.notation.source import Source
 from exactmm.prover import Attempt
 from exactmm.reading import Context, Doubt, read_display
@@ -139,6 +140,20 @@ def test_a_bound_that_fails_only_in_an_extreme_world_of_seven_units_is_refuted()
     case = exactmm.check(bound, let=HT).counterexample
     # With all or nothing and equal values, the variance is N times the sum.
     assert (case.N, case.left / case.right) == (7, Fraction(7, 6))
+
+
+@pytest.mark.parametrize(
+    ("design", "bound"),
+    [
+        ("fixed-size", r"\sum\sum_s \Delta_{kl} (y_k/\pi_k - y_l/\pi_l)^2/\pi_{kl} \le 0"),
+        ("fixed-size", r"\frac{\pi_i\pi_j}{\pi_{ij}} \ge \frac12"),
+        ("pairwise-independent", r"\pi_{ijk} > 0"),
+    ],
+)
+def test_a_bound_that_fails_only_where_units_are_tied_is_refuted(design, bound):
+    assert decide(
+        replace(link(bound).claim, design=DesignClass(design)), explain=False
+    ).counterexample
 
 
 def test_an_undefined_letter_inside_a_mean_is_tried_as_the_indicator():

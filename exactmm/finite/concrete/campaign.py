@@ -17,6 +17,7 @@ from exactmm.logic.claims import Claim, provisos
 USUAL_SIZES = range(1, 9)
 MAX_SIZE = 256
 LARGE_SIZES = (12, 25)
+SMALL_EXTREME_SIZES = (3, 4)
 EXTREME_SIZES = (8, 20)
 FEW_READINGS = 40  # so few that most of the work must have gone into meeting the hypotheses
 
@@ -111,6 +112,8 @@ class Campaign:
                 # Hard hypotheses are met most easily on the smallest population.
                 survey(self.trial.least_size, 8, 30_000)
                 return
+            for size in () if light or self._equation else SMALL_EXTREME_SIZES:
+                self.search.sweep(size, 12_000)
             for size in self._aim:
                 survey(size, max(count, min(size, 12)), 10_000 if light else 60_000)
             for size in () if light else sorted({*USUAL_SIZES[3:], self.trial.least_size + 2}):
