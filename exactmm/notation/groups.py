@@ -50,6 +50,9 @@ def grouped(source: Source) -> list[Item]:
     stack = [Group("", source.line)]
     for atom in _atoms(source):
         name = atom.text.partition("{")[2].rstrip("*}") or "{}"
+        if atom.text.startswith(r"\end") and any(group.text == name for group in stack):
+            while stack[-1].text != name:
+                _give_up(stack)
         if atom.text == "{" or atom.text.startswith(r"\begin"):
             stack.append(Group(name, atom.line))
             if len(stack) > MAX_NESTING + 1:
@@ -62,10 +65,15 @@ def grouped(source: Source) -> list[Item]:
         else:
             stack[-1].items.append(atom)
     while len(stack) > 1:
-        unclosed = stack.pop()
-        opening = "{" if unclosed.text == "{}" else rf"\begin{{{unclosed.text}}}"
-        stack[-1].items.extend([Atom("{", opening, unclosed.line), *unclosed.items])
+        _give_up(stack)
     return stack[0].items
+
+
+def _give_up(stack: list[Group]) -> None:
+    """The innermost group is never closed, so its items belong to the one around it."""
+    unclosed = stack.pop()
+    opening = "{" if unclosed.text == "{}" else rf"\begin{{{unclosed.text}}}"
+    stack[-1].items.extend([Atom("{", opening, unclosed.line), *unclosed.items])
 
 
 def too_deep(line: int) -> NotationError:
