@@ -17,7 +17,7 @@ from exactmm.sampling import display
 from exactmm.sampling.bounds import Bounds
 from exactmm.sampling.design import Design, Sample
 from exactmm.sampling.estimator import Estimator, require_enumerable, require_match
-from exactmm.sampling.walsh import WalshExpansion, walsh
+from exactmm.sampling.walsh import WalshExpansion, tidy, walsh
 
 _FEW_VERTICES = 2**12
 MAX_VERTICES = 2**17
@@ -67,13 +67,13 @@ def bessel(design: Design, bounds: Bounds, estimator: Estimator | None = None) -
     parts = _expansions(design, bounds, estimator or Estimator.difference(design, bounds))
 
     def mean(values: Mapping[Sample, Expr]) -> Expr:
-        return sympy.factor(sympy.Add(*(design.samples[s] * value for s, value in values.items())))
+        return tidy(sympy.Add(*(design.samples[s] * value for s, value in values.items())))
 
     products = [
         mean({s: part[(i,)] for s, part in parts.items() if i in s})
         for i in range(1, design.units + 1)
     ]
-    t = [sympy.factor(x / pi) if pi != 0 else x for x, pi in zip(products, design.pi, strict=True)]
+    t = [tidy(x / pi) if pi != 0 else x for x, pi in zip(products, design.pi, strict=True)]
     residual = {
         s: WalshExpansion({**d.coefficients, **{(i,): d[(i,)] - t[i - 1] for i in s}}, bounds.signs)
         for s, d in parts.items()
@@ -82,7 +82,7 @@ def bessel(design: Design, bounds: Bounds, estimator: Estimator | None = None) -
     if sympy.cancel(norm - gap - sum(a * b for a, b in zip(t, products, strict=True))) != 0:
         raise InternalError("the projection does not satisfy Bessel's identity")
     errors = (r * (r - 2 * x) for r, x in zip(bounds.radii, products, strict=True))
-    return Projection(tuple(t), residual, norm, gap, sympy.factor(norm + sum(errors)))
+    return Projection(tuple(t), residual, norm, gap, tidy(norm + sum(errors)))
 
 
 def _expansions(

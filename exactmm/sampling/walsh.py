@@ -40,7 +40,7 @@ class WalshExpansion:
             collected[subset] = collected.get(subset, 0) + expression(value, "a coefficient")
         ordered = sorted(collected, key=lambda subset: (len(subset), subset))
         self.coefficients: Mapping[Sample, Expr] = MappingProxyType(
-            {subset: c for subset in ordered if (c := _tidy(collected[subset])) != 0}
+            {subset: c for subset in ordered if (c := tidy(collected[subset])) != 0}
         )
 
     def __getitem__(self, subset: Iterable[int]) -> Expr:
@@ -59,7 +59,7 @@ class WalshExpansion:
         """The inverse transform: the function's value at each vertex."""
         vertices = _vertices(len(self.signs))
         values = _butterfly([self[_negative(vertex)] for vertex in vertices])
-        return {v: _tidy(to_sympy(value)) for v, value in zip(vertices, values, strict=True)}
+        return {v: tidy(to_sympy(value)) for v, value in zip(vertices, values, strict=True)}
 
     @property
     def mean_square(self) -> Expr:
@@ -128,5 +128,6 @@ def _butterfly(values: Sequence[object]) -> Sequence[Number]:
     return level
 
 
-def _tidy(value: Expr) -> Expr:
-    return value if value.is_Rational else sympy.factor(value)
+def tidy(value: Expr) -> Expr:
+    """Factored if it has symbols. To factor a sum of square roots is slow, and shows nothing."""
+    return sympy.factor(value) if value.free_symbols else sympy.expand(value)
