@@ -32,7 +32,7 @@ def links(
             scope.convention(f"{x}_i is read as the value {x.upper()}_i of a sampled unit")
         found = claims(written, scope)
     elif letters and any(isinstance(x, Member) for each in found for x in each.relation.walk()):
-        scope.doubt(f"{letters[0]}_i and {letters[0].upper()}_i are read as unrelated; use let")
+        scope.unless_drawn(f"{letters[0]}_i and {letters[0].upper()}_i are read as unrelated")
     _doubt_setting(written, found, assumptions, scope)
     notes = scope.notes
     choices = [choice for choice in notes.choices if choice != SQUARE_OUTSIDE]

@@ -314,7 +314,7 @@ def _check_is_random(head: Tree, operands: list[Term], scope: Scope) -> None:
             cause = "an outcome is fixed: draws and models are not part of the notation"
             if scope.notes.has_numbered_sample and scope.sampled.intersection(operand.units):
                 raise Unsettled(cause)
-            scope.doubt(cause)
+            scope.unless_drawn(cause)
 
 
 def _has_loose_outcome(operand: Term, scope: Scope) -> bool:

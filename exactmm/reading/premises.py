@@ -26,7 +26,7 @@ from exactmm.reading.vocabulary import Vocabulary
 
 
 def with_premises(found: Sequence[Chain], scope: Scope) -> list[Chain]:
-    """``n = N ⇒ V = 0`` makes two claims, but the first may only name the case of the second."""
+    """``V = 0, n = N`` makes two claims, but one may only name the case of the other."""
     chains = list(found)
     for k in range(1, len(chains)):
         for own, other in _roles(chains[k].joint, k):
@@ -43,7 +43,7 @@ def with_premises(found: Sequence[Chain], scope: Scope) -> list[Chain]:
 def _roles(joint: Joint, k: int) -> list[tuple[int, int]]:
     """Which of two neighbours could be the premise of the other."""
     first, second = (k - 1, k), (k, k - 1)
-    return {"": [], "so": [first], "if": [second]}.get(joint, [first, second])
+    return {"": [], "so": [], "if": [second]}.get(joint, [first, second])
 
 
 def _as_relation(chain: Chain) -> Infix | None:

@@ -161,16 +161,10 @@ def bound_letters(found: Range, signs: int, scope: Scope) -> tuple[str, ...]:
         if len(letters) < signs:
             letters.append(letter)
         elif letter not in scope.elsewhere:
-            letters += [letter] * (signs > 1 or _binds_too(letter, found, scope))
+            letters.append(letter)
+            if signs == 1:
+                scope.convention(f"the sum over {quoted(found.conditions[-1])} binds {letter} too")
     return tuple(letters)
-
-
-def _binds_too(letter: str, found: Range, scope: Scope) -> bool:
-    convention = f"the sum over {quoted(found.conditions[-1])} binds {letter} too"
-    if scope.expanding or not any(map(_unequal, found.conditions)):
-        scope.convention(convention)
-        return True
-    return scope.prefers(convention, f"add ∀{letter} if it is free")
 
 
 def restrictions(found: Range, letters: tuple[str, ...], scope: Scope) -> list[Formula]:

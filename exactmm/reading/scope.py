@@ -127,6 +127,13 @@ class Scope:
     def doubt(self, cause: str) -> None:
         self.notes.doubts[cause] = None
 
+    def unless_drawn(self, convention: str) -> None:
+        """A reading that is in doubt only where the document numbers the units of its sample."""
+        if self.notes.has_numbered_sample or self.vocabulary.numbers_sample:
+            self.doubt(convention)
+        else:
+            self.convention(convention)
+
     def prefers(self, convention: str, cure: str) -> bool:
         """Whether to follow the convention here, as the first reading of a link always does."""
         self.notes.choices[choice := Choice(convention, cure)] = None

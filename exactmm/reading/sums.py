@@ -127,9 +127,7 @@ def _implied_letters(
     """The next unbound index letters of the body, and stand-ins if it has too few."""
     free = [letter for letter in free_letters(body, scope) if letter not in named]
     if len(free) > count and not adjacent and not big_operator(body[0]) and not scope.expanding:
-        convention = f"a sum with no index binds {free[0]}, the first index of its body"
-        if not scope.prefers(convention, "give the sum its index"):
-            free.reverse()
+        scope.convention(f"a sum with no index binds {free[0]}, the first index of its body")
     if not free and not named and not adjacent and scope.indices:
         free = free_letters(
             body,
@@ -159,9 +157,7 @@ def _where(
     ):
         where += [Member(scope.indices[letter]) for letter in letters]
     if "h" in letters and found.top is None and not found.conditions:
-        scope.doubt(
-            "h may number strata, and is read as a unit; strata are not part of the notation"
-        )
+        scope.convention("h is read as a unit, since strata are not part of the notation")
     return conjuncts(all_of(where))
 
 

@@ -264,7 +264,8 @@ def _doubt_constant(head: Tree, name: Name, exponent: Tree | None, scope: Scope)
         if name.below and len(entry.name.below) == len(name.below) and numbered:
             scope.doubt(f"{quoted(entry.name.tree)} is defined, but {shown} is read as arbitrary")
         if not name.below and entry.slots and not entry.name.above:
-            scope.doubt(f"{shown} is read as a number, though {quoted(entry.name.tree)} is defined")
+            indexed = quoted(entry.name.tree)
+            scope.convention(f"{shown} is read as a number, though {indexed} is defined")
         if not name.labels and not entry.name.labels and entry.arguments:
             scope.doubt(f"{shown} is read as a number, though it is defined as a function")
 

@@ -6,8 +6,16 @@ from functools import cached_property
 
 from exactmm.logic.terms import DesignClass
 from exactmm.notation import Tree
-from exactmm.notation.syntax import Letter
-from exactmm.reading.names import OUTCOME, PI, Name, indexed_letters, is_index_letter, name_of
+from exactmm.notation.syntax import Letter, Mark, Scripted
+from exactmm.reading.names import (
+    OUTCOME,
+    PI,
+    SAMPLE_SIZE,
+    Name,
+    indexed_letters,
+    is_index_letter,
+    name_of,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +66,13 @@ class Vocabulary:
     @property
     def has_fixed_size(self) -> bool:
         return self.design in (DesignClass.FIXED_SIZE, DesignClass.SRS)
+
+    @cached_property
+    def numbers_sample(self) -> bool:
+        """Whether a definition sums from 1 to n, so that y_i may be the value of the i-th draw."""
+        nodes = (node for entry in self.entries if entry.body for node in entry.body.walk())
+        sums = (node for node in nodes if isinstance(node, Scripted) and node.base == Mark(r"\sum"))
+        return any(node.above == SAMPLE_SIZE for node in sums)
 
     def is_arbitrary(self, name: Name) -> bool:
         return (name.family, len(name.below)) in self.arbitrary
