@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from exactmm.budget import Budget
+from exactmm.checking.evident import is_evident
 from exactmm.checking.limits import DEFAULT_MAX_N
 from exactmm.checking.results import Case, Result
 from exactmm.checking.verdicts import Verdict
@@ -38,7 +39,7 @@ def settle(
     if proof is None and claim.hypotheses and is_contradictory(claim, budget.share(_GLANCE_SHARE)):
         return Result(Verdict.UNDECIDED, design=claim.design, message=CONTRADICTION)
     proof, finding = _both_engines(guarded, max_n, budget, estimators, proof)
-    stated = (show(need) for need in needs if need not in claim.hypotheses)
+    stated = (show(need) for need in needs if need not in claim.hypotheses and not is_evident(need))
     result = Result(Verdict.UNDECIDED, design=claim.design, provided=tuple(dict.fromkeys(stated)))
     if finding.counterexample:
         if proof.proved:

@@ -203,7 +203,7 @@ def _nested(
         if operation in ("min", "max") and own != TRUE:
             if position and any(isinstance(node, Before) for node in own.walk()):
                 raise Unsettled(f"a {operation}imum over ordered pairs is not read; use i ≠ j")
-            scope.convention(f"a {operation}imum over no units is 0")
+            scope.convention(f"cases in which a {operation}imum has no units are left out")
         if operation == "sum":
             body = Sum(unit(index), own, body)
         else:

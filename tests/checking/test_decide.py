@@ -160,3 +160,18 @@ def test_an_undefined_letter_inside_a_mean_is_tried_as_the_indicator():
     result = exactmm.check(r"V(\sum_i Z_i y_i) = \sum_{i,j} \Delta_{ij} y_i y_j")
     assert result.hints == ("holds if Z_i is the inclusion indicator I_i",)
     assert not any("indicator" in hint for hint in exactmm.check(r"E[Z_i] = 2\pi_i").hints)
+
+
+@pytest.mark.parametrize(
+    ("term", "provided"),
+    [
+        ("1/(N+1)", ()),
+        (r"E\sqrt{|S|}", ()),
+        ("1/(x^2+1)", ()),
+        ("1/(N-1)", ("N − 1 ≠ 0",)),
+        ("E[1/|S|]", ("|S| ≠ 0",)),
+        (r"1/(x^2+\pi_{ij})", ("x² + π_ij ≠ 0 for i ≠ j",)),
+    ],
+)
+def test_only_a_proviso_that_can_fail_is_listed(term, provided):
+    assert exactmm.check(f"{term} = {term}").provided == provided
