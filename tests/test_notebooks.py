@@ -60,7 +60,7 @@ def test_it_is_stored_with_clean_outputs(path):
     outputs = [output for cell in code for output in cell["outputs"]]
     assert any("image/png" in output.get("data", {}) for output in outputs)
     assert not [out for out in outputs if "traceback" in out or out.get("name") == "stderr"]
-    assert not re.search(r"site-packages|\.py\b| at 0x", path.read_text("utf-8"))
+    assert not re.search(r"site-packages|\.py\b| at 0x", json.dumps(outputs))
     assert path.stat().st_size < 200_000
 
 
