@@ -132,7 +132,7 @@ def test_every_shared_case_gets_the_right_answer(shared, cli, tmp_path):
     for k, case in enumerate(cases):
         own = (each for each in results if each["file"] == str(tmp_path / f"{k}.tex"))
         verdict = weakest(Verdict(each["verdict"]) for each in own)
-        assert verdict.holds if case["holds"] else verdict == "refuted", case
+        assert verdict == ("proved" if case["holds"] else "refuted"), case
 
 
 def test_a_bound_that_fails_only_in_an_extreme_world_of_seven_units_is_refuted():
