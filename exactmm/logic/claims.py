@@ -93,7 +93,7 @@ def _needs(node: Node) -> Iterator[Relation]:
         case Power(base, Number(exponent)) if exponent < 0:
             yield from (Relation(factor, "!=", ZERO) for factor in _doubtful_factors(base))
         case Apply("sqrt" | "factorial" | "binomial", (argument, *_)):
-            if not _is_positive(argument):
+            if not is_positive(argument):
                 yield Relation(argument, ">=", ZERO)
 
 
@@ -108,11 +108,11 @@ def _doubtful_factors(denominator: Term) -> Iterator[Term]:
                 yield from _doubtful_factors(base)
         case Number(value) if value:
             pass
-        case _ if not _is_positive(denominator):
+        case _ if not is_positive(denominator):
             yield denominator
 
 
-def _is_positive(term: Term) -> bool:
+def is_positive(term: Term) -> bool:
     match term:
         case Number(value):
             return value > 0

@@ -3,24 +3,20 @@
 import re
 
 from exactmm.notation.alphabet import ACCENTS, FONTS
+from exactmm.notation.words import word_set
 
-
-def _set(names: str) -> frozenset[str]:
-    return frozenset(names.split())
-
-
-SPACES = _set(r"\, \; \: \> ~ \thinspace \medspace \thickspace \enspace \space") | {"\\ "}
-GAPS = _set(r"\quad \qquad \hfill \eqno \leqno")
-KERNS = _set(r"\kern \mkern \hskip \mskip")
+SPACES = word_set(r"\, \; \: \> ~ \thinspace \medspace \thickspace \enspace \space") | {"\\ "}
+GAPS = word_set(r"\quad \qquad \hfill \eqno \leqno")
+KERNS = word_set(r"\kern \mkern \hskip \mskip")
 DIMENSION = re.compile(r" ?-?[\d.]+ ?[a-z]{2}")
 # Beamer's commands, which may name their slides as in \onslide<2->.
-OVERLAYS = _set(r"\alert \structure \onslide \uncover \visible \only \pause")
+OVERLAYS = word_set(r"\alert \structure \onslide \uncover \visible \only \pause")
 SLIDES = re.compile(r"<[\d+.,() -]+>")
 # Signs that stretch under a note, and the plain ones that they stand for.
 STRETCHED = {r"\xlongequal": "=", r"\xrightarrow": r"\to", r"\xRightarrow": r"\Rightarrow"}
 REMARKS = {r"\because": "because", r"\leftarrow": "from", r"\longleftarrow": "from"}
 SIZES = re.compile(r"\\(left|right|middle|[bB]igg?[lrm]?)")
-SILENT = _set(r"""
+SILENT = word_set(r"""
     \! \limits \nolimits \displaystyle \textstyle \scriptstyle \scriptscriptstyle \nonumber \notag
     \relax \allowbreak \displaybreak \strut \mathstrut \negthinspace \qedhere \qed \square \Box
     \blacksquare \hline \tiny \scriptsize \footnotesize \small \normalsize \large
@@ -28,18 +24,20 @@ SILENT = _set(r"""
     \boldmath \unboldmath \nobreak \hfil \negmedspace \negthickspace \medskip \smallskip \bigskip
     \diamond \diamondsuit \lozenge \blacklozenge \triangleright \blacktriangleright \clubsuit
 """) | {" ", "\u200b", "\u2061", "\u2062", "\ufeff"}
-DROPS_ARGUMENT = _set(r"""
+DROPS_ARGUMENT = word_set(r"""
     \color \label \tag \phantom \hphantom \vphantom \vspace \textcolor \colorbox \cancelto \class
     \style \href \htmlClass \cssId \require \raisebox \footnote \scalebox \noalign \mspace
 """)
-KEEPS_ARGUMENT = _set(r"""
+KEEPS_ARGUMENT = word_set(r"""
     \boxed \fbox \mathop \mathrel \mathbin \mathord \mathopen \mathclose \mathclap \mathllap
     \mathrlap \smash \ensuremath \cancel \bcancel \xcancel \lefteqn \shoveleft \shoveright
     \mathit \mathnormal \bbox \smashoperator \Aboxed \mathlarger \mathsmaller \framebox \hl
 """)
-ANNOTATED = _set(r"\underbrace \overbrace \underbracket \overbracket")
-UPRIGHT = _set(r"\mathrm \operatorname \mathsf \mathtt")
-TEXT = _set(r"\text \textrm \textnormal \textit \textbf \textsf \texttt \textup \mbox \hbox \emph")
+ANNOTATED = word_set(r"\underbrace \overbrace \underbracket \overbracket")
+UPRIGHT = word_set(r"\mathrm \operatorname \mathsf \mathtt")
+TEXT = word_set(
+    r"\text \textrm \textnormal \textit \textbf \textsf \texttt \textup \mbox \hbox \emph"
+)
 SWITCHES = {r"\rm": r"\mathrm", r"\sf": r"\mathrm", r"\bf": r"\mathbf", r"\cal": r"\mathcal"}
 INFIX = {r"\over": r"\frac", r"\choose": r"\binom"}
 TWO_ARGUMENTS = {r"\frac": "FRAC", r"\binom": "BINOM"}
@@ -51,8 +49,8 @@ BARS = {
     r"\rVert": ("RIGHT", r"\|"),
 }
 PLAIN = {"&": "AMP", "'": "PRIME", ".": "DOT"}
-ROWS = _set("aligned align split gathered gather alignedat alignat array eqnarray equation")
-TAKES_COLUMNS = _set("array subarray alignedat alignat")
+ROWS = word_set("aligned align split gathered gather alignedat alignat array eqnarray equation")
+TAKES_COLUMNS = word_set("array subarray alignedat alignat")
 
 
 def arity(text: str) -> int:

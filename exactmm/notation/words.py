@@ -3,14 +3,14 @@
 import re
 
 
-def _words(text: str) -> frozenset[str]:
+def word_set(text: str) -> frozenset[str]:
     return frozenset(text.split())
 
 
 # Words that are often typed without \text, between spaces.
-BARE_WORDS = _words("and if for where when with since so et si pour avec donc para con")
+BARE_WORDS = word_set("and if for where when with since so et si pour avec donc para con")
 # Names that are often typed without \operatorname, and would else be products of letters.
-SPELLED_NAMES = _words("""
+SPELLED_NAMES = word_set("""
     Var var VAR Cov cov COV Corr corr Cor Pr Prob MSE mse EQM RMSE Bias bias Biais biais deff
     fpc FPC Deff DEFF CV SE SD AV ICC SSB SSW SST SSE SSR SSTO MSB MSW
     min max sup inf log exp card Card
@@ -70,13 +70,13 @@ def has_n_units(text: str) -> bool:
     return bool(re.fullmatch(rf"\W*(if |si )?[sS] {size}\W*", " ".join(text.split())))
 
 
-_MEMBERSHIP = _words("""
+_MEMBERSHIP = word_set("""
     sample sampled selected select included drawn chosen s échantillon sélectionné sélectionnée
     sélectionnés sélectionnées tiré tirée tirés tirées échantillonné échantillonnée muestra
     seleccionado seleccionada amostra selecionada stichprobe campione
 """)
-_DENIAL = _words("not pas no não nicht non")
-_PADDING = _words("""
+_DENIAL = word_set("not pas no não nicht non")
+_PADDING = word_set("""
     if when both and the a unit units element elements individual individuals item is are in into to
     belongs belong of population th si et les ne unité unités élément éléments individu est sont
     dans à appartient ème el la elemento unidad está en pertenece se unidade na falls der ist

@@ -133,7 +133,9 @@ class Derivation:
         theorem = cut(local, (lemma for _, lemma in premises.values()))
         cited = (each for each in line.using if each.role != Role.SUPPOSITION)
         again = tuple(each for each in cited if each not in uses)
-        return Derived(read, theorem, tuple(uses), tuple(obligations), frozenset(gaps), "", again)
+        return Derived(
+            read, theorem, tuple(uses), tuple(obligations), frozenset(gaps), recomputes=again
+        )
 
     def _inferred(self, line: Line) -> Derived:
         assert line.by is not None

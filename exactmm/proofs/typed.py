@@ -81,7 +81,8 @@ class Comparison:
         around += (self.derivation[line].meaning.formula for line in self.standing)
         hypotheses = [*filter(self.examiner.can_tell, known), *around]
         searched = under(claim, hypotheses if converse else self._essential(hypotheses))
-        if refuted := self._refutation(searched, light=True):
+        consequences = dict(self._consequences(searched))
+        if refuted := self._refutation(consequences, light=True):
             return refuted
         if is_elementary(claim.formula):
             result = self.examiner.settle(under(claim, hypotheses))
@@ -89,7 +90,7 @@ class Comparison:
             result = self._reasoned(claim, known + around)
         if result.counterexample or result.verdict.meets(Verdict.VERIFIED):
             return result
-        return self._refutation(searched, light=False) or result
+        return self._refutation(consequences, light=False) or result
 
     def _essential(self, hypotheses: list[Formula]) -> Sequence[Formula]:
         """What the line supposes, if the kernel has derived all the rest from that.
@@ -101,8 +102,8 @@ class Comparison:
         derived = not self.line.over and not any(line.gaps for line in lines)
         return supposed if derived and all(map(self.examiner.can_tell, supposed)) else hypotheses
 
-    def _refutation(self, claim: Claim, light: bool) -> Result | None:
-        for consequence, message in dict(self._consequences(claim)).items():
+    def _refutation(self, consequences: Mapping[Claim, str], light: bool) -> Result | None:
+        for consequence, message in consequences.items():
             if (result := self.examiner.search(consequence, light)).counterexample:
                 return replace(result, message=message)
         return None

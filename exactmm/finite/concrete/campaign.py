@@ -112,19 +112,24 @@ class Campaign:
                 # Hard hypotheses are met most easily on the smallest population.
                 survey(self.trial.least_size, 8, 30_000)
                 return
-            for size in () if light or self._equation else SMALL_EXTREME_SIZES:
-                self.search.sweep(size, 12_000)
+            if not light:
+                self._sweep(SMALL_EXTREME_SIZES)
             for size in self._aim:
                 survey(size, max(count, min(size, 12)), 10_000 if light else 60_000)
-            for size in () if light else sorted({*USUAL_SIZES[3:], self.trial.least_size + 2}):
+            if light:
+                return
+            for size in sorted({*USUAL_SIZES[3:], self.trial.least_size + 2}):
                 # One size gets enough draws to meet every sample size.
                 survey(size, *((max(count, size), 8000) if size == 7 else (count, 1500)))
-            for size in (
-                () if light or self._equation else (*EXTREME_SIZES, *self._suggested_sizes())
-            ):
-                self.search.sweep(size, 12_000)
-            for size in () if light else self._suggested_sizes():
+            suggested = self._suggested_sizes()
+            self._sweep((*EXTREME_SIZES, *suggested))
+            for size in suggested:
                 survey(size, 2 * count, 4000)
+
+    def _sweep(self, sizes: Sequence[int]) -> None:
+        """Extreme worlds, for an inequality. A false equation fails in almost any world."""
+        for size in () if self._equation else sizes:
+            self.search.sweep(size, 12_000)
 
     def scrutinise(self, budget: Budget, suspect: int) -> None:
         """Many instances, on the boundaries too; most of them of the size that is suspect."""

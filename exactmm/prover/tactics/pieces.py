@@ -6,7 +6,6 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
-from itertools import cycle
 
 from exactmm.budget import Budget
 from exactmm.logic.terms import (
@@ -48,7 +47,6 @@ NEGATION: dict[Operator, Operator] = {
     ">": "<=",
     ">=": "<",
 }
-STEPS_BETWEEN_CHECKS = 8
 _NOTHING: frozenset[Variable] = frozenset()
 
 
@@ -59,8 +57,7 @@ class Algebra:
         self.design = design
         self.budget = budget
         self.solutions: dict[Hashable, dict[int, Fraction] | None] = {}
-        self.pause = _now_and_then(budget)
-        self._form = NormalForm(Case(design), self.pause)
+        self._form = NormalForm(Case(design), self.budget.check)
         self._values: dict[Term, Polynomial] = {}
 
     def expand(self, term: Term) -> Polynomial:
@@ -71,7 +68,7 @@ class Algebra:
     def _expanded(self, term: Term) -> Polynomial:
         if isinstance(term, Multiply):
             # Most products are tried once and dropped, so they stay out of the kernel's memory.
-            self.pause()
+            self.budget.check()
             return product(map(self.expand, term.factors))
         try:
             return self._form.expand(term)
@@ -99,14 +96,8 @@ class Algebra:
             return theorem
         if known.operator in ("<", "<="):
             return self.restate(kernel.propositional(upright(known), theorem), goal)
-        restated = kernel.restate(theorem, upright(goal), self.design, self.pause)
+        restated = kernel.restate(theorem, upright(goal), self.design, self.budget.check)
         return kernel.propositional(goal, restated)
-
-
-def _now_and_then(budget: Budget) -> Callable[[], None]:
-    """Checks the budget at every few calls: to read the clock costs more than a small expansion."""
-    steps = cycle(range(STEPS_BETWEEN_CHECKS))
-    return lambda: None if next(steps) else budget.check()
 
 
 def upright(relation: Relation) -> Relation:

@@ -25,7 +25,7 @@ def stated_sizes(facts: Iterable[Theorem]) -> Iterator[int]:
 def at_size(goal: Relation, size: int, algebra: Algebra) -> Theorem:
     """A goal whose two sides are equal on this many units, with N = ``size`` as a hypothesis."""
     equation = Relation(goal.left, "=", goal.right)
-    equal = kernel.restate(trivial(), equation, algebra.design, algebra.pause, size)
+    equal = kernel.restate(trivial(), equation, algebra.design, algebra.budget.check, size)
     return kernel.propositional(goal, equal)
 
 
