@@ -11,9 +11,9 @@ from exactmm.checking.document import decide_readings, directives, read_blocks
 from exactmm.checking.limits import DEFAULT_MAX_N, DEFAULT_SECONDS, LARGEST_MAX_N
 from exactmm.checking.results import Case, Result
 from exactmm.checking.verdicts import Verdict
+from exactmm.documents import parse_document
 from exactmm.errors import InputError
 from exactmm.finite import Surd
-from exactmm.notation.documents import parse_document
 from exactmm.report.results_json import latex_name
 from exactmm.report.results_markdown import results_markdown
 from exactmm.report.results_terminal import plain, result_lines

@@ -9,8 +9,8 @@ import pytest
 
 from exactmm.checking.document import Reading, decide_readings, read_blocks
 from exactmm.checking.verdicts import Verdict
+from exactmm.documents import FORMATS, included_files, read_document
 from exactmm.errors import InputError
-from exactmm.notation.documents import FORMATS, included_files, read_document
 from exactmm.report.results_terminal import plain, result_lines
 
 

@@ -12,11 +12,7 @@ from exactmm.checking.limits import DEFAULT_MAX_N, DEFAULT_SECONDS
 from exactmm.checking.parallel import ordered_map
 from exactmm.checking.results import Passage, Result
 from exactmm.checking.verdicts import Verdict
-from exactmm.errors import InputError
-from exactmm.logic.claims import Claim
-from exactmm.logic.terms import ZERO, Relation
-from exactmm.notation import NotationError, Tree, parse
-from exactmm.notation.documents import (
+from exactmm.documents import (
     Block,
     Directive,
     Display,
@@ -26,6 +22,10 @@ from exactmm.notation.documents import (
     included_files,
     read_document,
 )
+from exactmm.errors import InputError
+from exactmm.logic.claims import Claim
+from exactmm.logic.terms import ZERO, Relation
+from exactmm.notation import NotationError, Tree, parse
 from exactmm.notation.source import Source
 from exactmm.notation.syntax import Unparsed
 from exactmm.reading import Context, Item, read_display, read_inline

@@ -38,7 +38,7 @@ def exit_code(verdicts: Iterable[Verdict], required: Verdict = Verdict.TESTED) -
 
 def refuse_to_overwrite(html: str | None, inputs: Iterable[str]) -> None:
     """Stop before the work if the report has no folder to go to, or would replace a document."""
-    from exactmm.notation.documents import FORMATS
+    from exactmm.documents import FORMATS
 
     if html is None:
         return

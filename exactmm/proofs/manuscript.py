@@ -7,8 +7,8 @@ from pathlib import Path
 
 from exactmm.checking.results import Passage, Result
 from exactmm.checking.verdicts import Verdict
+from exactmm.documents import Display, Gap, read_document
 from exactmm.errors import InputError
-from exactmm.notation.documents import Display, Gap, read_document
 from exactmm.notation.syntax import Unparsed
 from exactmm.proofs.alignment import align
 from exactmm.proofs.derivation import Derivation

@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
+from exactmm.documents.blocks import Blocks, Directive, Display, Environment, Gap, Inline
+from exactmm.documents.inclusion import Inclusions
+from exactmm.documents.macros import Macros
+from exactmm.documents.tokens import Token, Tokens, Unclosed, as_source, as_text
 from exactmm.errors import InputError
-from exactmm.notation.documents.blocks import Blocks, Directive, Display, Environment, Gap, Inline
-from exactmm.notation.documents.inclusion import Inclusions
-from exactmm.notation.documents.macros import Macros
-from exactmm.notation.documents.tokens import Token, Tokens, Unclosed, as_source, as_text
 from exactmm.notation.source import Source
 
 DIRECTIVE = re.compile(r"[%\s]*exactmm\s*:(.*)", re.DOTALL | re.IGNORECASE)

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from itertools import pairwise
 
+from exactmm.documents.tokens import Token, Tokens, as_text, tokenize
 from exactmm.errors import InputError
-from exactmm.notation.documents.tokens import Token, Tokens, as_text, tokenize
 
 MAX_MACRO_DEPTH = 100
 MAX_EXPANDED_TOKENS = 1_000_000

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 from markdown_it import MarkdownIt
 
-from exactmm.notation.documents.blocks import Gap
-from exactmm.notation.documents.escapes import unescaped
-from exactmm.notation.documents.header import read_header
-from exactmm.notation.documents.latex import PROSE, LatexReader
-from exactmm.notation.documents.tokens import Token, Tokens
+from exactmm.documents.blocks import Gap
+from exactmm.documents.escapes import unescaped
+from exactmm.documents.header import read_header
+from exactmm.documents.latex import PROSE, LatexReader
+from exactmm.documents.tokens import Token, Tokens
 from exactmm.notation.source import Source
 
 _MAX_QUOTE_DEPTH = 20

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import yaml
 
-from exactmm.notation.documents.latex import LatexReader
+from exactmm.documents.latex import LatexReader
 from exactmm.notation.source import Source
 
 _HEADER = re.compile(r"\s*^---[ \t]*\n(?=\s*[\w\"'#-])(.*?\n)(?:---|\.\.\.)[ \t]*$", re.S | re.M)

@@ -6,13 +6,13 @@ import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+from exactmm.documents.blocks import Block, Directive, Display, Environment, Gap, Inline
+from exactmm.documents.inclusion import MAX_TEXT_BYTES, Inclusions
+from exactmm.documents.latex import LatexReader
+from exactmm.documents.markdown import read_markdown
+from exactmm.documents.notebook import MAX_NOTEBOOK_BYTES, read_notebook
 from exactmm.errors import InputError
 from exactmm.files import decode, read_bytes
-from exactmm.notation.documents.blocks import Block, Directive, Display, Environment, Gap, Inline
-from exactmm.notation.documents.inclusion import MAX_TEXT_BYTES, Inclusions
-from exactmm.notation.documents.latex import LatexReader
-from exactmm.notation.documents.markdown import read_markdown
-from exactmm.notation.documents.notebook import MAX_NOTEBOOK_BYTES, read_notebook
 from exactmm.notation.source import Source
 
 __all__ = [

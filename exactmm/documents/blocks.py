@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, replace
 
-from exactmm.notation.documents.sentence import Sentence
+from exactmm.documents.sentence import Sentence
 from exactmm.notation.source import Source
 
 

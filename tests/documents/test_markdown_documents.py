@@ -3,8 +3,7 @@ import json
 
 import pytest
 
-from exactmm.errors import InputError
-from exactmm.notation.documents import (
+from exactmm.documents import (
     Directive,
     Display,
     Gap,
@@ -12,6 +11,7 @@ from exactmm.notation.documents import (
     parse_document,
     read_document,
 )
+from exactmm.errors import InputError
 
 
 def found(text, kind=Display, name="notes.md"):

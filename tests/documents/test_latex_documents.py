@@ -2,8 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from exactmm.errors import InputError
-from exactmm.notation.documents import (
+from exactmm.documents import (
     Directive,
     Display,
     Gap,
@@ -12,6 +11,7 @@ from exactmm.notation.documents import (
     parse_document,
     read_document,
 )
+from exactmm.errors import InputError
 
 
 def squeezed(blocks, kind=Display):

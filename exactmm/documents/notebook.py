@@ -8,10 +8,10 @@ from json.decoder import scanstring  # type: ignore[attr-defined]
 from json.scanner import py_make_scanner  # type: ignore[attr-defined]
 from typing import Any
 
+from exactmm.documents.inclusion import MAX_TEXT_BYTES
+from exactmm.documents.latex import LatexReader
+from exactmm.documents.markdown import read_markdown
 from exactmm.errors import InputError
-from exactmm.notation.documents.inclusion import MAX_TEXT_BYTES
-from exactmm.notation.documents.latex import LatexReader
-from exactmm.notation.documents.markdown import read_markdown
 from exactmm.notation.source import Source
 
 MAX_NOTEBOOK_BYTES = 64 * 2**20
