@@ -72,6 +72,7 @@ def read_files(paths: Sequence[str], given: Sequence[str]) -> list[Reading]:
 
 def read_blocks(blocks: Sequence[Block]) -> Iterator[Reading]:
     """Each passage that has something to report. ``reset`` keeps what was given from outside."""
+    blocks = [each for each in blocks if isinstance(each, Display | Inline | Directive | Gap)]
     context = start = Context()
     skipping = False
     for k, block in enumerate(blocks):

@@ -1,4 +1,4 @@
-"""From a LaTeX, Markdown or notebook file to its displays, inline formulas and directives."""
+"""From a LaTeX, Markdown or notebook file to its headings, prose, formulas and directives."""
 
 import os
 import re
@@ -6,7 +6,17 @@ import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from exactmm.documents.blocks import Block, Directive, Display, Environment, Gap, Inline
+from exactmm.documents.blocks import (
+    Block,
+    Directive,
+    Display,
+    Environment,
+    Gap,
+    Heading,
+    Inline,
+    Prose,
+    Reference,
+)
 from exactmm.documents.inclusion import MAX_TEXT_BYTES, Inclusions
 from exactmm.documents.latex import LatexReader
 from exactmm.documents.markdown import read_markdown
@@ -22,7 +32,10 @@ __all__ = [
     "Display",
     "Environment",
     "Gap",
+    "Heading",
     "Inline",
+    "Prose",
+    "Reference",
     "documents_in",
     "included_files",
     "parse_document",
@@ -58,7 +71,7 @@ def documents_in(path: str) -> list[str]:
 
 def included_files(blocks: Iterable[Block], path: str | Path) -> set[Path]:
     """The other files that these blocks of a document came from."""
-    names = {b.source.file if isinstance(b, Display | Inline) else b.file for b in blocks}
+    names = {block.file for block in blocks}
     return {Path(name).resolve() for name in names} - {Path(path).resolve()}
 
 
@@ -84,7 +97,7 @@ def parse_document(text: str, name: str, given: Sequence[str] = ()) -> list[Bloc
 
     The ``given`` directives come first, and may use the document's macros.
 
-    >>> [display] = parse_document(r"\\def\\E{\\mathbb{E}} \\[ \\E[I_i] = \\pi_i \\]", "notes.tex")
+    >>> _, display = parse_document(r"\\def\\E{\\mathbb{E}} \\[ \\E[I_i] = \\pi_i \\]", "notes.tex")
     >>> print(display.source.text.strip())
     \\mathbb{E}[I_i] = \\pi_i
     """
@@ -102,7 +115,7 @@ def parse_document(text: str, name: str, given: Sequence[str] = ()) -> list[Bloc
     except RecursionError:
         raise InputError("nests text within formulas too deeply to be read", name) from None
     preface = [Directive(latex.expanded(each, name, 1), name, 0) for each in given]
-    return [*preface, *latex.blocks.found]
+    return [*preface, *latex.blocks.finished()]
 
 
 def _guess_format(text: str) -> str:

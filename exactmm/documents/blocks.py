@@ -1,15 +1,13 @@
-"""What a document is made of, as far as its mathematics goes."""
+"""What a document is made of: headings, running text, formulas and directives."""
 
-import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
-from exactmm.documents.sentence import Sentence
 from exactmm.notation.source import Source
 
 
 @dataclass(frozen=True)
 class Environment:
-    """A theorem-like or proof environment. ``name`` is its heading in lower case."""
+    """A theorem, a proof, the abstract or the like. ``name`` is its heading in lower case."""
 
     name: str
     file: str
@@ -32,6 +30,10 @@ class Display:
     cell: int | None = None
     suppositions: tuple[Source, ...] = ()
 
+    @property
+    def file(self) -> str:
+        return self.source.file
+
 
 @dataclass(frozen=True)
 class Inline:
@@ -43,6 +45,16 @@ class Inline:
     source: Source
     explains: bool = False
     supposed: bool = False
+    environments: tuple[Environment, ...] = ()
+    cell: int | None = None
+
+    @property
+    def file(self) -> str:
+        return self.source.file
+
+    @property
+    def line(self) -> int:
+        return self.source.line
 
 
 @dataclass(frozen=True)
@@ -63,49 +75,40 @@ class Gap:
     line: int
 
 
-Block = Display | Inline | Directive | Gap
+@dataclass(frozen=True)
+class Heading:
+    """The smaller the ``level``, the larger the unit. Formulas in ``title`` keep their dollars."""
 
-_EXPLANATION = re.compile(
-    r"[\s,.;]*(where|here|in which|with|où|avec|donde|con|onde|wobei)\b", re.IGNORECASE
-)
-_END_OF_SENTENCE = re.compile(r"[.;](\s|$)|\n\s*\n")
-_LONGEST_EXPLANATION = 200
+    title: str
+    level: int
+    file: str
+    line: int
 
 
-class Blocks:
-    """The blocks found so far, and the prose since the last display."""
+@dataclass(frozen=True)
+class Prose:
+    """A run of words without markup, within one paragraph, list item or row of a table.
 
-    def __init__(self) -> None:
-        self.found: list[Block] = []
-        self.cell: int | None = None
-        self._prose: list[str] | None = None
-        self._sentence = Sentence()
+    Each newline in ``text`` advances ``line`` by one, and " | " divides the cells of a row.
+    The text is empty where a paragraph starts with a formula or a reference.
+    """
 
-    def prose(self, text: str) -> None:
-        self._sentence.read(text)
-        if self._prose is not None:
-            self._prose.append(text)
+    text: str
+    file: str
+    line: int
+    opens_paragraph: bool = False
+    environments: tuple[Environment, ...] = ()
 
-    def add(self, block: Block) -> None:
-        if isinstance(block, Inline) and self._sentence.supposes(block.source):
-            block = replace(block, supposed=True)
-            if (k := self._sentence.display) is not None and isinstance(
-                x := self.found[k], Display
-            ):
-                self.found[k] = replace(x, suppositions=(*x.suppositions, block.source))
-        if isinstance(block, Display):
-            supposed = self._sentence.displayed(block.source, len(self.found))
-            block, self._prose = replace(block, cell=self.cell, suppositions=supposed), []
-        elif isinstance(block, Inline) and self._in_explanation():
-            block = replace(block, explains=True)
-            self.prose(block.source.text.rstrip()[-1])
-        else:
-            self._prose = None
-        self.found.append(block)
 
-    def _in_explanation(self) -> bool:
-        if self._prose is None or len(self._prose) > _LONGEST_EXPLANATION:
-            return False
-        prose = "".join(self._prose)
-        opening = _EXPLANATION.match(prose)
-        return opening is not None and not _END_OF_SENTENCE.search(prose, opening.end())
+@dataclass(frozen=True)
+class Reference:
+    """A use of a label, or with ``is_citation`` of a key in the bibliography."""
+
+    label: str
+    file: str
+    line: int
+    environments: tuple[Environment, ...] = ()
+    is_citation: bool = False
+
+
+Block = Display | Inline | Directive | Gap | Heading | Prose | Reference

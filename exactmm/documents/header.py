@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import yaml
 
+from exactmm.documents.blocks import Heading
 from exactmm.documents.latex import LatexReader
 from exactmm.notation.source import Source
 
@@ -26,6 +27,8 @@ def read_header(source: Source, latex: LatexReader) -> int:
         entries = [(("",), header[1], 0)]
     for keys, value, row in entries:
         line = first + row
+        if keys == ("title",):
+            latex.blocks.add(Heading(value, 0, source.file, line))
         if keys[-1] in _FILE_KEYS and (path := latex.inclusions.find(value)):
             with latex.inclusions.reading(path, source.file, line) as included:
                 latex.definitions(included)

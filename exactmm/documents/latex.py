@@ -4,9 +4,11 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from exactmm.documents.blocks import Blocks, Directive, Display, Environment, Gap, Inline
+from exactmm.documents import typography
+from exactmm.documents.blocks import Directive, Display, Environment, Gap, Inline, Reference
 from exactmm.documents.inclusion import Inclusions
 from exactmm.documents.macros import Macros
+from exactmm.documents.outline import Outline
 from exactmm.documents.tokens import Token, Tokens, Unclosed, as_source, as_text
 from exactmm.errors import InputError
 from exactmm.notation.source import Source
@@ -22,13 +24,25 @@ _DISPLAYS = dict.fromkeys(
 ) | dict.fromkeys(("alignat", "xalignat", "IEEEeqnarray", "empheq"), 1)
 _VERBATIM = {"verbatim", "Verbatim", "lstlisting", "minted", "comment", "alltt", "filecontents"}
 _VERBATIM |= {"Highlighting", "Sinput", "Soutput", "CodeInput", "CodeOutput"}
-_THEOREMS = ("theorem", "proposition", "lemma", "corollary", "definition", "remark", "proof")
+_THEOREMS: tuple[str, ...] = (
+    "theorem",
+    "proposition",
+    "lemma",
+    "corollary",
+    "definition",
+    "remark",
+    "proof",
+)
+_THEOREMS += ("abstract", "example", "assumption", "claim", "conjecture", "exercise", "solution")
 # These come with TeX, and hold nothing that a formula depends on.
 _STANDARD_INPUTS = {"glyphtounicode", "xy", "xypic", "epsf", "amssym", "amssym.def", "binhex"}
 
 _LONGEST_VAIN_SEARCH = 500_000
 
-_PLAIN_TEXT = re.compile(r"[^\\%$]+")
+_PLAIN_TEXT = re.compile(r"[^\\%$~&{}]+")
+_CITATION = re.compile(r"\\(?!no)[A-Za-z]*[Cc]ite[a-z]*")
+_OVERLAY = re.compile(r"<[^<>$\n]*>")
+_END_OF_HEADING = r"\end{@heading}"
 _VERB = re.compile(r"\*?(?:\[[^]\n]*\])?(?:\{[^}\n]*\}|(\S).*?\1)")
 _FILE_NAME = re.compile(r"[ \t]+[^\s{}\\%]+")
 _BOOKDOWN_LABEL = re.compile(r"\\#([\w:./-]+)\)")
@@ -39,11 +53,11 @@ class LatexReader:
     """Reads LaTeX into ``blocks``. Markdown hands its pieces of LaTeX to the same reader."""
 
     def __init__(self, inclusions: Inclusions) -> None:
-        self.blocks = Blocks()
+        self.blocks = Outline()
         self.macros = Macros()
         self.inclusions = inclusions
         self._theorems = {name: name for name in _THEOREMS}
-        self._environments: tuple[Environment, ...] = ()
+        self._tables = 0
         self._searched_in_vain = 0
 
     def read(self, source: Source) -> None:
@@ -52,7 +66,9 @@ class LatexReader:
             source = replace(source, text=text)
         stream = Tokens(source)
         while stream.offset < len(source.text):
-            self.blocks.prose(stream.skip(_PLAIN_TEXT))
+            start = stream.offset
+            self.blocks.clauses.prose(stream.skip(_PLAIN_TEXT))
+            self.blocks.text(source, start, stream.offset)
             self.step(stream)
 
     def step(self, stream: Tokens) -> None:
@@ -96,7 +112,7 @@ class LatexReader:
             tokens = list(_on_one_row(tokens))
         source = as_source(tokens, file)
         if source.text.strip():
-            display = Display(source, opening.line, tuple(labels), self._environments)
+            display = Display(source, opening.line, tuple(labels))
             self.blocks.add(Inline(source) if inline else display)
 
     def backtrack(self, characters: int, file: str, line: int) -> None:
@@ -133,10 +149,7 @@ class LatexReader:
         elif token.text.startswith(r"\begin{"):
             self._begin(token, stream)
         elif token.text.startswith(r"\end{"):
-            if self._environments and self._environments[-1].name == self._theorems.get(_of(token)):
-                self._environments = self._environments[:-1]
-            elif _of(token) == "document":
-                stream.offset = len(stream.source.text)
+            self._end(token, stream)
         else:
             self._command(token, stream)
 
@@ -162,15 +175,47 @@ class LatexReader:
                 stream.optional()
                 self._theorems[name] = as_text(stream.argument()).lower()
             case r"\label":
-                self._label(as_text(stream.argument()))
+                self.blocks.label(as_text(stream.argument()))
             case r"\verb" | r"\lstinline" | r"\url" | r"\href" | r"\path":
                 stream.skip(_VERB)
             case r"\iffalse":
                 _skip_false_branch(stream)
             case r"\endinput":
                 stream.offset = len(stream.source.text)
-            case text if not token.is_word:
-                self.blocks.prose(text)
+            case _:
+                if not token.is_word:
+                    self.blocks.clauses.prose(token.text)
+                self._typeset(token, stream)
+
+    def _typeset(self, token: Token, stream: Tokens) -> None:
+        """A token that bears only on the running text."""
+        text, file, line = token.text, stream.source.file, token.line
+        if text in typography.HEADINGS:
+            _skip_options(stream)
+            self._heading(typography.HEADINGS[text], token, stream)
+        elif text in typography.REFERENCES or _CITATION.fullmatch(text):
+            _skip_options(stream)
+            for label in as_text(stream.argument()).split(","):
+                cites = text not in typography.REFERENCES
+                self.blocks.add(Reference(label.strip(), file, line, is_citation=cites))
+        elif text in typography.SILENT:
+            self.blocks.in_preamble |= text == r"\documentclass"
+            _skip_options(stream, typography.SILENT[text])
+        elif text in typography.ACCENTS:
+            letter = as_text(stream.argument()).lstrip("\\")
+            self.blocks.words(letter and letter + typography.ACCENTS[text], file, line)
+        elif (
+            text in (r"\item", r"\par") or token.is_blank_line or (text == "\\\\" and self._tables)
+        ):
+            stream.skip(_OVERLAY)
+            self.blocks.paragraph()
+        elif printed := typography.PRINTED.get(text, "" if text[0] == "\\" else text):
+            self.blocks.words(printed, file, line)
+
+    def _heading(self, level: int, token: Token, stream: Tokens) -> None:
+        title = stream.argument()
+        self.blocks.open_heading(level, stream.source.file, token.line)
+        stream.push([*title, token._replace(text=_END_OF_HEADING)])
 
     def _package(self, name: str, file: str, line: int) -> None:
         """Take the macros of a package that lies beside the document, and nothing else of it."""
@@ -201,18 +246,31 @@ class LatexReader:
         elif name in self._theorems:
             title = as_text(stream.optional() or ()) or None
             opened = Environment(self._theorems[name], stream.source.file, token.line, title)
-            self._environments += (opened,)
+            self.blocks.enter(opened)
+        elif name == "document":
+            self.blocks.in_preamble = False
+        elif name == "frame":
+            self.blocks.paragraph()
+            _skip_options(stream)
+            if stream.accept("{"):
+                stream.push([token._replace(text="{")])
+                self._heading(typography.HEADINGS[r"\frametitle"], token, stream)
+        elif name in typography.TABLES | typography.BOXES:
+            _skip_options(stream, (typography.TABLES | typography.BOXES)[name])
+            self._tables += name in typography.TABLES
+            self.blocks.paragraph()
 
-    def _label(self, label: str) -> None:
-        if self._environments and self._environments[-1].label is None:
-            *outer, inner = self._environments
-            before, self._environments = self._environments, (*outer, replace(inner, label=label))
-            found = self.blocks.found
-            for k in reversed(range(len(found))):
-                if isinstance(block := found[k], Display):
-                    if block.environments != before:
-                        break
-                    found[k] = replace(block, environments=self._environments)
+    def _end(self, token: Token, stream: Tokens) -> None:
+        name, around = _of(token), self.blocks.environments
+        if around and around[-1].name == self._theorems.get(name):
+            self.blocks.leave()
+        elif token.text == _END_OF_HEADING:
+            self.blocks.close_heading()
+        elif name == "document":
+            stream.offset = len(stream.source.text)
+        elif name in typography.TABLES:
+            self._tables = max(self._tables - 1, 0)
+            self.blocks.paragraph()
 
     def _formula(self, stream: Tokens, closing: str | None) -> tuple[list[Token], list[str]]:
         """The expanded tokens up to the closing delimiter, and the labels among them."""
@@ -255,6 +313,16 @@ def _skip_arguments(display: str, stream: Tokens) -> None:
     if display in ("empheq", "dmath"):
         stream.optional()
     for _ in range(_DISPLAYS[display]):
+        stream.argument()
+
+
+def _skip_options(stream: Tokens, arguments: int = 0) -> None:
+    """Pass over a star, a slide's overlay, the options in brackets, and this many arguments."""
+    stream.accept("*")
+    stream.skip(_OVERLAY)
+    while stream.optional() is not None:
+        pass
+    for _ in range(arguments):
         stream.argument()
 
 

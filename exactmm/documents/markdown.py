@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from markdown_it import MarkdownIt
 
-from exactmm.documents.blocks import Gap
+from exactmm.documents.blocks import Gap, Reference
 from exactmm.documents.escapes import unescaped
 from exactmm.documents.header import read_header
 from exactmm.documents.latex import PROSE, LatexReader
@@ -18,6 +18,12 @@ _MAX_QUOTE_DEPTH = 20
 _PIECE = re.compile(
     r"""
       ^(?P<quote>[ \t]*>.*(?:\n(?![ \t]*$).*)*)
+    | ^[ ]{0,3}(?P<heading>\#{1,6}[ \t].* | [^\s$\\>|<].*\n(?:={3,}|-{3,})[ \t]*$)
+    | ^(?P<item>[ \t]*(?:[-*+][ \t]|\d+[.)][ \t]|\|(?:[-:| \t]*$)?))
+    | \\@ref\((?P<reference>[^()\s]+)\)
+    | (?<!\w)@(?P<key>\w+(?:[-:.]\w+)*)
+    | (?P<markup>\*+|(?<![^\W_])_+|_+(?![^\W_])|\]\([^()\s$]*\)|[][]
+      | (?!<(?:pre|code|script|style)\b)</?\w[^<>$\n]*>|\{[\#.-][^{}$\n]*\})
     | <!--+(?P<comment>(?s:.*?))(?:--+>|\Z)
     | <(?P<tag>pre|code|script|style)\b(?s:.*?)(?:</(?P=tag)>|\Z)
     | \{\{<\s*include\s+"?(?P<include>[^"\s>]+)"?\s*>\}\}
@@ -29,12 +35,13 @@ _PIECE = re.compile(
       (?:(?<!\s)\$ | (?(price)(?!)|\$(?!\$)))(?!\d)
     | (?P<command>\\[A-Za-z])
     | \\.
-    | [^\n<{$`\\]+ | (?s:.)
+    | [^\n<{$`\\*_@\[\]]+ | \n\s*\n | (?s:.)
     """,
     re.VERBOSE | re.MULTILINE,
 )
 _BLANK_LINE = re.compile(r"\n\s*\n")
 _QUOTE_MARK = re.compile(r"(?m)^([ \t]*)>")
+_QUARTO_REFERENCE = re.compile(r"(?i)(eq|sec|thm|lem|cor|prp|cnj|def|exm|exr|fig|tbl)-")
 _QUARTO_LABEL = re.compile(r"[ \t]*\{#[^}\n]*\}")
 _CHILD = re.compile(r"""child\s*[=:]\s*["']?([^"'\s,}]+)""")
 # Pandoc's lists and footnotes and MkDocs's admonitions: what is indented under them is not code.
@@ -84,9 +91,29 @@ def _read_piece(source: Source, offset: int, latex: LatexReader, quotes: int) ->
             stream = Tokens(source, offset)
             latex.step(stream)
             return stream.offset
-        case None:
-            latex.blocks.prose(piece[0])
+        case "heading":
+            _read_heading(_part(source, *piece.span("heading")), latex)
+        case "reference" | "key" as group:
+            cites = group == "key" and not _QUARTO_REFERENCE.match(piece[group])
+            latex.blocks.add(Reference(piece[group], source.file, line, is_citation=cites))
+        case group:
+            latex.blocks.clauses.prose(piece[0])
+            if group == "item":
+                latex.blocks.paragraph()
+            elif group is None:
+                latex.blocks.text(source, offset + piece[0].startswith("\\"), piece.end())
     return piece.end()
+
+
+def _read_heading(heading: Source, latex: LatexReader) -> None:
+    title, _, rule = heading.text.partition("\n")
+    marks = len(title) - len(title.lstrip("#"))
+    latex.blocks.open_heading(marks or 1 + ("-" in rule), heading.file, heading.line)
+    words = Source.of("\0" + title.strip("# \t"), heading.file, heading.line)
+    offset = 1
+    while offset < len(words.text):
+        offset = _read_piece(words, offset, latex, 0)
+    latex.blocks.close_heading()
 
 
 def _read_display(source: Source, opening: re.Match[str], latex: LatexReader) -> int:

@@ -35,7 +35,8 @@ def read_notebook(text: str, file: str, latex: LatexReader) -> None:
             latex.read(source)
         else:
             read_markdown(source, latex)
-        latex.blocks.prose("\n\n")
+        latex.blocks.clauses.prose("\n\n")
+        latex.blocks.paragraph()
 
 
 def _prose_cells(notebook: Any, file: str) -> Iterator[tuple[int, str, Source]]:

@@ -57,6 +57,7 @@ class Tokens:
 
     def accept(self, text: str) -> bool:
         """Take this token if it is the next one but for spaces."""
+        offset, waiting = self.offset, len(self.pending)
         passed: list[Token] = []
         while token := self.next():
             if token.text == text:
@@ -64,7 +65,8 @@ class Tokens:
             passed.append(token)
             if not token.text.isspace() or token.is_blank_line:
                 break
-        self.push(passed)
+        self.offset = offset
+        self.push(passed[:waiting])
         return False
 
     def argument(self) -> list[Token]:

@@ -12,6 +12,7 @@ from exactmm.documents import (
     read_document,
 )
 from exactmm.errors import InputError
+from tests.documents.sifting import mathematics
 
 
 def squeezed(blocks, kind=Display):
@@ -73,7 +74,7 @@ def test_macros_are_expanded(definitions, use, expected):
 
 
 def test_an_expansion_does_not_run_into_the_next_letter():
-    [display] = parse_document(r"\def\f#1{\pi#1}\[\f x\]", "notes.tex")
+    [display] = mathematics(parse_document(r"\def\f#1{\pi#1}\[\f x\]", "notes.tex"))
     assert display.source.text == r"\pi x"
 
 
@@ -86,14 +87,16 @@ def test_macros_can_open_and_close_displays():
 
 def test_lines_are_those_of_the_file():
     text = "\\newcommand{\\f}[1]{\n#1\n\n<}\n\\[\n a % one\n % two\n = \\f{b\n > c}\n\\]"
-    [display] = parse_document(text, "notes.tex")
+    [display] = mathematics(parse_document(text, "notes.tex"))
     lines = [display.source.line_at(display.source.text.index(sign)) for sign in "a=><"]
     assert (display.line, lines) == (5, [6, 8, 9, 8])
 
 
 def test_directives_see_macros():
     text = "\\def\\e{\\varepsilon}\ntext %%  exactmm: signs \\e\n% no exactmm: directive"
-    assert parse_document(text, "a.tex") == [Directive(r"signs \varepsilon", "a.tex", 2)]
+    assert mathematics(parse_document(text, "a.tex")) == [
+        Directive(r"signs \varepsilon", "a.tex", 2)
+    ]
 
 
 def test_given_directives_come_first_and_see_macros():
@@ -105,7 +108,7 @@ def test_given_directives_come_first_and_see_macros():
 def test_a_display_knows_its_labels_and_environments():
     text = r"""\newtheorem{thm}{Theorem}
     \begin{thm}[Bound]\[a\label{e}\]\label{t}\end{thm}\[b\]\begin{proof}\[c\]\end{proof}"""
-    first, second, third = parse_document(text, "a.tex")
+    first, second, third = mathematics(parse_document(text, "a.tex"))
     [theorem] = first.environments
     assert (theorem.name, theorem.title, theorem.label) == ("theorem", "Bound", "t")
     assert (first.labels, second.environments) == (("e",), ())
@@ -125,7 +128,7 @@ def test_inputs_keep_their_own_names_and_lines(tmp_path):
     (tmp_path / "parts/one.tex").write_text("\\def\\x{y}\n\n\\[\\x\\y\\]")
     main = tmp_path / "main.tex"
     main.write_text("\\usepackage{amsmath,local}\\input parts/one\n\\input{gone}\n\\[\\x\\]")
-    inner, gap, outer = read_document(main)
+    inner, gap, outer = mathematics(read_document(main))
     assert (inner.source.file, inner.line) == (str(tmp_path / "parts/one.tex"), 3)
     assert (gap.line, gap.cause) == (2, "the included file gone is not there")
     assert squeezed([inner, outer]) == ["yz", "y"]
@@ -162,7 +165,7 @@ def test_a_macro_without_end_is_refused(text):
 def test_encodings_and_line_ends(tmp_path, encoding, ending):
     path = tmp_path / "a.tex"
     path.write_bytes(ending.join(["Särndal % note", "", r"\[a \text{ä}\]"]).encode(encoding))
-    [display] = read_document(path)
+    [display] = mathematics(read_document(path))
     assert (display.line, display.source.text) == (3, r"a \text{ä}")
 
 

@@ -12,6 +12,7 @@ from exactmm.documents import (
     read_document,
 )
 from exactmm.errors import InputError
+from tests.documents.sifting import mathematics
 
 
 def found(text, kind=Display, name="notes.md"):
@@ -79,14 +80,14 @@ def test_includes_and_children(tmp_path):
 def test_directives_and_lines():
     text = "<!-- exactmm: design srs -->\n```\n<!-- exactmm: skip -->\n```\n> $$a\n> =b$$\n\n"
     text += "<!--\nexactmm: let a=1\nexactmm: let b=2\n-->"
-    design, display, *lets = parse_document(text, "a.md")
+    design, display, *lets = mathematics(parse_document(text, "a.md"))
     assert design == Directive("design srs", "a.md", 1)
     assert display.source.line_at(display.source.text.index("=")) == 6
     assert lets == [Directive("let a=1", "a.md", 9), Directive("let b=2", "a.md", 10)]
 
 
 def test_an_unclosed_display_costs_only_itself():
-    gap, display = parse_document("$$a=b\n\nAnd so we have\n\n$$c=d$$", "a.md")
+    gap, display = mathematics(parse_document("$$a=b\n\nAnd so we have\n\n$$c=d$$", "a.md"))
     assert (type(gap), gap.line, display.source.text) == (Gap, 1, "c=d")
 
 
@@ -103,7 +104,7 @@ NOTEBOOK = {
 def test_a_notebook_gives_its_cell_and_the_line_of_the_file():
     text = json.dumps(NOTEBOOK, indent=1)
     assert found(text, name="a.ipynb") == ["a=b", "c"]
-    display = parse_document(text, "a.ipynb")[0]
+    display = mathematics(parse_document(text, "a.ipynb"))[0]
     line = display.source.line_at(display.source.text.index("="))
     assert (display.cell, text.split("\n")[line - 1].strip()) == (3, '"= b$$"')
 
@@ -126,5 +127,5 @@ def test_a_broken_notebook_is_refused(text):
 )
 def test_standard_input_shows_its_format(monkeypatch, text, expected):
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(text.encode("utf-16"))))
-    blocks = read_document("-")
+    blocks = mathematics(read_document("-"))
     assert [(b.source.file, b.source.text) for b in blocks] == [("<stdin>", x) for x in expected]
