@@ -10,7 +10,7 @@ from exactmm.checking.limits import DEFAULT_MAX_N, DEFAULT_SECONDS, LARGEST_MAX_
 from exactmm.checking.verdicts import REQUIRABLE, Verdict, weakest
 from exactmm.cli.output import Exit, json_option, print_json
 from exactmm.errors import InputError
-from exactmm.logic.terms import DesignClass
+from exactmm.logic.settings import WITHOUT_REPLACEMENT
 from exactmm.report.progress import progress
 
 max_n_option = click.option(
@@ -53,7 +53,7 @@ def refuse_to_overwrite(html: str | None, inputs: Iterable[str]) -> None:
 @click.argument("files", nargs=-1, required=True, metavar="FILE...")
 @click.option(
     "--design",
-    type=click.Choice([str(design) for design in DesignClass]),
+    type=click.Choice([str(design) for design in WITHOUT_REPLACEMENT]),
     default="any",
     show_default=True,
     help="The designs that claims range over, until a directive says otherwise.",

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
+from exactmm.logic.settings import FLAT, Layout
 from exactmm.logic.terms import (
-    SAMPLE,
     ZERO,
     Apply,
     Before,
     Bound,
+    Chance,
     Constant,
     DesignClass,
     Fold,
@@ -23,6 +24,8 @@ from exactmm.logic.terms import (
     Power,
     Relation,
     Same,
+    Size,
+    SubsampleSize,
     Sum,
     Term,
     conjuncts,
@@ -33,7 +36,7 @@ from exactmm.logic.terms import (
 
 @dataclass(frozen=True)
 class Claim:
-    """In every world of this design class that meets the hypotheses, the relation holds.
+    """In every world of this design class and layout that meets the hypotheses, the relation holds.
 
     It holds for all distinct units in place of its free indices, on every possible sample and for
     all signs, wherever ``conditions`` hold for those same units, sample and signs. Each
@@ -45,6 +48,7 @@ class Claim:
     conditions: tuple[Formula, ...] = ()
     hypotheses: tuple[Formula, ...] = ()
     design: DesignClass = DesignClass.ANY
+    layout: Layout = FLAT
 
     @property
     def units(self) -> tuple[str, ...]:
@@ -116,14 +120,14 @@ def is_positive(term: Term) -> bool:
     match term:
         case Number(value):
             return value > 0
-        case Constant() | Inclusion((_,)):
+        case Constant() | Inclusion((_,)) | Size() | SubsampleSize() | Chance():
             return True
     return False
 
 
 def _restricts(guard: Formula, need: Relation) -> bool:
     """Whether a guard is a fixed condition on the units of the denominator itself."""
-    random = any(variable == SAMPLE or variable.kind == "signs" for variable in guard.free)
+    random = any(variable.kind in ("sample", "signs") for variable in guard.free)
     return bool(guard.units) and set(guard.units) <= set(need.units) and not random
 
 

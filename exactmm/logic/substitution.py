@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any, TypeVar
 
+from exactmm.logic.sorts import Sort, letter_of, lineage, sort_of
 from exactmm.logic.terms import (
     SAMPLE,
     Estimate,
@@ -41,6 +42,12 @@ def _substituted(node: Any, items: frozenset[tuple[Variable, Value]]) -> Any:
     values = dict(items)
     if bound := getattr(node, "variable", None):
         incoming = {free for item in values.items() for free in _brought_in(*item)}
+        if bound.kind == "unit" and (moved := _moved(bound.name, values)) != bound.name:
+            # Its group is replaced, so it becomes an index of the new group, and one not in use.
+            taken = {name for _, name in incoming} | {_moved(i, values) for i in node.units}
+            values[bound] = moved = fresh(moved, taken)
+            changed = node.map(lambda child: substitute(child, values))
+            return replace(changed, variable=unit(moved))
         if bound in incoming:
             if bound.kind in ("sample", "design", "signs"):
                 raise CaptureError(f"{bound.name} would be captured")
@@ -51,17 +58,29 @@ def _substituted(node: Any, items: frozenset[tuple[Variable, Value]]) -> Any:
 
 def _brought_in(variable: Variable, value: Value) -> frozenset[Variable]:
     if isinstance(value, str):
-        return frozenset({Variable(variable.kind, value)})
+        return frozenset(Variable(variable.kind, name) for name in _names(variable, value))
     # An estimator is meant to see the sample at the place where it is used.
     return value.free - {SAMPLE} if isinstance(value, Procedure) else value.free
+
+
+def _names(variable: Variable, name: str) -> tuple[str, ...]:
+    return lineage(name) if variable.kind == "unit" else (name,)
+
+
+def _moved(index: str, values: Mapping[Variable, Value]) -> str:
+    """An index after a substitution, which may replace it or its group."""
+    if isinstance(value := values.get(unit(index)), str):
+        return value
+    name, group = sort_of(index)
+    return index if group is None else Sort(name, _moved(group, values)).named(letter_of(index))
 
 
 def _replace_own(node: Any, values: Mapping[Variable, Value]) -> Any:
     """Replace what the node names itself; its children are already done."""
     if hasattr(node, "index"):
-        node = replace(node, index=values.get(unit(node.index), node.index))
+        node = replace(node, index=_moved(node.index, values))
     elif hasattr(node, "indices"):
-        node = replace(node, indices=tuple(values.get(unit(i), i) for i in node.indices))
+        node = replace(node, indices=tuple(_moved(i, values) for i in node.indices))
     match node:
         case Symbol(_, indices):
             value, arguments = values.get(node.family), indices
@@ -103,6 +122,7 @@ def _canonical(tree: Node) -> tuple[Any, int]:
     result = tree.map(lambda child: _canonical(child)[0]) if tree.children else tree
     bound = getattr(tree, "variable", None)
     if bound and bound.kind not in ("sample", "design", "signs"):
-        name = fresh(f"#{height}", {name for _, name in tree.free})
+        sort = sort_of(bound.name) if bound.kind == "unit" else Sort()
+        name = fresh(sort.named(f"#{height}"), {name for _, name in tree.free})
         return rebound(result, name), height + 1
     return result, height

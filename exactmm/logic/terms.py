@@ -4,39 +4,44 @@ A *world* is a population of N ≥ 1 units, a design p with every π_i > 0, a sa
 p(S) > 0, and a value for each variable. In a world every term is a real number, except that a
 `Bound` may be infinite, and every formula is true or false. What mathematics leaves undefined,
 such as 1/0, is 0 here; no verdict turns on that, since `claims.provisos` rules it out.
+
+Each unit may be a group of elements (see `sorts`). Then the world also has a design within each
+group, and a *subsample* of each group, whether or not the group is in S. The subsamples are
+independent of each other and of S.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from enum import StrEnum
 from fractions import Fraction
 from functools import cached_property
+from itertools import combinations
 from typing import Any, ClassVar, Literal, NamedTuple, Self
 from weakref import WeakValueDictionary
+
+from exactmm.logic.settings import DesignClass as DesignClass
+from exactmm.logic.settings import Layout
+from exactmm.logic.sorts import UNITS, lineage, sort_of
 
 Operator = Literal["=", "!=", "<", "<=", ">", ">="]
 
 
-class DesignClass(StrEnum):
-    ANY = "any"
-    FIXED_SIZE = "fixed-size"
-    SRS = "srs"
-    POISSON = "poisson"
-    BERNOULLI = "bernoulli"
-    PAIRWISE_INDEPENDENT = "pairwise-independent"
-
-
 class Variable(NamedTuple):
-    """What a binder ranges over. A vector has a real for each unit, a table for each tuple."""
+    """What a binder ranges over.
+
+    The kind "unit" is an index of any sort. A vector has a real for each unit of the population,
+    and a table for each tuple of members of any sorts.
+    """
 
     kind: Literal["unit", "real", "vector", "table", "signs", "sample", "design", "estimator"]
     name: str
 
 
 SAMPLE = Variable("sample", "S")
+SUBSAMPLE = Variable("sample", "T")  # the selections within all groups
 DESIGN = Variable("design", "p")
+_SAMPLES = frozenset({SAMPLE, SUBSAMPLE})
 
 
 def unit(index: str) -> Variable:
@@ -72,8 +77,8 @@ class Node(metaclass=_Shared):
         inside = frozenset[Variable]().union(*(child.free for child in self.children))
         bound = getattr(self, "variable", None)
         # Samples are those of the design: to bind the design is to bind the sample too.
-        found = inside - {bound, SAMPLE if bound == DESIGN else None} | _mentioned(self)
-        return found | {DESIGN} if SAMPLE in found or bound == SAMPLE else found
+        found = inside - {bound, *(_SAMPLES if bound == DESIGN else ())} | _mentioned(self)
+        return found | {DESIGN} if found & _SAMPLES or bound in _SAMPLES else found
 
     @cached_property
     def units(self) -> tuple[str, ...]:
@@ -153,20 +158,45 @@ class Symbol(Term):
 
     @property
     def family(self) -> Variable:
-        kinds: tuple[Literal["real", "vector", "table"], ...] = ("real", "vector", "table")
-        return Variable(kinds[min(len(self.indices), 2)], self.name)
+        sorts = tuple(map(sort_of, self.indices))
+        return Variable("vector" if sorts == (UNITS,) else "table" if sorts else "real", self.name)
+
+
+@dataclass(frozen=True, eq=False)
+class Size(Term):
+    """How many members the sort of this name has, in the group that ``indices`` gives if any.
+
+    Elements with no group are those of the first group, and so of each if the sizes are equal.
+    """
+
+    sort: str
+    indices: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class SubsampleSize(Term):
+    """The expected size of a group's subsample. With no group, that of the first group."""
+
+    indices: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Chance(Term):
+    """p_i: the probability that one draw gives this member."""
+
+    index: str
 
 
 @dataclass(frozen=True, eq=False)
 class Position(Term):
-    """A unit's number, from 1 to N."""
+    """A member's number, from 1 to the size of its sort."""
 
     index: str
 
 
 @dataclass(frozen=True, eq=False)
 class Inclusion(Term):
-    """π_A: the probability that all these units are sampled. They need not be distinct."""
+    """π_A: the probability that `Member` holds of all these. They need not be distinct."""
 
     indices: tuple[str, ...]
 
@@ -260,7 +290,7 @@ class Fold(Term):
 
 @dataclass(frozen=True, eq=False)
 class Expect(Term):
-    """The mean over the sample, or over one vector of independent uniform signs; all else fixed."""
+    """The mean over the sample, the subsamples, or one vector of uniform signs; all else fixed."""
 
     variable: Variable
     body: Term
@@ -293,21 +323,32 @@ class Relation(Formula):
 
 @dataclass(frozen=True, eq=False)
 class Member(Formula):
-    """i ∈ S."""
+    """i ∈ S for a unit. For an element, that it is in the subsample of its group."""
 
     index: str
 
 
 @dataclass(frozen=True, eq=False)
+class Drawn(Formula):
+    """k_j = i, for a draw j and a member i of the sort that it draws from.
+
+    Where groups are drawn with replacement, each draw has its own subsample of each group. For
+    such a draw and an element, this says that the element is in that subsample.
+    """
+
+    indices: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
 class Same(Formula):
-    """i = j, for two indices."""
+    """i = j, for two indices of one sort."""
 
     indices: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)
 class Before(Formula):
-    """i < j, for two indices."""
+    """i < j, for two indices of one sort."""
 
     indices: tuple[str, ...]
 
@@ -315,6 +356,11 @@ class Before(Formula):
 @dataclass(frozen=True, eq=False)
 class DesignIs(Formula):
     design: DesignClass
+
+
+@dataclass(frozen=True, eq=False)
+class LayoutIs(Formula):
+    layout: Layout
 
 
 @dataclass(frozen=True, eq=False)
@@ -349,7 +395,9 @@ class ForAll(Formula):
 def _mentioned(node: Node) -> set[Variable]:
     """The variables that a node names itself, and not through its children."""
     indices = (node.index,) if hasattr(node, "index") else getattr(node, "indices", ())
-    found = set(map(unit, indices))
+    found = {unit(each) for index in indices for each in lineage(index)}
+    if (bound := getattr(node, "variable", None)) and bound.kind == "unit":
+        found.update(map(unit, lineage(bound.name)[:-1]))
     match node:
         case Symbol():
             found.add(node.family)
@@ -357,9 +405,13 @@ def _mentioned(node: Node) -> set[Variable]:
             found.add(Variable("signs", name))
         case Estimate(name):
             found |= {Variable("estimator", name), SAMPLE}
-        case Member() | SampleProbability():
+        case Member(index) | Drawn((_, index)):
+            found.add(SAMPLE if sort_of(index) == UNITS else SUBSAMPLE)
+        case SampleProbability():
             found.add(SAMPLE)
-        case Inclusion() | DesignIs() | Constant("n" | "pi"):
+        case Inclusion() | Chance() | SubsampleSize() | Size("draw") | Constant("n" | "pi"):
+            found.add(DESIGN)
+        case DesignIs() | LayoutIs():
             found.add(DESIGN)
     return found
 
@@ -378,8 +430,9 @@ def exists(variable: Variable, body: Formula) -> Formula:
 
 
 def distinct(indices: tuple[str, ...]) -> tuple[Formula, ...]:
-    """The conditions that no two of these indices name the same unit."""
-    return tuple(Not(Same((i, j))) for k, i in enumerate(indices) for j in indices[k + 1 :])
+    """The conditions that no two of these indices name the same member of a sort."""
+    pairs = combinations(indices, 2)
+    return tuple(Not(Same((i, j))) for i, j in pairs if sort_of(i) == sort_of(j))
 
 
 def conjuncts(formula: Formula) -> tuple[Formula, ...]:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 from exactmm.errors import InputError
+from exactmm.logic.settings import WITHOUT_REPLACEMENT
 from exactmm.logic.terms import DesignClass, Formula, conjuncts
 from exactmm.notation import Tree, parse
 from exactmm.notation.syntax import Infix, Letter, Listing, Mark, factors, members
@@ -77,9 +78,9 @@ class Context:
 
     def with_design(self, design: DesignClass | str) -> "Context":
         called = design.lower().replace("_", "-").replace(" ", "-")
-        if called not in tuple(DesignClass):
+        if called not in WITHOUT_REPLACEMENT:
             raise InputError(
-                f"“{design}” is not a class of designs; they are {', '.join(DesignClass)}"
+                f"“{design}” is not a class of designs; they are {', '.join(WITHOUT_REPLACEMENT)}"
             )
         changed = replace(self.vocabulary, design=DesignClass(called))
         return self._with(changed, frozenset({SAMPLE_SIZE, PI}))

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
+from exactmm.logic.settings import WITHOUT_REPLACEMENT
 from exactmm.logic.terms import (
     TRUE,
     And,
@@ -124,8 +125,8 @@ def _quantified(quantifier: str, variables: Variables, body: Tree, scope: Scope)
 
 def _design_is(words: str) -> Formula:
     called = re.sub(r"^is\s+", "", words).lower().replace(" ", "-")
-    if called not in tuple(DesignClass):
-        raise Unsettled(f"“p {words}” names no class of designs: {', '.join(DesignClass)}")
+    if called not in WITHOUT_REPLACEMENT:
+        raise Unsettled(f"“p {words}” names no class of designs: {', '.join(WITHOUT_REPLACEMENT)}")
     return DesignIs(DesignClass(called))
 
 

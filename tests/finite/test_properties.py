@@ -17,6 +17,7 @@ from exactmm.finite.concrete.worlds import Design, World
 from exactmm.finite.symbolic.verification import Verification
 from exactmm.logic import terms as t
 from exactmm.logic.claims import Claim, provisos
+from exactmm.logic.settings import WITHOUT_REPLACEMENT
 from tests import brute_force
 from tests.strategies import (
     EPSILON,
@@ -32,7 +33,7 @@ from tests.strategies import (
     randoms,
 )
 
-KINDS = list(t.DesignClass)
+KINDS = list(WITHOUT_REPLACEMENT)
 ESTIMATORS = Grammar(estimator=True, signs=(EPSILON, ETA))
 GRAMMARS = (POLYNOMIAL, EVERYTHING, ESTIMATORS, Grammar(piecewise=True, any_division=True))
 

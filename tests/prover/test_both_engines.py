@@ -8,6 +8,7 @@ from exactmm.budget import Budget
 from exactmm.finite import refute
 from exactmm.logic import terms as t
 from exactmm.logic.claims import Claim, provisos
+from exactmm.logic.settings import WITHOUT_REPLACEMENT
 from exactmm.prover import attempt
 from tests.strategies import Grammar, random_term, randoms
 
@@ -44,7 +45,7 @@ INEQUALITIES = (
 def claims(random, laws, operator):
     """A true claim and a nearly true one."""
     law, grammar = random.choice(laws), random.choice(GRAMMARS)
-    design = random.choice(list(t.DesignClass))
+    design = random.choice(list(WITHOUT_REPLACEMENT))
     x, y, other = (random_term(random, depth, grammar, ("i",)) for depth in (1, 1, 0))
     for z in (x, random.choice((x + other, x * other, mean(x)))):
         left, right = law(x, y, z)

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 
 from exactmm.logic import terms as t
+from exactmm.logic.settings import WITHOUT_REPLACEMENT
 from exactmm.prover import kernel
 from exactmm.prover.kernel.designs import Case
 from exactmm.prover.kernel.normal_form import NormalForm
@@ -56,7 +57,7 @@ def check_normal_form(random, design, depth=3):
     return assert_sound(theorem, random, design)
 
 
-@pytest.mark.parametrize("design", t.DesignClass)
+@pytest.mark.parametrize("design", WITHOUT_REPLACEMENT)
 @settings(max_examples=6)
 @given(random=randoms())
 def test_a_term_equals_its_normal_form_wherever_the_kernel_says_so(design, random):
@@ -65,7 +66,7 @@ def test_a_term_equals_its_normal_form_wherever_the_kernel_says_so(design, rando
 
 @given(random=randoms())
 def test_what_is_restated_at_one_size_holds_at_that_size_and_claims_no_other(random):
-    design, size = random.choice(list(t.DesignClass)), random.randint(1, 3)
+    design, size = random.choice(list(WITHOUT_REPLACEMENT)), random.randint(1, 3)
     term = random_term(random, 2, GRAMMARS[0], random.choice(((), ("i",))))
     goal = t.Relation(t.Sum(t.unit("k"), t.TRUE, term), "=", t.number(size) * term)
     theorem = kernel.restate(trivial(), goal, design, size=size)

@@ -12,6 +12,7 @@ import pytest
 from hypothesis import given
 
 from exactmm.logic import terms as t
+from exactmm.logic.settings import WITHOUT_REPLACEMENT
 from exactmm.logic.substitution import canonical
 from exactmm.prover import kernel
 from exactmm.prover.kernel import Refused
@@ -71,7 +72,7 @@ def test_defining(random):
 
 @given(randoms())
 def test_sizes_are_whole(random):
-    design = random.choice(list(t.DesignClass))
+    design = random.choice(list(WITHOUT_REPLACEMENT))
     with suppress(Refused):
         whole = kernel.whole(t.Constant(random.choice("Nn")), random.randint(0, 2), design)
         assert assert_sound(whole, random, design)

@@ -62,6 +62,7 @@ class Design:
             case DesignClass.PAIRWISE_INDEPENDENT:
                 pairs = combinations(range(self.size), 2)
                 return all(self.inclusion(1 << i | 1 << j) == pi[i] * pi[j] for i, j in pairs)
+        return False
 
 
 @dataclass(frozen=True)
