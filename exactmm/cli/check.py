@@ -27,6 +27,18 @@ html_option = click.option(
     metavar="FILE",
     help="Also write a report for the browser.",
 )
+baseline_option = click.option(
+    "--baseline",
+    type=click.Path(dir_okay=False),
+    metavar="FILE",
+    help="Fail only on what this baseline does not record.",
+)
+write_baseline_option = click.option(
+    "--write-baseline",
+    type=click.Path(dir_okay=False),
+    metavar="FILE",
+    help="Record the present state in this file, and exit with 0.",
+)
 
 
 def exit_code(verdicts: Iterable[Verdict], required: Verdict = Verdict.TESTED) -> Exit:
