@@ -25,15 +25,18 @@ file z.tex
 end
 """
 NAME = "notes/a b.md"
-ENTRIES = (
-    Entry("z.tex", "wording", "theorem-1 0f3a"),
-    *[Entry(NAME, "undecided", "\\hat q\n = 1")] * 2,
-    Entry(NAME, "refuted", "a = b"),
-)
 CONTEXTS = {
     (NAME, "k2"): RecordedContext(""),
     (NAME, "k1"): RecordedContext("Strata", ("design srs", "let f = n/N")),
 }
+
+
+def entries():
+    return (
+        Entry("z.tex", "wording", "theorem-1 0f3a"),
+        *[Entry(NAME, "undecided", "\\hat q\n = 1")] * 2,
+        Entry(NAME, "refuted", "a = b"),
+    )
 
 
 @pytest.fixture(autouse=True)
@@ -42,7 +45,7 @@ def in_a_folder(tmp_path, monkeypatch):
 
 
 def test_the_file_is_sorted_text_with_relative_paths():
-    Baseline(ENTRIES, CONTEXTS).write("base", [])
+    Baseline(entries(), CONTEXTS).write("base", [])
     assert Path("base").read_text() == FORMAT_1
 
 
@@ -50,7 +53,7 @@ def test_the_file_is_sorted_text_with_relative_paths():
 def test_format_1_opens(text):
     Path("base").write_bytes(text.encode())
     baseline = Baseline.read("base")
-    assert baseline.entries == ENTRIES[::-1]
+    assert baseline.entries == entries()[::-1]
     assert list(baseline.contexts.values()) == list(CONTEXTS.values())[::-1]
 
 
@@ -74,7 +77,7 @@ def test_a_damaged_baseline_is_refused_at_its_line(text, line, cause):
 
 
 def test_an_entry_accepts_one_occurrence_that_is_no_worse():
-    ledger = Ledger(Baseline(ENTRIES))
+    ledger = Ledger(Baseline(entries()))
     assert not ledger.accepts(Entry(NAME, "refuted", r"\hat q=1"))
     assert not ledger.accepts(Entry("z.tex", "undecided", r"\hat q=1"))
     found = Entry(f"./{NAME}", "unreadable", r"\hat q=1")
@@ -84,9 +87,9 @@ def test_an_entry_accepts_one_occurrence_that_is_no_worse():
 
 def test_entries_are_unneeded_only_in_files_that_were_checked_or_are_gone():
     Path("z.tex").touch()
-    ledger = Ledger(Baseline(ENTRIES))
-    assert ledger.unneeded([]) == list(ENTRIES[1:])
-    assert ledger.unneeded(["z.tex"]) == list(ENTRIES)
+    ledger = Ledger(Baseline(entries()))
+    assert ledger.unneeded([]) == list(entries()[1:])
+    assert ledger.unneeded(["z.tex"]) == list(entries())
 
 
 def test_writing_keeps_the_other_files_that_still_exist():
@@ -94,7 +97,7 @@ def test_writing_keeps_the_other_files_that_still_exist():
     Path("base").write_text(FORMAT_1)
     new = Entry("y.tex", "refuted", "1=2")
     Baseline((new,)).write("base", ["y.tex"])
-    assert Baseline.read("base") == Baseline((new, ENTRIES[0]))
+    assert Baseline.read("base") == Baseline((new, entries()[0]))
     Baseline().write("base", ["z.tex"])
     assert Baseline.read("base") == Baseline()
 
