@@ -1,43 +1,11 @@
 """What checking found out about one formula, in the form that every report reads."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from fractions import Fraction
-from itertools import combinations
-from typing import Self
 
+from exactmm.checking.cases import Case as Case
 from exactmm.checking.verdicts import Verdict
-from exactmm.finite import Instance
-from exactmm.logic.claims import Claim
-from exactmm.logic.terms import DesignClass, Inclusion
+from exactmm.logic.terms import DesignClass
 from exactmm.notation import Tree, to_latex
-
-_MOST_UNITS_FOR_PAIRS = 4
-
-
-@dataclass(frozen=True)
-class Case(Instance):
-    """An instance, with the inclusion probabilities that a reader needs to redo it by hand.
-
-    ``estimator`` is the formula that stood in for an arbitrary estimator, if one did.
-    """
-
-    inclusion: Mapping[tuple[int, ...], Fraction]
-    estimator: Tree | None = None
-
-    @classmethod
-    def of(cls, instance: Instance, claim: Claim) -> Self:
-        units = range(1, instance.size + 1)
-        groups = list(combinations(units, 1)) if instance.uses_design else []
-        joint = (node for node in claim.relation.walk() if isinstance(node, Inclusion))
-        if groups and instance.size <= _MOST_UNITS_FOR_PAIRS:
-            for order in sorted({len(set(node.indices)) for node in joint} - {0, 1}):
-                groups += combinations(units, order)
-        inclusion = {
-            group: sum((p for s, p in instance.design.items() if set(group) <= set(s)), Fraction())
-            for group in groups
-        }
-        return cls(**{**vars(instance), "inclusion": inclusion})
 
 
 @dataclass(frozen=True)
