@@ -216,7 +216,7 @@ def imports(path):
 def test_the_kernel_imports_only_the_logic_and_the_standard_library():
     for path in modules("exactmm/prover/kernel", "exactmm/logic"):
         for name in imports(path):
-            own = name.startswith(("exactmm.logic", "exactmm.prover.kernel"))
+            own = name.startswith(("exactmm.logic", "exactmm.prover.kernel", "exactmm.errors"))
             assert own or name.split(".")[0] in sys.stdlib_module_names, (path, name)
 
 

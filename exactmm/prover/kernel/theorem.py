@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from exactmm.logic.substitution import canonical
-from exactmm.logic.terms import Bound, Formula, Node
+from exactmm.logic.terms import SUBSAMPLE, Bound, Formula, Node
 
 
 class Refused(Exception):
@@ -33,6 +33,7 @@ def _derive(
     releasing: Formula | None = None,
 ) -> Theorem:
     """For the kernel's rules alone. A test checks that no other module names it."""
+    require(_is_flat(conclusion), "it has an index that is no unit of the population")
     hypotheses, rules = set(map(canonical, assuming)), {rule}
     for premise in premises:
         require(type(premise) is Theorem, "a premise is not a theorem")
@@ -60,3 +61,10 @@ def require_finite(*trees: Node) -> None:
 @lru_cache(maxsize=1 << 14)
 def _is_finite(tree: Node) -> bool:
     return not isinstance(tree, Bound) and all(map(_is_finite, tree.children))
+
+
+@lru_cache(maxsize=1 << 14)
+def _is_flat(tree: Node) -> bool:
+    variables = {*tree.free, getattr(tree, "variable", None)}
+    nested = any(each and each.kind == "unit" and ":" in each.name for each in variables)
+    return not nested and SUBSAMPLE not in variables and all(map(_is_flat, tree.children))
