@@ -10,6 +10,7 @@ from exactmm.proofs.proof import Proof
 from exactmm.proofs.rules import Deduction, Instance, PositiveMass
 from proofs_check.setting import (
     DISPLAYED,
+    UNBIASED,
     positive_inclusion,
     positive_radii,
     setting,
@@ -211,11 +212,15 @@ strictly_better = proof.step(
     why="Split the integral.",
     shown=DISPLAYED,
 )
+proof.call(
+    "dominates",
+    rf"\operatorname{{dominates}}(\delta) \Leftrightarrow"
+    rf" ((\forall {no_worse.over}:\ {no_worse.latex})"
+    rf" \land (\exists z:\ (m + z\in\Theta \land {better.latex})))",
+)
 proof.step(
     "admissible",
-    r"\neg\exists\delta:\ (\operatorname{unbiased}(\delta)"
-    rf" \land (\forall {no_worse.over}:\ {no_worse.latex})"
-    rf" \land (\exists z:\ (m + z\in\Theta \land {better.latex})))",
+    rf"\neg\exists\delta:\ ({UNBIASED} \land \operatorname{{dominates}}(\delta))",
     using=[no_better, strictly_better],
     by=Deduction(),
     why="An unbiased estimator that dominated T̂ would be both better and no better on average.",

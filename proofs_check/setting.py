@@ -42,9 +42,9 @@ pairwise_independent = setting.suppose(
 )
 in_box = setting.suppose("in the box", r"a_i \le y_i \le b_i", why="Take any possible outcomes.")
 
-setting.context = setting.context.let(
-    rf"\operatorname{{unbiased}}(\delta) \Leftrightarrow \forall {unbiased.over}:\ {unbiased.latex}"
-).ranging(r"\delta", r"\operatorname{unbiased}(\delta)")
+UNBIASED = r"\operatorname{unbiased}(\delta)"
+setting.call("unbiased", rf"{UNBIASED} \Leftrightarrow \forall {unbiased.over}:\ {unbiased.latex}")
+setting.ranging(r"\delta", UNBIASED, "range of inf over δ")
 
 setting.define("risk", r"R(\delta,p;y) = E_p[(\delta_S(y_S) - T(y))^2]", shown=STATED)
 setting.define(

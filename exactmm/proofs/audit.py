@@ -20,6 +20,7 @@ from exactmm.proofs.results import (
     StepReport,
     Witness,
 )
+from exactmm.proofs.statement import statement
 from exactmm.proofs.verdicts import Examiner, judge
 
 Results = Mapping[Line, tuple[Result, ...]]
@@ -73,15 +74,11 @@ def _recompute(
     return tuple(each() for each in findings), {key: each() for key, each in without.items()}
 
 
-def _conclusions(proof: Proof) -> list[Line]:
-    return [line for line in proof.lines if line.role == Role.CONCLUSION]
-
-
 def _overstated(
     proof: Proof, derivation: Derivation, results: Results
 ) -> Iterator[tuple[Line, tuple[Result, ...]]]:
     """Each conclusion that rests on more than its result assumes."""
-    for line in _conclusions(proof):
+    for line in proof.conclusions:
         if unmet := derivation.unmet(line, proof.assuming):
             names = " and ".join(f"“{name}”" for name in unmet)
             message = f"it rests on {names}, which {proof.title} does not assume"
@@ -118,7 +115,7 @@ def _summary(
     notation = [] if proof.ours else _notation_of(involved, paper.setting, derivation)
     involved = list(dict.fromkeys([*notation, *involved]))
     results = [result for line in involved for result in steps[line].results]
-    conclusions = _conclusions(proof)
+    conclusions = proof.conclusions
     verdict = weakest(result.verdict for result in results) if conclusions else Verdict.UNDECIDED
     named = [line.by.name for line in derivation.beneath(conclusions) if line.by]
     built_in = {rule for line in conclusions for rule in derivation[line].theorem.rules}
@@ -135,6 +132,7 @@ def _summary(
         ),
         necessity=tuple(_necessity(proof, derivation, verdict, witnesses)),
         ours=proof.ours,
+        statement=statement(proof, paper.setting, derivation),
     )
 
 
@@ -161,6 +159,6 @@ def _necessity(
             yield Necessity(hypothesis.id, True, witness.summary, witness.evidence)
         elif verdict == Verdict.PROVED and not any(
             formula in derivation[line].hypotheses or derivation.unmet(line, others)
-            for line in _conclusions(proof)
+            for line in proof.conclusions
         ):
             yield Necessity(hypothesis.id, False, "The kernel proves the result without it.", {})

@@ -42,6 +42,15 @@ class Line:
     place: tuple[str, int] = field(default_factory=lambda: _caller())
 
 
+@dataclass(frozen=True)
+class Notion:
+    """A definition that a statement may rest on, or the range of the infima over a variable."""
+
+    name: str
+    latex: str
+    ranges_over: str = ""
+
+
 @dataclass
 class Proof:
     """Collects the lines of one result. ``assuming`` has the hypotheses that it may rest on."""
@@ -53,13 +62,28 @@ class Proof:
     assuming: Sequence[Line] = ()
     ours: bool = False
     lines: list[Line] = field(default_factory=list)
+    notions: list[Notion] = field(default_factory=list)
+
+    @property
+    def conclusions(self) -> list[Line]:
+        return [line for line in self.lines if line.role == Role.CONCLUSION]
+
+    def call(self, name: str, definition: str) -> None:
+        """Give a name to a term, or with ⇔ to a statement, without a line for it."""
+        self.context = self.context.let(definition)
+        self.notions.append(Notion(name, definition))
+
+    def ranging(self, variable: str, statement: str, name: str) -> None:
+        """Say what a supremum or infimum over this variable ranges over."""
+        self.context = self.context.ranging(variable, statement)
+        self.notions.append(Notion(name, statement, variable))
 
     def define(
         self, name: str, *definitions: str, noting: str = "", shown: Shown | None = None
     ) -> Line:
         """Introduce notation. ``noting`` is what follows from it at a glance; it is checked too."""
         for definition in definitions:
-            self.context = self.context.let(definition)
+            self.call(name, definition)
         latex = r",\quad ".join(filter(None, (*definitions, noting)))
         return self._add(
             Line(self._id(name), name, Role.DEFINITION, latex, self.context, shown=shown)

@@ -46,6 +46,36 @@ class Necessity:
 
 
 @dataclass(frozen=True)
+class Range:
+    """Letters, and in words what each of them may be."""
+
+    letters: tuple[Tree, ...]
+    words: str
+
+
+@dataclass(frozen=True)
+class Clause:
+    name: str
+    tree: Tree
+
+
+@dataclass(frozen=True)
+class Statement:
+    """For all ``variables`` that meet the ``hypotheses``, the ``conclusions`` hold.
+
+    ``bound`` has the ranges of the letters that the formulas quantify themselves. ``expanded`` has
+    the conclusions as the kernel holds them, with every definition written out.
+    """
+
+    variables: tuple[Range, ...]
+    hypotheses: tuple[Clause, ...]
+    conclusions: tuple[Clause, ...]
+    bound: tuple[Range, ...]
+    definitions: tuple[Clause, ...]
+    expanded: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class StepReport:
     """One line of a proof.
 
@@ -92,6 +122,7 @@ class ProofReport:
     held_back_by: tuple[str, ...]
     necessity: tuple[Necessity, ...]
     ours: bool
+    statement: Statement | None = None
 
 
 @dataclass(frozen=True)

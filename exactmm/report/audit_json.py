@@ -2,6 +2,7 @@
 
 from exactmm.checking.results import Result
 from exactmm.proofs.results import AuditReport, ManuscriptReport, ProofReport
+from exactmm.report.audit_statement import statement_text
 from exactmm.report.results_json import Fields, applicable, result_fields
 
 
@@ -37,6 +38,8 @@ def _claim(proof: ProofReport) -> Fields:
         "max_n": proof.max_n,
         "rules": list(proof.rules),
         "summary": proof.summary,
+        "statement": proof.statement and statement_text(proof.statement),
+        "expanded": list(proof.statement.expanded if proof.statement else ()),
         "held_back_by": list(proof.held_back_by),
         "hypotheses": [
             {

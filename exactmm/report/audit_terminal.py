@@ -11,6 +11,7 @@ from exactmm.checking.verdicts import Verdict
 from exactmm.notation import to_unicode
 from exactmm.notation.syntax import Infix, Mark
 from exactmm.proofs.results import AuditReport, ManuscriptReport, ProofReport, Role, StepReport
+from exactmm.report.audit_statement import statement_rows
 from exactmm.report.phrases import counted, printable, reach, tally
 from exactmm.report.results_terminal import (
     detail_lines,
@@ -56,6 +57,8 @@ def _in_full(audit: AuditReport) -> Iterator[Text]:
             yield Text()
         yield Text.assemble((f"{proof.title}: ", "bold"), _standing(proof))
         yield from _wrapped(proof.summary, 0)
+        yield Text()
+        yield from _statement(proof, 0)
         for step in proof.steps:
             yield Text()
             yield from _step(step, proof)
@@ -65,6 +68,13 @@ def _in_full(audit: AuditReport) -> Iterator[Text]:
         if proof.held_back_by:
             yield from _wrapped(f"Held back by {', '.join(proof.held_back_by)}.", 0, hanging=2)
     yield from _manuscript(audit.manuscript)
+
+
+def _statement(proof: ProofReport, indent: int) -> Iterator[Text]:
+    for word, text in statement_rows(proof.statement) if proof.statement else ():
+        first, *rest = _wrapped(text, indent + 9, hanging=2)
+        yield Text.assemble(" " * indent, (word, "dim"), first[indent + len(word) :])
+        yield from rest
 
 
 def _standing(proof: ProofReport) -> Text:

@@ -13,8 +13,9 @@ proof = Proof(
     "theorem-3",
     "Theorem 3",
     "For an expected size n, T̂ with independent π_i = min(1, c·r_i) is minimax.",
-    setting.context.arbitrary("n").arbitrary("c").ranging("p", r"E_p[|S|] \le n"),
+    setting.context.arbitrary("n").arbitrary("c"),
 )
+proof.ranging("p", r"E_p[|S|] \le n", "range of inf over p")
 size_in_range = proof.suppose(
     "size in range", r"0 < n < N", why="The budget allows some sampling, but no census."
 )

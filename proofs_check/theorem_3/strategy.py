@@ -103,8 +103,9 @@ attained = proof.step(
 proof.step(
     "the optimal strategy",
     rf"\forall c:\ \forall p:\ ((H(c) = n \land {independent.latex} \land {matched.latex})"
-    r" \Rightarrow (E_p[|S|] = n \land \sup_{y\in\Theta} R(\widehat T,p;y) = V_n))",
-    using=[attained, size],
+    r" \Rightarrow (E_p[|S|] = n \land \operatorname{unbiased}(\widehat T)"
+    r" \land \sup_{y\in\Theta} R(\widehat T,p;y) = V_n))",
+    using=[attained, size, estimator_unbiased],
     by=Deduction(),
     why="Discharge what was supposed of the level and the design.",
     concludes=True,

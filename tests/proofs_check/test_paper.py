@@ -30,7 +30,7 @@ def audited(proof):
         ("theorem-2/equivalence", r"\Delta_{ij} = 0,\quad i \ne j", r"p \text{ is poisson}"),
         ("theorem-3/minimax-value", "= V_n", "< V_n"),
         ("theorem-3/a-level-exists", "H(c) = n", r"H(c) = n \land c < 1"),
-        ("proposition-4/admissible", r"\operatorname{unbiased}(\delta) \land", ""),
+        ("proposition-4/admissible", r"\operatorname{unbiased}(\delta) \land ", ""),
         ("proposition-5/equivariant", r" + \sum_{i=1}^N c_i", ""),
         ("proposition-6/attained", r"\sup", r"\inf"),
     ],

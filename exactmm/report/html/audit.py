@@ -4,7 +4,17 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from exactmm.checking.verdicts import Verdict, weakest
-from exactmm.proofs.results import AuditReport, Finding, ManuscriptReport, ProofReport
+from exactmm.notation import to_unicode
+from exactmm.proofs.results import (
+    AuditReport,
+    Clause,
+    Finding,
+    ManuscriptReport,
+    ProofReport,
+    Range,
+    Statement,
+)
+from exactmm.report.audit_statement import built_in, sections
 from exactmm.report.html.check import chain, shortfalls
 from exactmm.report.html.markup import Content, Markup, tag, write_page
 from exactmm.report.html.proof_map import proof_map
@@ -76,9 +86,32 @@ def _section(audit: AuditReport, proof: ProofReport) -> Markup:
         "section",
         tag("h2", proof.title, " ", badge(proof.verdict)),
         tag("p", prose(proof.summary)),
+        _statement(proof.statement) if proof.statement else None,
         proof_map(audit, proof),
         facts(row for row in rows if row[1]),
         id=proof.id,
+    )
+
+
+def _statement(statement: Statement) -> Markup:
+    def entry(each: Range | Clause) -> Markup:
+        if isinstance(each, Range):
+            return tag("p", prose(f"{', '.join(map(to_unicode, each.letters))}: {each.words}"))
+        return tag("div.clause", formula(each.tree), tag("span.caption", each.name))
+
+    rows = [(word, [*map(entry, entries)]) for word, entries in sections(statement)]
+    expanded = (tag("p", prose(each)) for each in statement.expanded)
+    return tag(
+        "div.statement",
+        tag("p.caption", "What the kernel proved"),
+        facts(row for row in rows if row[0] != "where"),
+        tag(
+            "details",
+            tag("summary", "The definitions that it rests on"),
+            facts(row for row in rows if row[0] == "where"),
+            tag("p", prose(built_in(statement))),
+        ),
+        tag("details", tag("summary", "With every definition written out"), expanded),
     )
 
 
