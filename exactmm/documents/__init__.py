@@ -21,6 +21,7 @@ from exactmm.documents.inclusion import MAX_TEXT_BYTES, Inclusions
 from exactmm.documents.latex import LatexReader
 from exactmm.documents.markdown import read_markdown
 from exactmm.documents.notebook import MAX_NOTEBOOK_BYTES, read_notebook
+from exactmm.documents.project import main_file_macros, project_macros
 from exactmm.errors import InputError
 from exactmm.files import decode, read_bytes
 from exactmm.notation.source import Source
@@ -89,13 +90,16 @@ def read_document(path: str | Path, given: Sequence[str] = ()) -> list[Block]:
         data = read_bytes(path, MAX_TEXT_BYTES if is_text else MAX_NOTEBOOK_BYTES)
     if data.startswith(b"%PDF-"):
         raise InputError("is a PDF; give the LaTeX or Markdown source", name)
-    return parse_document(decode(data, name), name, given)
+    return parse_document(decode(data, name), name, given, in_project=path != "-")
 
 
-def parse_document(text: str, name: str, given: Sequence[str] = ()) -> list[Block]:
+def parse_document(
+    text: str, name: str, given: Sequence[str] = (), *, in_project: bool = False
+) -> list[Block]:
     """The blocks of a text. Its format comes from the suffix of its name, or else from the text.
 
-    The ``given`` directives come first, and may use the document's macros.
+    The ``given`` directives come first, and may use the document's macros. A text that is
+    ``in_project`` also has the macros of the book or the main file that its name lies under.
 
     >>> _, display = parse_document(r"\\def\\E{\\mathbb{E}} \\[ \\E[I_i] = \\pi_i \\]", "notes.tex")
     >>> print(display.source.text.strip())
@@ -104,7 +108,12 @@ def parse_document(text: str, name: str, given: Sequence[str] = ()) -> list[Bloc
     kind = FORMATS.get(Path(name).suffix.lower()) or _guess_format(text)
     if kind != "notebook" and len(text) > MAX_TEXT_BYTES:
         raise InputError(f"is larger than the limit of {MAX_TEXT_BYTES // 2**20} MiB", name)
-    latex = LatexReader(Inclusions(name, 0 if kind == "notebook" else len(text)))
+    inclusions, macros = Inclusions(name, 0 if kind == "notebook" else len(text)), None
+    if in_project and kind == "latex":
+        macros = main_file_macros(Path(name), text, inclusions)
+    elif in_project:
+        macros = project_macros(Path(name), inclusions)
+    latex = LatexReader(inclusions, macros)
     try:
         if kind == "notebook":
             read_notebook(text, name, latex)
@@ -115,7 +124,7 @@ def parse_document(text: str, name: str, given: Sequence[str] = ()) -> list[Bloc
     except RecursionError:
         raise InputError("nests text within formulas too deeply to be read", name) from None
     preface = [Directive(latex.expanded(each, name, 1), name, 0) for each in given]
-    return [*preface, *latex.blocks.finished()]
+    return [*preface, *latex.outline.finished()]
 
 
 def _guess_format(text: str) -> str:

@@ -68,11 +68,15 @@ class Directive:
 
 @dataclass(frozen=True)
 class Gap:
-    """A part that could not be reached: a display that is never closed, a missing file."""
+    """A part that was not read: a display that is never closed or is passed over, a missing file.
+
+    One that is not printed, such as a display after the document's end, is no fault.
+    """
 
     cause: str
     file: str
     line: int
+    is_printed: bool = True
 
 
 @dataclass(frozen=True)

@@ -19,23 +19,27 @@ class Inclusions:
         self._open = [Path(root)]
         self._size = size
         self._count = 0
+        self.folders: list[Path] = []
 
     def find(self, name: str, suffix: str = "") -> Path | None:
-        """Look beside the main file, as TeX does, and then beside the file that is being read."""
-        for folder in (self._open[0].parent, self._open[-1].parent):
-            for candidate in (folder / (name + suffix), folder / name):
+        """Look beside the main file, as TeX does, then beside this file, then in the project."""
+        for folder in (self._open[0].parent, self._open[-1].parent, *self.folders):
+            for candidate in (folder / (name + suffix), folder / name, folder / name.lstrip("/")):
                 try:
                     if candidate.is_file():
                         return Path(normpath(candidate))
-                except OSError:
+                except (OSError, ValueError):
                     continue
         return None
+
+    def is_open(self, path: Path) -> bool:
+        return path.resolve() in [each.resolve() for each in self._open]
 
     @contextmanager
     def reading(self, path: Path, file: str, line: int) -> Iterator[Source]:
         """The text of a file that this line brings in."""
         self._count += 1
-        if path.resolve() in [each.resolve() for each in self._open]:
+        if self.is_open(path):
             cycle = " → ".join(each.name for each in (*self._open, path))
             raise InputError(f"circular \\input: {cycle}; remove one of them", file, line)
         if len(self._open) > MAX_INCLUSION_DEPTH or self._count > MAX_INCLUSIONS:

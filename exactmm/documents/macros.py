@@ -1,105 +1,118 @@
-"""A document's own macros: reading their definitions, and expanding them within limits."""
+"""A document's own macros, and the little of TeX's programming that they commonly use."""
 
-from dataclasses import dataclass
+import re
+from collections.abc import Sequence
 from itertools import pairwise
 
+from exactmm.documents.definers import DEFINERS, NO_STAR, NO_VALUE, STAR, Macro
 from exactmm.documents.tokens import Token, Tokens, as_text, tokenize
 from exactmm.errors import InputError
+from exactmm.notation.source import Source
 
 MAX_MACRO_DEPTH = 100
 MAX_EXPANDED_TOKENS = 1_000_000
 MAX_TOKENS_FROM_ONE_USE = 50_000
 
-
-@dataclass(frozen=True)
-class Parameter:
-    """Optional if it has a default; otherwise one argument, or all up to its delimiter."""
-
-    default: tuple[Token, ...] | None = None
-    delimiter: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True)
-class Macro:
-    """``prefix`` must follow the name; ``starred`` lets a star follow it, to no effect."""
-
-    body: tuple[Token, ...]
-    parameters: tuple[Parameter, ...] = ()
-    prefix: tuple[str, ...] = ()
-    starred: bool = False
+_BUILT_IN = r"""
+    \def\xspace{} \def\protect{} \def\relax{} \def\qedhere{} \def\nonscript{} \def\empty{}
+    \def\@empty{} \def\selectfont{} \def\normalfont{} \def\expandafter{} \def\delimsize{\middle}
+    \def\fontfamily#1{} \def\fontseries#1{} \def\fontshape#1{} \def\fontencoding#1{}
+    \def\fontsize#1#2{} \def\usefont#1#2#3#4{} \def\mathchoice#1#2#3#4{#1}
+    \def\texorpdfstring#1#2{#1} \def\ensuremath#1{\ifmmode#1\else\(#1\)\fi}
+"""
+# A test of one argument, and the text of that argument that makes it true.
+_TESTS = {r"\ifblank": "", r"\ifstrempty": "", r"\IfNoValue": NO_VALUE, r"\IfBoolean": STAR}
+_TEST = re.compile(r"(\\ifblank|\\ifstrempty)|(\\IfNoValue|\\IfValue|\\IfBoolean)(TF|T|F)")
+_UNDERSTOOD = (r"\iff", r"\ifmmode", r"\ifx", r"\@ifstar")
+_ROMAN = ("", "i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix")
 
 
 class Macros:
-    """The macros in force. An environment ``x`` is the pair ``\\begin{x}`` and ``\\end{x}``."""
+    r"""The macros in force. An environment ``x`` is the pair ``\begin{x}`` and ``\end{x}``.
+
+    One that is a TeX program is kept in ``programs`` and never expanded, so that a formula which
+    uses it is unreadable rather than misread.
+    """
 
     def __init__(self) -> None:
-        self._table = {
-            r"\ensuremath": Macro(tuple(tokenize("#1")), (Parameter(),)),
-            **dict.fromkeys((r"\xspace", r"\protect", r"\relax", r"\qedhere"), Macro(())),
-        }
+        self._table: dict[str, Macro] = {}
+        self.programs: dict[str, Macro] = {}
         self._expanded = 0
         self._expanded_before_use = 0
+        stream = Tokens(Source.of(_BUILT_IN))
+        while token := stream.next():
+            self.define(token, stream)
 
     def define(self, command: Token, stream: Tokens) -> bool:
         """Read the definition that this command opens, if it opens one."""
-        match command.text[1:]:
-            case "newcommand" | "renewcommand" | "DeclareRobustCommand" | "providecommand" as how:
-                name, parameters = _name(stream), _latex_parameters(stream)
-                macro = Macro(tuple(stream.argument()), parameters)
-                if how != "providecommand" or name not in self._table:
-                    self.set(name, macro)
-            case "newenvironment" | "renewenvironment":
-                name, parameters = _name(stream), _latex_parameters(stream)
-                self.set(rf"\begin{{{name}}}", Macro(tuple(stream.argument()), parameters))
-                self.set(rf"\end{{{name}}}", Macro(tuple(stream.argument())))
-            case "def" | "gdef" | "edef" | "xdef":
-                self.set(_name(stream), _tex_macro(stream))
-            case "DeclareMathOperator":
-                name = _name(stream)
-                body = (*tokenize(r"\operatorname{"), *stream.argument(), *tokenize("}"))
-                self.set(name, Macro(body))
-            case "DeclarePairedDelimiter":
-                name, left, right = _name(stream), stream.argument(), stream.argument()
-                body = (*tokenize(r"\left"), *left, *tokenize(r" #2\right"), *right)
-                self.set(name, Macro(body, (Parameter(()), Parameter()), starred=True))
-            case "NewDocumentCommand" | "RenewDocumentCommand" | "DeclareDocumentCommand":
-                name, signature, text = _name(stream), stream.argument(), stream.argument()
-                known = _xparse_parameters(signature, stream)
-                self.set(name, None if known is None else Macro(tuple(text), known))
-            case "let":
-                name = _name(stream)
-                stream.accept("=")
-                meaning = tuple(token._replace(final=True) for token in stream.argument())
-                self.set(name, self._table.get(as_text(meaning), Macro(meaning)))
-            case _:
-                return False
+        if command.text not in DEFINERS:
+            return False
+        for name, macro in DEFINERS[command.text](stream, self._table):
+            if "provide" in command.text.lower() and (name in self._table or name in self.programs):
+                continue
+            self._table.pop(name, None)
+            self.programs.pop(name, None)
+            if macro is not None:
+                (self.programs if _is_program(macro) else self._table)[name] = macro
         return True
 
-    def set(self, name: str, macro: Macro | None) -> None:
-        """A macro that is a TeX program is left unexpanded, so that its uses are unreadable."""
-        if macro is None or any(_is_programming(token.text) for token in macro.body):
-            self._table.pop(name, None)
-        else:
-            self._table[name] = macro
+    def drops_an_argument(self, use: Token) -> bool:
+        macro = self._table.get(use.text, Macro(()))
+        used = {number.text for mark, number in pairwise(macro.body) if mark.text == "#"}
+        return len(used) < len(macro.parameters)
 
-    def expand(self, use: Token, stream: Tokens) -> bool:
-        """Push the expansion of this token onto the stream, if it is a macro."""
-        macro = None if use.final else self._table.get(use.text)
-        if macro is None:
+    def expand(self, use: Token, stream: Tokens, *, in_formula: bool) -> bool:
+        """Push the expansion of this token onto the stream, if it has one."""
+        if use.final or use.text[0] != "\\":
             return False
-        arguments = _arguments(macro, use, stream)
-        expansion: list[Token] = []
-        body = iter(_placed(macro.body, use))
-        for token in body:
-            if token.text == "#" and (token := next(body, token)).text in arguments:
-                expansion += arguments[token.text]
-            else:
-                expansion.append(token)
-            if len(expansion) > MAX_TOKENS_FROM_ONE_USE:
-                break
+        if macro := self._table.get(use.text):
+            expansion = _substituted(macro, use, stream)
+        elif (evaluated := self._primitive(use, stream, in_formula)) is not None:
+            expansion = evaluated
+        else:
+            return False
         self._count(use, len(expansion), stream)
         stream.push(expansion)
         return True
+
+    def _primitive(self, use: Token, stream: Tokens, in_formula: bool) -> list[Token] | None:
+        match use.text:
+            case r"\ifmmode":
+                return _branch(stream, in_formula)
+            case r"\ifx" if use.depth:
+                first, second = (self._meaning(stream.next()) for _ in range(2))
+                return _branch(stream, first == second)
+            case r"\@ifstar":
+                starred, plain = stream.argument(), stream.argument()
+                return starred if stream.accept("*") else plain
+            case r"\ifthenelse" if use.depth:
+                test = stream.within(stream.argument())
+                test.argument()
+                first, second = (self._expanded_text(test, in_formula) for _ in range(2))
+                return _chosen(stream, "TF", first == second)
+            case r"\uppercase" | r"\MakeUppercase" | r"\lowercase" | r"\MakeLowercase":
+                stream.accept(r"\expandafter")
+                change = str.upper if "pper" in use.text else str.lower
+                tokens = self._fully(stream.within(stream.argument()), in_formula)
+                return [t if t.text[0] == "\\" else t._replace(text=change(t.text)) for t in tokens]
+            case r"\romannumeral":
+                return _roman(use, stream)
+            case text if test_name := _TEST.fullmatch(text):
+                name, argument = test_name[1] or test_name[2], as_text(stream.argument())
+                holds = argument == _TESTS[name] if name in _TESTS else argument != NO_VALUE
+                return _chosen(stream, test_name[3] or "TF", holds)
+        return None
+
+    def _meaning(self, token: Token | None) -> str:
+        macro = self._table.get(token.text) if token and token.text != r"\relax" else None
+        return f"macro {as_text(macro.body)}" if macro else token.text if token else ""
+
+    def _expanded_text(self, stream: Tokens, in_formula: bool) -> str:
+        return as_text(self._fully(stream.within(stream.argument()), in_formula))
+
+    def _fully(self, stream: Tokens, in_formula: bool) -> list[Token]:
+        tokens = iter(stream.next, None)
+        return [token for token in tokens if not self.expand(token, stream, in_formula=in_formula)]
 
     def _count(self, use: Token, size: int, stream: Tokens) -> None:
         if not use.depth and not stream.pending:
@@ -118,58 +131,91 @@ class Macros:
         )
 
 
-def _placed(tokens: tuple[Token, ...], use: Token) -> list[Token]:
+def opens_conditional(text: str) -> bool:
+    r"""Whether this command will be closed by a ``\fi``."""
+    takes_branches = text in (r"\ifthenelse", r"\iftoggle", r"\ifbool") or _TEST.fullmatch(text)
+    return text.startswith(r"\if") and text != r"\iff" and not takes_branches
+
+
+def _is_program(macro: Macro) -> bool:
+    texts = [token.text for token in macro.body if not token.text.isspace()] + ["", ""]
+    for text, *following in zip(texts, texts[1:], texts[2:], strict=False):
+        if text == r"\ifthenelse":
+            understood = following[1] in (r"\equal", r"\isempty")
+        elif text == r"\expandafter":
+            understood = following[0] == "{"
+        elif text.lower().startswith((r"\if", r"\@if")):
+            understood = text in _UNDERSTOOD or bool(_TEST.fullmatch(text))
+        else:
+            understood = text not in (r"\csname", r"\futurelet")
+        if not understood:
+            return True
+    return macro.unknown
+
+
+def _placed(tokens: Sequence[Token], use: Token) -> list[Token]:
     return [Token(token.text, use.line, use.depth + 1, token.final) for token in tokens]
 
 
+def _substituted(macro: Macro, use: Token, stream: Tokens) -> list[Token]:
+    arguments = _arguments(macro, use, stream)
+    expansion: list[Token] = []
+    body = iter(_placed(macro.body, use))
+    for token in body:
+        if token.text == "#" and (token := next(body, token)).text in arguments:
+            expansion += arguments[token.text]
+        else:
+            expansion.append(token)
+        if len(expansion) > MAX_TOKENS_FROM_ONE_USE:
+            break
+    return expansion
+
+
 def _arguments(macro: Macro, use: Token, stream: Tokens) -> dict[str, list[Token]]:
-    for text in macro.prefix + ("*",) * macro.starred:
-        stream.accept(text)
+    if macro.prefix == ("*", "["):
+        stream.accept("*")
+        stream.optional()
+    else:
+        for text in macro.prefix:
+            stream.accept(text)
     arguments = {}
     for number, parameter in enumerate(macro.parameters, 1):
-        if parameter.default is not None:
+        if parameter.is_star:
+            argument = _placed(tokenize(STAR if stream.accept("*") else NO_STAR), use)
+        elif parameter.default is not None:
             given = stream.optional()
             argument = _placed(parameter.default, use) if given is None else given
+        elif parameter.delimiter:
+            argument = stream.until(parameter.delimiter)
         else:
-            argument = (
-                stream.until(parameter.delimiter) if parameter.delimiter else stream.argument()
-            )
+            argument = stream.argument()
         arguments[str(number)] = argument
     return arguments
 
 
-def _is_programming(text: str) -> bool:
-    conditional = text.lower().startswith((r"\if", r"\@if")) and text != r"\iff"
-    return conditional or text in (r"\csname", r"\expandafter", r"\futurelet")
+def _chosen(stream: Tokens, branches: str, holds: bool) -> list[Token]:
+    """Of the arguments named T and F, the one that applies."""
+    return {name: stream.argument() for name in branches}.get("T" if holds else "F", [])
 
 
-def _name(stream: Tokens) -> str:
-    stream.accept("*")
-    return as_text(stream.argument())
+def _branch(stream: Tokens, holds: bool) -> list[Token]:
+    r"""Of ``… \else … \fi``, the part that applies."""
+    taken, depth = [], 1
+    while (token := stream.next()) and (token.text, depth) != (r"\fi", 1):
+        depth += opens_conditional(token.text) - (token.text == r"\fi")
+        if (token.text, depth) == (r"\else", 1):
+            holds = not holds
+        elif holds:
+            taken.append(token)
+    return taken
 
 
-def _latex_parameters(stream: Tokens) -> tuple[Parameter, ...]:
-    count = as_text(stream.optional() or ())
-    parameters = [Parameter()] * (int(count) if count in list("123456789") else 0)
-    if (default := stream.optional()) is not None:
-        parameters[:1] = [Parameter(tuple(default))]
-    return tuple(parameters)
-
-
-def _tex_macro(stream: Tokens) -> Macro:
-    pattern = [token.text for token in stream.until(["{"]) if not token.text.isspace()]
-    marks = [k for k, text in enumerate(pattern) if text == "#"] + [len(pattern)]
-    parameters = (Parameter(delimiter=tuple(pattern[a + 2 : b])) for a, b in pairwise(marks))
-    return Macro(tuple(stream.until(["}"])), tuple(parameters), tuple(pattern[: marks[0]]))
-
-
-def _xparse_parameters(signature: list[Token], stream: Tokens) -> tuple[Parameter, ...] | None:
-    """The parameters of a signature made of ``m`` and ``O{default}``; None for any other."""
-    letters = Tokens(stream.source, len(stream.source.text))
-    letters.push(signature)
-    parameters = []
-    while letter := as_text(letters.argument()):
-        if letter not in ("m", "O"):
-            return None
-        parameters.append(Parameter(tuple(letters.argument()) if letter == "O" else None))
-    return tuple(parameters)
+def _roman(use: Token, stream: Tokens) -> list[Token] | None:
+    digits = stream.argument()
+    while (token := stream.next()) and token.text.isdecimal():
+        digits.append(token)
+    rest = [token] if token and token.text != " " else []
+    if not re.fullmatch("[1-3]?[0-9]", number := as_text(digits)):
+        stream.push([*digits, *rest])
+        return None
+    return _placed(tokenize("x" * (int(number) // 10) + _ROMAN[int(number) % 10]), use) + rest

@@ -1,4 +1,4 @@
-"""The Markdown cells of a Jupyter notebook, with the lines that they have in the file."""
+"""The text cells of a Jupyter notebook, with the lines that they have in the file."""
 
 import json
 import re
@@ -30,13 +30,13 @@ def read_notebook(text: str, file: str, latex: LatexReader) -> None:
     if sum(len(source.text) for *_, source in cells) > MAX_TEXT_BYTES:
         raise InputError(f"has more text than the limit of {MAX_TEXT_BYTES // 2**20} MiB", file)
     for number, kind, source in cells:
-        latex.blocks.cell = number
+        latex.outline.cell = number
         if kind == "latex":
             latex.read(source)
         else:
             read_markdown(source, latex)
-        latex.blocks.clauses.prose("\n\n")
-        latex.blocks.paragraph()
+        latex.outline.clauses.prose("\n\n")
+        latex.outline.paragraph()
 
 
 def _prose_cells(notebook: Any, file: str) -> Iterator[tuple[int, str, Source]]:
@@ -49,11 +49,19 @@ def _prose_cells(notebook: Any, file: str) -> Iterator[tuple[int, str, Source]]:
         if not all(isinstance(row, _Placed) for row in rows):
             raise InputError(_NOT_A_NOTEBOOK, file)
         source = Source.joined(((_plain(row), row.line) for row in rows), file)
-        kind, text = cell.get("cell_type"), source.text
-        if kind == "markdown" or text.startswith("---" if kind == "raw" else "%%markdown"):
-            yield number, "markdown", source
-        elif kind == "code" and text.startswith("%%latex"):
-            yield number, "latex", source
+        if language := _language(cell, source.text):
+            yield number, language, source
+
+
+def _language(cell: dict[str, Any], text: str) -> str | None:
+    """Whatever is not code is read: as LaTeX if it says so, and otherwise as Markdown."""
+    if cell.get("cell_type") == "code":
+        magic = re.match(r"\s*%%(latex|markdown|html)\b", text)
+        return magic[1] if magic else None
+    metadata = cell.get("metadata")
+    raw = metadata if cell.get("cell_type") == "raw" and isinstance(metadata, dict) else {}
+    declared = f"{raw.get('raw_mimetype')} {raw.get('format')}"
+    return None if "python" in declared else "latex" if "latex" in declared else "markdown"
 
 
 def _plain(row: str) -> str:

@@ -2,12 +2,16 @@
 
 import re
 import unicodedata
+from collections import deque
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import chain
 
 from exactmm.documents.blocks import (
     Block,
     Display,
     Environment,
+    Gap,
     Heading,
     Inline,
     Prose,
@@ -16,11 +20,19 @@ from exactmm.documents.blocks import (
 from exactmm.documents.sentence import Clauses
 from exactmm.notation.source import Source
 
+THEOREMS = (
+    *("theorem", "proposition", "lemma", "corollary", "conjecture", "claim", "proof", "abstract"),
+    *("definition", "assumption", "remark", "example", "exercise", "solution"),
+)
+
 _ROW = re.compile(r"\n\s*\n|[^\n]+|\n")
 
 
 class Outline:
-    """The blocks found so far. Words wait here until a formula or a break ends their run."""
+    """The blocks found so far. Words wait here until a formula or a break ends their run.
+
+    ``after_gap`` says whether the present paragraph already has a gap.
+    """
 
     def __init__(self) -> None:
         self.found: list[Block] = []
@@ -32,12 +44,15 @@ class Outline:
         self._file, self._first_line, self._last_line = "", 0, 0
         self._opens_paragraph = True
         self._heading: int | None = None
+        self._passed_over: dict[str, list[Gap]] = {}
+        self.after_gap = False
 
     def add(self, block: Block) -> None:
         if isinstance(block, Display | Inline | Reference):
             block = replace(block, environments=self.environments)
         if isinstance(block, Display | Inline):
             block = replace(block, cell=self.cell)
+        self.after_gap |= isinstance(block, Gap)
         if self._heading is None:
             self._end_run()
             if self._opens_paragraph and isinstance(block, Display | Inline | Reference):
@@ -75,7 +90,7 @@ class Outline:
         """What comes next opens a paragraph, a list item or a row of a table."""
         if self._heading is None:
             self._end_run()
-            self._opens_paragraph = True
+            self._opens_paragraph, self.after_gap = True, False
 
     def open_heading(self, level: int, file: str, line: int) -> None:
         """The words that follow are its title, until it is closed."""
@@ -111,10 +126,23 @@ class Outline:
                 around = self.environments + block.environments[depth:]
                 self.found[k] = replace(block, environments=around)
 
-    def finished(self) -> list[Block]:
+    def passed_over(self, gaps: Iterable[Gap]) -> None:
+        """Gaps that are known only after the text around them has been read."""
+        for gap in gaps:
+            self._passed_over.setdefault(gap.file, []).append(gap)
+
+    def finished(self) -> Iterator[Block]:
         self.close_heading()
         self.paragraph()
-        return self.found
+        waiting = {
+            file: deque(sorted(gaps, key=lambda gap: gap.line))
+            for file, gaps in self._passed_over.items()
+        }
+        for block in self.found:
+            while (gaps := waiting.get(block.file)) and gaps[0].line < block.line:
+                yield gaps.popleft()
+            yield block
+        yield from chain.from_iterable(waiting.values())
 
     def _end_run(self) -> None:
         if (text := self._taken()).strip():

@@ -26,6 +26,12 @@ class Token(NamedTuple):
         return self.text.startswith("\\") and self.text[-1].isalpha()
 
     @property
+    def environment(self) -> str:
+        """The name, without its star, if this is a whole ``\\begin{name}`` or ``\\end{name}``."""
+        is_whole = self.text.startswith((r"\begin{", r"\end{"))
+        return self.text.partition("{")[2].rstrip("*}") if is_whole else ""
+
+    @property
     def is_blank_line(self) -> bool:
         return self.text.startswith("\n") and len(self.text) > 1
 
@@ -36,6 +42,10 @@ class Tokens:
         self.offset = offset
         self.pending: list[Token] = []
 
+    @property
+    def line(self) -> int:
+        return self.source.line_at(self.offset - 1)
+
     def next(self) -> Token | None:
         if self.pending:
             return self.pending.pop()
@@ -43,6 +53,19 @@ class Tokens:
             return None
         self.offset = match.end()
         return Token(match[0], self.source.line_at(match.start()))
+
+    def next_whole(self) -> Token | None:
+        """The next token, with ``\\begin{name}`` and ``\\end{name}`` each as one."""
+        token = self.next()
+        if token and token.text in (r"\begin", r"\end") and self.accept("{"):
+            return token._replace(text=f"{token.text}{{{as_text(self.until(['}']))}}}")
+        return token
+
+    def within(self, tokens: Sequence[Token]) -> "Tokens":
+        """A stream of just these tokens, from the same file."""
+        stream = Tokens(self.source, len(self.source.text))
+        stream.push(tokens)
+        return stream
 
     def push(self, tokens: Sequence[Token]) -> None:
         self.pending.extend(reversed(tokens))
@@ -55,7 +78,7 @@ class Tokens:
         self.offset = match.end()
         return match[0]
 
-    def accept(self, text: str) -> bool:
+    def accept(self, text: str, *, spaces: bool = True) -> bool:
         """Take this token if it is the next one but for spaces."""
         offset, waiting = self.offset, len(self.pending)
         passed: list[Token] = []
@@ -63,7 +86,7 @@ class Tokens:
             if token.text == text:
                 return True
             passed.append(token)
-            if not token.text.isspace() or token.is_blank_line:
+            if not (spaces and token.text.isspace()) or token.is_blank_line:
                 break
         self.offset = offset
         self.push(passed[:waiting])
@@ -72,7 +95,9 @@ class Tokens:
     def argument(self) -> list[Token]:
         """The next token, or the inside of the next group."""
         while (token := self.next()) and (token.text.isspace() or token.is_comment):
-            pass
+            if token.is_blank_line:
+                self.push([token])
+                return []
         if token is None:
             return []
         return self.until(["}"]) if token.text == "{" else [token]
@@ -83,7 +108,7 @@ class Tokens:
     def until(self, delimiter: Sequence[str]) -> list[Token]:
         """The tokens up to a delimiter outside braces. The delimiter is dropped."""
         taken: list[Token] = []
-        depth, size = 0, len(delimiter)
+        depth, size = -delimiter[:-1].count("{"), len(delimiter)
         while token := self.next():
             if token.is_comment:
                 continue

@@ -66,7 +66,40 @@ def test_displays_are_found(text, expected):
         (r"\let\old\sum\renewcommand{\sum}{\old\limits}", r"\sum_i", r"\sum\limits_i"),
         (r"\def\a{x}\let\b=\a\def\a{y}", r"\a\b", "yx"),
         (r"\newcommand{\t}{\ensuremath{\hat t}\xspace}", r"\t", r"\hatt"),
-        (r"\def\f{\ifmmode a\else\f\fi}", r"\f", r"\f"),
+        (r"\def\f{\ifnum 1<2 a\else\f\fi}", r"\f", r"\f"),
+        (r"\def\f{\ifmmode a\else\f\fi}", r"\f", "a"),
+        (
+            r"\DeclarePairedDelimiterX\f[2]\{\}{#1\delimsize|#2}",
+            r"\f*ab",
+            r"\left\{a\middle|b\right\}",
+        ),
+        (
+            r"\DeclarePairedDelimiterXPP\f[1]{E}[]{^2}{\def\g{|}\ifblank{#1}{.}{#1}}",
+            r"\f[\big]{a\g b}\f{}",
+            r"E\left[a|b\right]^2E\left[.\right]^2",
+        ),
+        (
+            r"\DeclarePairedDelimiter\f()\let\g\f\def\f{\@ifstar{\g}{\g*}}",
+            r"\f{a}\f*{b}",
+            r"\left(a\right)\left(b\right)",
+        ),
+        (r"\let\v\relax", r"\v x", r"\vx"),
+        (r"\def\v{a}\let\v\relax\providecommand\v{b}", r"\v", "b"),
+        (r"\def\R#1{\uppercase\expandafter{\romannumeral#1}}", r"\R2,\R{14}", "II,XIV"),
+        (r"\def\R#1{\MakeUppercase{\romannumeral #1}}", r"\R4+\romannumeral 3 x", "IV+iiix"),
+        (r"\def\f#1{\text{\fontfamily{pzc}\selectfont\slshape#1}}", r"\f s", r"\text{s}"),
+        (r"\DeclareMathAlphabet{\f}{OT1}{pzc}{m}{it}", r"\f{s}", r"\mathcal{s}"),
+        (
+            r"\NewDocumentCommand\f{s o m}{E\IfValueT{#2}{_#2}\IfBooleanTF{#1}{(#3)}{[#3]}}",
+            r"\f{a}\f*[p]{b}",
+            "E[a]E_p(b)",
+        ),
+        (r"\NewDocumentCommand\f{r()}{#1}", r"\f(a)", r"\f(a)"),
+        (r"\newcommand\f[1][]{E\ifthenelse{\equal{#1}{}}{}{_#1}}", r"\f a\f[p]b", "EaE_pb"),
+        (r"\newcommand\f[1][]{E\ifthenelse{\isempty{#1}}{}{_#1}}", r"\f a\f[p]b", "EaE_pb"),
+        (r"\newcommand\f{\ifthenelse{\boolean{x}}{a}{b}}", r"\f", r"\f"),
+        (r"\newcommand\f[1][]{E\ifx\relax#1\relax\else_#1\fi}", r"\f a\f[p]b", "EaE_pb"),
+        (r"\newcommand\f[1][]{\def\t{#1}E\ifx\t\empty\else_#1\fi}", r"\f a\f[p]b", "EaE_pb"),
     ],
 )
 def test_macros_are_expanded(definitions, use, expected):
@@ -81,8 +114,9 @@ def test_an_expansion_does_not_run_into_the_next_letter():
 def test_macros_can_open_and_close_displays():
     text = r"""\def\be{\begin{equation}}\def\ee{\end{equation}}\newcommand{\eq}[1]{\[#1\]}
     \newenvironment{steps}{\begin{align}}{\end{align}}
-    \be a \ee \eq{b} \begin{steps} c \end{steps}"""
-    assert displays(text) == ["a", "b", "c"]
+    \NewEnviron{big}{\begin{gather}\BODY\end{gather}}
+    \be a \ee \eq{b} \begin{steps} c \end{steps} \begin{big} d \end{big}"""
+    assert displays(text) == ["a", "b", "c", "d"]
 
 
 def test_lines_are_those_of_the_file():
@@ -200,7 +234,8 @@ def test_a_folder_stands_for_its_visible_documents(tmp_path):
 
 FRAGMENTS = r"""$ $$ \[ \] \( \) { } [ ] % \ # #1 \def \f \let \newcommand \newenvironment \begin
 \end {align} {proof} \label \verb \iffalse \input \intertext \newtheorem \NewDocumentCommand x =
-``` ` <!-- --> exactmm: --- > : <code>"""
+``` ` <!-- --> exactmm: --- > : <code> ::: {math} {proof} <script> </script> \section \ifx \fi
+\ifblank \romannumeral \uppercase \ifthenelse \DeclarePairedDelimiterX \cite \' & - \NewEnviron"""
 
 
 @given(st.lists(st.sampled_from([*FRAGMENTS.split(), " ", "\n", "\n\n", "    "]), max_size=40))

@@ -41,6 +41,24 @@ def found(text, kind=Display, name="notes.md"):
         ("It is 5% of $10, so $$a=b$$", ["a=b"]),
         ("$$\na = b\n\n    = c\n$$\n$$d$$", ["a=b=c", "d"]),
         ("$\\newcommand{\\f}{a}$ \\def\\g{b}\n$$\\def\\h{c}$$ $$\\f\\g\\h$$", ["abc"]),
+        ('```{lemma, name="L"}\n$$a$$\n```\n```{python}\n$$b$$\n```', ["a"]),
+        (
+            "````{note} $$a$$\n:class: x\n```{math}\nb\n```\n```{code-cell}\n$$c$$\n```\n````",
+            ["a", "b"],
+        ),
+        (":::{math}\n:label: x\na\n:::\n:::{tip}\n$$b$$ (eq:b)\n:::", ["a", "b"]),
+        ("::: {.callout-note}\n$$a$$\n:::", ["a"]),
+        ("A <pre-set> or <code> word\n\n$$a$$", ["a"]),
+        ("[^n]: Note\n\n    More\n\n    $$a$$\n\nText\n\n    $$b$$", ["a"]),
+        ("<details>\n\n    $$a$$\n\n</details>", ["a"]),
+        ("````{r}\n$$b$$\n```\n$$a$$\n```\n$$c$$", ["a", "c"]),
+        ("!!! note\n\n    $$a$$", ["a"]),
+        ("\\begin{proof}\nText\n\n    $$a$$\n\\end{proof}", ["a"]),
+        ("| x | $$a$$ |\n|---|---|", ["a"]),
+        ("It costs US$ 5 and so$$a=b$$", ["a=b"]),
+        ("$\\begin{align}a&=b\\end{align}$", ["a&=b"]),
+        ("\\begin{aligned}a\\end{aligned}", ["\\begin{aligned}a\\end{aligned}"]),
+        ('<script type="math/tex; mode=display">a</script><script>$$b$$</script>', ["a"]),
         ("---\n\nA rule, then $$a$$\n\n---", ["a"]),
     ],
 )
@@ -51,6 +69,26 @@ def test_displays_are_found_and_code_is_not(text, expected):
 def test_inline_mathematics_is_told_from_money():
     text = r"From $5 to $10, with $a=1$, $ b $, \(c\), $`d`$ and \$e\$."
     assert found(text, Inline) == ["a=1", "b", "c", "d"]
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("| $a|b$ | $c$|\n|--|--|\n|$d$<br>$e$|", ["a|b", "c", "d", "e"]),
+        ("Text\n\n    Sign   Meaning\n    ----   -------\n    $a$    one", ["a"]),
+        ("{math}`a` $b=`r x$y`$ $\\text{if $c$}$", ["a", "b=`rx$y`", "\\text{if$c$}"]),
+    ],
+)
+def test_inline_mathematics_in_tables_and_around_code(text, expected):
+    assert found(text, Inline) == expected
+
+
+def test_divisions_and_fences_are_environments():
+    text = "::: {#thm-a}\n$$a$$ {#eq-a}\n\n```{proof}\n$$b$$\n```\n:::\n$$c$$"
+    first, second, third = mathematics(parse_document(text, "a.qmd"))
+    around = [(each.name, each.label) for each in second.environments]
+    assert around == [("theorem", "thm-a"), ("proof", None)]
+    assert (first.labels, third.environments) == (("eq-a",), ())
 
 
 @pytest.mark.parametrize(
@@ -99,6 +137,15 @@ NOTEBOOK = {
         {"cell_type": "code", "source": ["%%latex\n", "\\[c\\]"]},
     ]
 }
+
+
+@pytest.mark.parametrize(
+    ("metadata", "expected"),
+    [({"format": "text/latex"}, ["a=b"]), ({}, ["a=b", "c=d"]), ({"format": "text/x-python"}, [])],
+)
+def test_raw_cells_are_read(metadata, expected):
+    cell = {"cell_type": "raw", "metadata": metadata, "source": "\\[a=b\\] % $$c=d$$"}
+    assert found(json.dumps({"cells": [cell]}), name="a.ipynb") == expected
 
 
 def test_a_notebook_gives_its_cell_and_the_line_of_the_file():
