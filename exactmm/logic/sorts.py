@@ -8,6 +8,8 @@ is an element of the group h, ``draw:j`` is a draw, and ``K:g`` runs from 1 to a
 Sort(name='element', group='h')
 """
 
+from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 ELEMENT, DRAW = "element", "draw"
@@ -31,8 +33,9 @@ def elements(group: str) -> Sort:
     return Sort(ELEMENT, group)
 
 
+@lru_cache(maxsize=1 << 12, typed=True)
 def sort_of(index: str) -> Sort:
-    group, _, last = index.rpartition("/")
+    group, _, last = str.rpartition(index, "/")
     return Sort(last.rpartition(":")[0], group or None)
 
 
@@ -44,3 +47,18 @@ def lineage(index: str) -> tuple[str, ...]:
     """The groups that an index lies within, outermost first, and then the index."""
     group = sort_of(index).group
     return (index,) if group is None else (*lineage(group), index)
+
+
+@lru_cache(maxsize=1 << 12, typed=True)
+def is_index(text: str) -> bool:
+    """Whether `Sort.named` makes this text. Only a unit has elements and draws of its own."""
+    name, group = sort = sort_of(text)
+    if ":" in name or not letter_of(text) or sort.named(letter_of(text)) != text:
+        return False
+    if group is None:
+        return name != ELEMENT
+    return is_index(group) and (sort_of(group) == UNITS or name not in (ELEMENT, DRAW))
+
+
+def of_sort(sort: Sort, indices: Iterable[str]) -> tuple[str, ...]:
+    return tuple([index for index in indices if sort_of(index) == sort])

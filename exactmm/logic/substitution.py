@@ -5,10 +5,12 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any, TypeVar
 
+from exactmm.logic.sharing import exactly
 from exactmm.logic.sorts import Sort, letter_of, lineage, sort_of
 from exactmm.logic.terms import (
     SAMPLE,
     Estimate,
+    IllSorted,
     Node,
     Procedure,
     Sign,
@@ -16,6 +18,7 @@ from exactmm.logic.terms import (
     Term,
     Variable,
     Vector,
+    indices_of,
     unit,
 )
 
@@ -24,6 +27,8 @@ Tree = TypeVar("Tree", bound=Node)
 # For a unit, an index; for a real, a term; for a vector or signs, a Vector; for an estimator, a
 # Procedure. A string in place of any of these is the name of another variable of that kind.
 Value = str | Term | Vector | Procedure
+_is_tree, _is_variable, _is_value = exactly(Node), exactly(Variable), exactly(Value)
+_STANDS_FOR = {"real": Term, "vector": Vector, "signs": Vector, "estimator": Procedure}
 
 
 class CaptureError(ValueError):
@@ -31,29 +36,59 @@ class CaptureError(ValueError):
 
 
 def substitute(tree: Tree, values: Mapping[Variable, Value]) -> Tree:
-    """``tree`` with all these variables replaced at once."""
-    relevant = frozenset(item for item in values.items() if item[0] in tree.free)
-    result: Tree = _substituted(tree, relevant) if relevant else tree
+    """``tree`` with all these variables replaced at once. An index moves with its group."""
+    items = [(variable, value) for variable, value in values.items()]
+    if not (_is_tree(tree) and all(_is_variable(x) and _is_value(value) for x, value in items)):
+        raise IllSorted("only a term, a name, a vector or an estimator can be substituted")
+    relevant = {variable: value for variable, value in items if variable in tree.free}
+    for index in tree.units if relevant else ():
+        if (moved := _moved(index, relevant)) != index:
+            relevant.setdefault(unit(index), moved)
+    result: Tree = _checked(tree, frozenset(relevant.items())) if relevant else tree
     return result
+
+
+def _checked(tree: Node, items: frozenset[tuple[Variable, Value]]) -> Any:
+    for (kind, name), value in items:
+        if not isinstance(value, str):
+            fits = isinstance(value, _STANDS_FOR.get(kind, ()))
+        elif kind == "unit":
+            fits = sort_of(value) == sort_of(_in_moved_group(name, dict(items)))
+        else:
+            fits = kind not in ("sample", "design")
+        if not fits:
+            raise IllSorted(f"the {kind} {name} cannot take that value")
+    return _substituted(tree, items)
+
+
+def _within(child: Node, values: Mapping[Variable, Value]) -> Any:
+    relevant = [item for item in values.items() if item[0] in child.free]
+    return _substituted(child, frozenset(relevant)) if relevant else child
 
 
 @lru_cache(maxsize=1 << 16)
 def _substituted(node: Any, items: frozenset[tuple[Variable, Value]]) -> Any:
+    """Each variable of ``items`` is free in the node, and each index that moves is among them."""
     values = dict(items)
-    if bound := getattr(node, "variable", None):
-        incoming = {free for item in values.items() for free in _brought_in(*item)}
-        if bound.kind == "unit" and (moved := _moved(bound.name, values)) != bound.name:
-            # Its group is replaced, so it becomes an index of the new group, and one not in use.
-            taken = {name for _, name in incoming} | {_moved(i, values) for i in node.units}
-            values[bound] = moved = fresh(moved, taken)
-            changed = node.map(lambda child: substitute(child, values))
-            return replace(changed, variable=unit(moved))
-        if bound in incoming:
-            if bound.kind in ("sample", "design", "signs"):
-                raise CaptureError(f"{bound.name} would be captured")
-            taken = {name for _, name in incoming | node.free}
-            node = rebound(node, fresh(bound.name, taken))
-    return _replace_own(node.map(lambda child: substitute(child, values)), values)
+    if not (bound := getattr(node, "variable", None)):
+        return _replace_own(node.map(lambda child: _within(child, values)), values)
+    incoming = {free for item in items for free in _brought_in(*item)}
+    name = _moved(bound.name, values) if bound.kind == "unit" else bound.name
+    if name == bound.name and bound not in incoming:
+        return node.map(lambda child: _within(child, values))
+    if bound.kind in ("sample", "design", "signs"):
+        raise CaptureError(f"{bound.name} would be captured")
+    return _rebound(node, fresh(name, {name for _, name in incoming | node.free}), values)
+
+
+def _rebound(binder: Any, name: str, values: Mapping[Variable, Value]) -> Any:
+    old = binder.variable
+    values = {**values, old: name}
+    parts = (
+        Variable(old.kind, name) if x is old else _within(x, values) if isinstance(x, Node) else x
+        for x in binder.parts
+    )
+    return type(binder)(*parts)
 
 
 def _brought_in(variable: Variable, value: Value) -> frozenset[Variable]:
@@ -71,16 +106,18 @@ def _moved(index: str, values: Mapping[Variable, Value]) -> str:
     """An index after a substitution, which may replace it or its group."""
     if isinstance(value := values.get(unit(index)), str):
         return value
+    return _in_moved_group(index, values)
+
+
+def _in_moved_group(index: str, values: Mapping[Variable, Value]) -> str:
     name, group = sort_of(index)
     return index if group is None else Sort(name, _moved(group, values)).named(letter_of(index))
 
 
 def _replace_own(node: Any, values: Mapping[Variable, Value]) -> Any:
     """Replace what the node names itself; its children are already done."""
-    if hasattr(node, "index"):
-        node = replace(node, index=_moved(node.index, values))
-    elif hasattr(node, "indices"):
-        node = replace(node, indices=tuple(_moved(i, values) for i in node.indices))
+    if own := tuple([_moved(index, values) for index in indices_of(node)]):
+        node = type(node)(*node.parts[:-1], own[0] if hasattr(node, "index") else own)
     match node:
         case Symbol(_, indices):
             value, arguments = values.get(node.family), indices
@@ -103,9 +140,12 @@ def fresh(name: str, taken: Collection[str]) -> str:
 
 def rebound(binder: Tree, name: str) -> Tree:
     """A binder with its variable renamed. The new name must not be free in it."""
-    node: Any = binder
-    renamed = node.map(lambda child: substitute(child, {node.variable: name}))
-    result: Tree = replace(renamed, variable=Variable(node.variable.kind, name))
+    kind, old = binder.variable  # type: ignore[attr-defined]
+    if not (_is_tree(binder) and type(name) is str) or (
+        kind == "unit" and sort_of(name) != sort_of(old)
+    ):
+        raise IllSorted(f"{old} cannot be renamed so")
+    result: Tree = binder if name == old else _rebound(binder, name, {})
     return result
 
 
@@ -118,8 +158,10 @@ def canonical(tree: Tree) -> Tree:
 @lru_cache(maxsize=1 << 16)
 def _canonical(tree: Node) -> tuple[Any, int]:
     """The tree with each bound variable named for its height, and the greatest height used."""
+    if not _is_tree(tree):
+        raise IllSorted("it is no term or formula")
     height = max((_canonical(child)[1] for child in tree.children), default=0)
-    result = tree.map(lambda child: _canonical(child)[0]) if tree.children else tree
+    result = tree.map(lambda child: _canonical(child)[0])
     bound = getattr(tree, "variable", None)
     if bound and bound.kind not in ("sample", "design", "signs"):
         sort = sort_of(bound.name) if bound.kind == "unit" else Sort()

@@ -8,6 +8,11 @@ such as 1/0, is 0 here; no verdict turns on that, since `claims.provisos` rules 
 Each unit may be a group of elements (see `sorts`). Then the world also has a design within each
 group, and a *subsample* of each group, whether or not the group is in S. The subsamples are
 independent of each other and of S.
+
+A sample includes the draws that made it. A design that makes none is given one draw of the first
+member, and equal chances.
+
+A tree that would have no meaning cannot be built: its constructor raises `IllSorted`.
 """
 
 from __future__ import annotations
@@ -15,14 +20,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from itertools import combinations
-from typing import Any, ClassVar, Literal, NamedTuple, Self
-from weakref import WeakValueDictionary
+from typing import Any, Literal, NamedTuple, Self
 
 from exactmm.logic.settings import DesignClass as DesignClass
 from exactmm.logic.settings import Layout
-from exactmm.logic.sorts import UNITS, lineage, sort_of
+from exactmm.logic.sharing import IllSorted as IllSorted
+from exactmm.logic.sharing import Shared, remembered, seal
+from exactmm.logic.sorts import DRAW, ELEMENT, UNITS, Sort, is_index, lineage, sort_of
 
 Operator = Literal["=", "!=", "<", "<=", ">", ">="]
 
@@ -42,58 +47,48 @@ SAMPLE = Variable("sample", "S")
 SUBSAMPLE = Variable("sample", "T")  # the selections within all groups
 DESIGN = Variable("design", "p")
 _SAMPLES = frozenset({SAMPLE, SUBSAMPLE})
+_NOTHING: frozenset[Variable] = frozenset()
 
 
 def unit(index: str) -> Variable:
     return Variable("unit", index)
 
 
-class _Shared(type):
-    """Equal trees are one object, so that to compare or hash them costs nothing."""
-
-    _living: ClassVar[WeakValueDictionary[object, Any]] = WeakValueDictionary()
-
-    def __call__(cls, *parts: Any, **named: Any) -> Any:
-        if named or (node := cls._living.get((cls, parts))) is None:
-            node = super().__call__(*parts, **named)
-            vars(node)["parts"] = tuple([getattr(node, name) for name in node.__match_args__])
-            node = cls._living.setdefault((cls, node.parts), node)
-        return node
-
-
-class Node(metaclass=_Shared):
+class Node(metaclass=Shared):
     """An immutable tree that remembers its free variables."""
 
     __match_args__: tuple[str, ...]
     parts: tuple[Any, ...]
 
-    @cached_property
+    @remembered
     def children(self) -> tuple[Node, ...]:
-        groups = (part if isinstance(part, tuple) else (part,) for part in self.parts)
-        return tuple(child for group in groups for child in group if isinstance(child, Node))
+        parts = self.parts
+        flat = (*parts[:-1], *parts[-1]) if parts and type(parts[-1]) is tuple else parts
+        return tuple([part for part in flat if type(type(part)) is Shared])
 
-    @cached_property
+    @remembered
     def free(self) -> frozenset[Variable]:
-        inside = frozenset[Variable]().union(*(child.free for child in self.children))
+        inside = _NOTHING.union(*[child.free for child in self.children])
+        if type(self) in _OPERATIONS:
+            return inside
         bound = getattr(self, "variable", None)
         # Samples are those of the design: to bind the design is to bind the sample too.
         found = inside - {bound, *(_SAMPLES if bound == DESIGN else ())} | _mentioned(self)
         return found | {DESIGN} if found & _SAMPLES or bound in _SAMPLES else found
 
-    @cached_property
+    @remembered
     def units(self) -> tuple[str, ...]:
-        """The free indices, in alphabetical order."""
+        """The free indices of all sorts, each after the groups that it lies within."""
         return tuple(sorted(name for kind, name in self.free if kind == "unit"))
 
     def map(self, change: Callable[[Any], Node]) -> Self:
         """This node with ``change`` applied to each child."""
-
-        def changed(part: object) -> object:
-            if type(part) is tuple:
-                return tuple(map(changed, part))
-            return change(part) if isinstance(part, Node) else part
-
-        return type(self)(*map(changed, self.parts))
+        if not self.children:
+            return self
+        parts = [change(part) if type(type(part)) is Shared else part for part in self.parts]
+        if type(parts[-1]) is tuple:
+            parts[-1] = tuple(map(change, parts[-1]))
+        return type(self)(*parts)
 
     def walk(self) -> Iterator[Node]:
         """Each distinct node of the tree once, parents before their children."""
@@ -103,6 +98,19 @@ class Node(metaclass=_Shared):
                 seen.add(node)
                 yield node
                 stack.extend(reversed(node.children))
+
+    def fault(self) -> str:
+        """Why this node would have no meaning, though its parts have the right types."""
+        return "" if type(self) in _OPERATIONS else _fault(self)
+
+    @remembered
+    def spelling(self) -> str:
+        """The call that builds it. Trees are put in a fixed order by this text."""
+        named = zip(self.__match_args__, self.parts, strict=True)
+        return f"{type(self).__name__}({', '.join([f'{x}={part!r}' for x, part in named])})"
+
+    def __repr__(self) -> str:
+        return self.spelling
 
     def __reduce__(self) -> tuple[type[Self], tuple[Any, ...]]:
         return type(self), self.parts
@@ -134,22 +142,19 @@ class Formula(Node):
     """A truth value."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Number(Term):
     value: Fraction
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "value", Fraction(self.value))
 
-
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Constant(Term):
     """N; the expected sample size n = Σπ_i; or the sampling rate π = Σπ_i/N."""
 
     name: Literal["N", "n", "pi"]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Symbol(Term):
     """An arbitrary real, or an entry of an arbitrary vector or table. The name is LaTeX."""
 
@@ -162,7 +167,7 @@ class Symbol(Term):
         return Variable("vector" if sorts == (UNITS,) else "table" if sorts else "real", self.name)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Size(Term):
     """How many members the sort of this name has, in the group that ``indices`` gives if any.
 
@@ -173,40 +178,47 @@ class Size(Term):
     indices: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class SubsampleSize(Term):
     """The expected size of a group's subsample. With no group, that of the first group."""
 
     indices: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Chance(Term):
     """p_i: the probability that one draw gives this member."""
 
     index: str
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Position(Term):
     """A member's number, from 1 to the size of its sort."""
 
     index: str
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
+class Order(Term):
+    """1 if i < j, −1 if i > j, and else 0. The kernel uses it: it cancels in a symmetric sum."""
+
+    indices: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Inclusion(Term):
     """π_A: the probability that `Member` holds of all these. They need not be distinct."""
 
     indices: tuple[str, ...]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class SampleProbability(Term):
     """p(S)."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Sign(Term):
     """An entry, 1 or −1, of a vector of signs."""
 
@@ -214,22 +226,22 @@ class Sign(Term):
     index: str
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Indicator(Term):
     event: Formula
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Add(Term):
     terms: tuple[Term, ...]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Multiply(Term):
     factors: tuple[Term, ...]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Power(Term):
     """An integer power, with x⁰ = 1. Other exponents are not given a meaning."""
 
@@ -237,7 +249,7 @@ class Power(Term):
     exponent: Term
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Apply(Term):
     """A function. C(a, b) is a(a − 1)…(a − b + 1)/b! for a natural b, and 0 for a negative one."""
 
@@ -245,7 +257,7 @@ class Apply(Term):
     arguments: tuple[Term, ...]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Vector(Node):
     """The vector whose entry at the unit ``variable`` is ``body``."""
 
@@ -253,7 +265,7 @@ class Vector(Node):
     body: Term
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Estimate(Term):
     """δ_S(v_S): an arbitrary function of the sample and of the sampled entries of a vector."""
 
@@ -261,7 +273,7 @@ class Estimate(Term):
     outcomes: Vector
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Procedure(Node):
     """A particular estimator: ``body`` as a function of the sample and the vector ``variable``."""
 
@@ -269,7 +281,7 @@ class Procedure(Node):
     body: Term
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Sum(Term):
     """The sum over the units that satisfy ``where``."""
 
@@ -278,7 +290,7 @@ class Sum(Term):
     body: Term
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Fold(Term):
     """The product, least or greatest over the units that satisfy ``where``."""
 
@@ -288,7 +300,7 @@ class Fold(Term):
     body: Term
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Expect(Term):
     """The mean over the sample, the subsamples, or one vector of uniform signs; all else fixed."""
 
@@ -296,7 +308,7 @@ class Expect(Term):
     body: Term
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class SampleSum(Term):
     """The sum over all 2^N subsets, possible or not, each taken as the sample."""
 
@@ -304,7 +316,7 @@ class SampleSum(Term):
     variable = SAMPLE
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Bound(Term):
     """A supremum or infimum. It stands only as a side of a relation or the body of another."""
 
@@ -314,21 +326,21 @@ class Bound(Term):
     body: Term
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Relation(Formula):
     left: Term
     operator: Operator
     right: Term
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Member(Formula):
     """i ∈ S for a unit. For an element, that it is in the subsample of its group."""
 
     index: str
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Drawn(Formula):
     """k_j = i, for a draw j and a member i of the sort that it draws from.
 
@@ -339,52 +351,52 @@ class Drawn(Formula):
     indices: tuple[str, ...]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Same(Formula):
-    """i = j, for two indices of one sort."""
+    """i = j, for two indices of one sort. Members of different groups are different."""
 
     indices: tuple[str, ...]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Before(Formula):
-    """i < j, for two indices of one sort."""
+    """i < j, for two indices of one sort. Members of different groups are in the groups' order."""
 
     indices: tuple[str, ...]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class DesignIs(Formula):
     design: DesignClass
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class LayoutIs(Formula):
     layout: Layout
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Not(Formula):
     body: Formula
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class And(Formula):
     members: tuple[Formula, ...]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Or(Formula):
     members: tuple[Formula, ...]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Implies(Formula):
     condition: Formula
     consequence: Formula
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class ForAll(Formula):
     """For every value of the variable. Over `SAMPLE`, for every sample with p(S) > 0."""
 
@@ -392,12 +404,76 @@ class ForAll(Formula):
     body: Formula
 
 
+_OPERATIONS = frozenset({Number, Add, Multiply, Power, Indicator, Relation, Not, And, Or, Implies})
+_ARITIES = {"abs": 1, "sqrt": 1, "factorial": 1, "binomial": 2}
+
+
+def indices_of(node: Node) -> tuple[str, ...]:
+    """The indices that a node names itself, and not through its children."""
+    return (node.index,) if hasattr(node, "index") else getattr(node, "indices", ())
+
+
+def _fault(node: Node) -> str:
+    indices = indices_of(node)
+    if not all(map(is_index, indices)):
+        return f"{' or '.join(indices)} is no index"
+    if hasattr(node, "variable"):
+        return _binding_fault(node, node.variable)
+    sorts = [sort_of(index) for index in indices]
+    match node:
+        case Apply(function, arguments):
+            fits = 0 < len(arguments) == _ARITIES.get(function, len(arguments))
+        case Member() | Inclusion() | Chance():
+            fits = all(sort.name in ("", ELEMENT) for sort in sorts)
+        case Sign() | SubsampleSize():
+            fits = sorts in ([], [UNITS])
+        case Size(name):
+            fits = bool(name) and len(indices) < 2 and not {*name} & {*"/:"}
+            fits = fits and (sorts in ([], [UNITS]) or name not in (ELEMENT, DRAW))
+        case Same() | Before() | Order():
+            names = [[sort_of(each).name for each in lineage(index)] for index in indices]
+            fits = len(names) == 2 and names[0] == names[1]
+        case Drawn():
+            fits = len(sorts) == 2 and sorts[0].name == DRAW and sorts[1].name in ("", ELEMENT)
+            fits = fits and sorts[0].group in (None, sorts[1].group)
+        case _:
+            fits = True
+    return "" if fits else f"{type(node).__name__} cannot take {indices or 'these arguments'}"
+
+
+def _binding_fault(node: Node, bound: Variable) -> str:
+    kind, name = bound
+    match node:
+        case Sum() | Fold():
+            fits = kind == "unit"
+        case Vector():
+            fits = kind == "unit" and ":" not in name
+        case Expect():
+            fits = kind in ("sample", "signs")
+        case _:
+            fits = kind == "vector" or not isinstance(node, Procedure)
+    if kind in ("sample", "design"):
+        fits = fits and bound in (SAMPLE, SUBSAMPLE, DESIGN)
+    if not fits or (kind == "unit" and not is_index(name)):
+        return f"{type(node).__name__} cannot range over the {kind} {name}"
+    # An index has no meaning beyond the reach of its group, or a draw beyond that of its design.
+    for index in (index for child in node.children for index in child.units if ":" in index):
+        if (sort := sort_of(index)).group == name and kind == "unit":
+            return f"{index} would be left without its group"
+        if sort.name == DRAW and kind == "design":
+            return f"{index} would be left without its design"
+    return ""
+
+
 def _mentioned(node: Node) -> set[Variable]:
     """The variables that a node names itself, and not through its children."""
-    indices = (node.index,) if hasattr(node, "index") else getattr(node, "indices", ())
-    found = {unit(each) for index in indices for each in lineage(index)}
+    named = [each for index in indices_of(node) for each in lineage(index)]
+    found = set(map(unit, named))
     if (bound := getattr(node, "variable", None)) and bound.kind == "unit":
+        named += lineage(bound.name)
         found.update(map(unit, lineage(bound.name)[:-1]))
+    if any(sort_of(index).name == DRAW for index in named):
+        found.add(DESIGN)
     match node:
         case Symbol():
             found.add(node.family)
@@ -417,7 +493,14 @@ def _mentioned(node: Node) -> set[Variable]:
 
 
 def number(value: int | Fraction) -> Number:
-    return Number(Fraction(value))
+    return _SMALL.get(value) or Number(Fraction(value))
+
+
+def size_of(sort: Sort) -> Term:
+    """How many members the sort has."""
+    if sort == UNITS:
+        return Constant("N")
+    return Size(sort.name, () if sort.group is None else (sort.group,))
 
 
 def included(index: str) -> Term:
@@ -459,5 +542,7 @@ def universally(body: Formula, conditions: tuple[Formula, ...] = ()) -> Formula:
     return formula
 
 
+seal(Node)
+_SMALL: dict[int | Fraction, Number] = {k: Number(Fraction(k)) for k in range(-4, 5)}
 ZERO, ONE = number(0), number(1)
 TRUE, FALSE = And(()), Or(())

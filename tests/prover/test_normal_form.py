@@ -8,10 +8,10 @@ from hypothesis import given, settings
 
 from exactmm.logic import terms as t
 from exactmm.logic.settings import WITHOUT_REPLACEMENT
+from exactmm.logic.terms import Order
 from exactmm.prover import kernel
 from exactmm.prover.kernel.designs import Case
 from exactmm.prover.kernel.normal_form import NormalForm
-from exactmm.prover.kernel.polynomial import Order
 from exactmm.prover.tactics.derived import trivial
 from tests.brute_force import NoValue, holds, value
 from tests.strategies import EPSILON, ETA, Grammar, placed, random_term, random_world, randoms

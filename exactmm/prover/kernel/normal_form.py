@@ -24,6 +24,7 @@ from exactmm.logic.terms import (
     Number,
     Operator,
     Or,
+    Order,
     Power,
     Relation,
     Same,
@@ -38,7 +39,6 @@ from exactmm.logic.terms import (
 from exactmm.prover.kernel import designs, expectations
 from exactmm.prover.kernel.memory import Memory, Need
 from exactmm.prover.kernel.polynomial import (
-    Order,
     Polynomial,
     atom,
     constant,

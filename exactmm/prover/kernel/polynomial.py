@@ -3,24 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache, reduce
 from operator import itemgetter, mul
 
-from exactmm.logic.terms import Add, Indicator, Multiply, Sign, Term, number
+from exactmm.logic.terms import Add, Indicator, Multiply, Order, Sign, Term, number
 from exactmm.prover.kernel.theorem import require
 
 Monomial = frozenset[tuple[Term, int]]
 Rational = int | Fraction
 LARGEST_PRODUCT = 200_000
-
-
-@dataclass(frozen=True, eq=False)
-class Order(Term):
-    """1 if i < j, −1 if i > j, and 0 for one unit. It cancels in a symmetric sum over i < j."""
-
-    indices: tuple[str, ...]
 
 
 class Polynomial(dict[Monomial, Rational]):

@@ -23,6 +23,7 @@ from exactmm.logic.terms import (
     Not,
     Operator,
     Or,
+    Order,
     Position,
     Relation,
     Sum,
@@ -31,7 +32,6 @@ from exactmm.logic.terms import (
 )
 from exactmm.prover import kernel
 from exactmm.prover.kernel import Refused, Theorem
-from exactmm.prover.kernel.polynomial import Order
 from exactmm.prover.tactics import sizes
 from exactmm.prover.tactics.certificates import certify
 from exactmm.prover.tactics.derived import by_logic, cut, is_distinctness, trivial, under

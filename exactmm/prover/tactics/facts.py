@@ -26,6 +26,7 @@ from exactmm.logic.terms import (
     Multiply,
     Not,
     Or,
+    Order,
     Position,
     Relation,
     Same,
@@ -43,7 +44,6 @@ from exactmm.logic.terms import (
 from exactmm.prover import kernel
 from exactmm.prover.kernel import Theorem
 from exactmm.prover.kernel.designs import FIXED_SIZE
-from exactmm.prover.kernel.polynomial import Order
 from exactmm.prover.tactics.derived import aggregated, by_logic, opened
 from exactmm.prover.tactics.pieces import NEGATION, Algebra
 
