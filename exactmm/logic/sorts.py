@@ -53,7 +53,12 @@ def lineage(index: str) -> tuple[str, ...]:
 def is_index(text: str) -> bool:
     """Whether `Sort.named` makes this text. Only a unit has elements and draws of its own."""
     name, group = sort = sort_of(text)
-    if ":" in name or not letter_of(text) or sort.named(letter_of(text)) != text:
+    if (
+        ":" in name
+        or not (letter := letter_of(text))
+        or "/" in letter
+        or sort.named(letter) != text
+    ):
         return False
     if group is None:
         return name != ELEMENT

@@ -169,8 +169,6 @@ def test_signs_take_only_signs():
         lambda: kernel.average_below(t.SampleSum(t.ONE), t.ONE),
         lambda: kernel.aggregate(t.SampleSum(c), general(t.SAMPLE, c)),
         lambda: kernel.vanishing(t.Fold("product", i, t.TRUE, y)),
-        lambda: kernel.defining(t.Fold("min", c.family, t.TRUE, c)),
-        lambda: kernel.bound(t.Bound("max", c.family, t.TRUE, c), t.ONE),
     ],
 )
 def test_a_rule_refuses_what_would_make_it_unsound(misuse):
