@@ -7,15 +7,29 @@ from typing import Any
 
 import pytest
 
+from exactmm.checking.baseline import Baseline, Ledger
 from exactmm.checking.document import Reading, decide_readings, read_blocks
+from exactmm.checking.run import Run
 from exactmm.checking.verdicts import Verdict
-from exactmm.documents import FORMATS, included_files, read_document
+from exactmm.documents import included_files, is_document, read_document
 from exactmm.errors import InputError
 from exactmm.report.results_terminal import plain, result_lines
 
+_BASELINE = pytest.StashKey[Baseline]()
+_LEDGER = pytest.StashKey[Ledger]()
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    name = config.getoption("exactmm_baseline")
+    try:
+        config.stash[_BASELINE] = Baseline.read(name) if name else Baseline()
+    except InputError as error:
+        raise pytest.UsageError(str(error)) from None
+    config.stash[_LEDGER] = Ledger(config.stash[_BASELINE])
+
 
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> "Document | None":
-    if file_path.suffix.lower() in FORMATS:
+    if is_document(file_path):
         return Document.from_parent(parent, path=file_path)
     return None
 
@@ -50,7 +64,7 @@ class Document(pytest.File):
 
 
 class Formulas(pytest.Item):
-    """One display. It passes if each of its links does."""
+    """One display. It passes if each of its links does, unless a baseline expects less."""
 
     def __init__(self, *, reading: Reading, **arguments: Any) -> None:
         super().__init__(**arguments)
@@ -59,10 +73,12 @@ class Formulas(pytest.Item):
     def runtest(self) -> None:
         required = Verdict(self.config.getoption("exactmm_require"))
         (passage,) = decide_readings([self.reading], workers=1)
-        short = [result for result in passage.results if not result.verdict.meets(required)]
-        if short:
-            lines = (line for result in short for line in result_lines(result, required))
+        run = Run([passage], required).against(self.config.stash[_LEDGER])
+        if run.shortfalls:
+            lines = (line for result in run.shortfalls for line in result_lines(result, required))
             pytest.fail(plain(lines), pytrace=False)
+        if run.accepted:
+            pytest.xfail("recorded in the baseline")
         if all(result.verdict == Verdict.SKIPPED for result in passage.results):
             pytest.skip(passage.results[0].message)
 

@@ -1,4 +1,9 @@
-"""``pytest --exactmm notes/``. Without that flag this adds two options and does nothing else."""
+"""``pytest --exactmm notes/``. Without that flag this adds three options and does nothing else.
+
+Every pytest that shares an environment with exactmm loads this, so it uses only what all have.
+"""
+
+from __future__ import annotations
 
 import pytest
 
@@ -16,8 +21,16 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         default="tested",
         help="the weakest verdict that passes (default: tested)",
     )
+    group.addoption(
+        "--exactmm-baseline",
+        metavar="FILE",
+        help="expect the failures that `exactmm check --write-baseline` recorded in this file",
+    )
 
 
 def pytest_configure(config: pytest.Config) -> None:
-    if config.getoption("exactmm"):
-        config.pluginmanager.import_plugin("exactmm.pytest_documents")
+    if not config.getoption("exactmm"):
+        return
+    if not hasattr(pytest, "Stash"):
+        raise pytest.UsageError(f"--exactmm needs pytest 7 or later, not {pytest.__version__}")
+    config.pluginmanager.import_plugin("exactmm.pytest_documents")

@@ -17,6 +17,7 @@ from functools import partial
 from queue import SimpleQueue
 from typing import Any, Self, TypeVar
 
+from exactmm.checking.cores import usable_cores
 from exactmm.errors import InternalError
 
 Item = TypeVar("Item")
@@ -83,8 +84,7 @@ def ordered_map(
 
 
 def _cores() -> int:
-    available = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()
-    return min(available or 1, _MOST_WORKERS)
+    return min(usable_cores(), _MOST_WORKERS)
 
 
 class _Worker:

@@ -1,12 +1,13 @@
 """The command line. Each command is a module here, imported only when it is run."""
 
+import codecs
 import gc
 import io
 import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from typing import NoReturn
+from typing import NoReturn, TextIO
 
 import click
 
@@ -77,11 +78,22 @@ def run(arguments: Sequence[str]) -> int:
         return Exit.INTERNAL_ERROR
 
 
+def _able_to_print(stream: TextIO) -> TextIO:
+    """The stream itself if it takes Unicode, and otherwise one that spells the signs out."""
+    if not isinstance(stream, io.TextIOWrapper):
+        return stream
+    stream.reconfigure(errors="backslashreplace")
+    if codecs.lookup(stream.encoding).name.startswith("utf"):
+        return stream
+    from exactmm.cli.spelling import Spelling
+
+    encoding, by_line = stream.encoding, stream.line_buffering
+    return Spelling(stream.detach(), encoding, "backslashreplace", line_buffering=by_line)
+
+
 def main() -> NoReturn:
     gc.set_threshold(100_000)  # The engines make many small objects, and few cycles.
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+    sys.stdout, sys.stderr = _able_to_print(sys.stdout), _able_to_print(sys.stderr)
     code = run(sys.argv[1:])
     gc.freeze()  # A last collection would only delay the exit.
     sys.exit(code)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from contextlib import closing
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
@@ -12,6 +13,10 @@ from exactmm.cli.output import Exit, json_option, print_json
 from exactmm.errors import InputError
 from exactmm.logic.settings import WITHOUT_REPLACEMENT
 from exactmm.report.progress import progress
+
+if TYPE_CHECKING:
+    from exactmm.checking.run import Run
+    from exactmm.report.results_baseline import BaselineReport
 
 max_n_option = click.option(
     "--max-n",
@@ -26,6 +31,13 @@ html_option = click.option(
     type=click.Path(dir_okay=False),
     metavar="FILE",
     help="Also write a report for the browser.",
+)
+jobs_option = click.option(
+    "-j",
+    "--jobs",
+    type=click.IntRange(1, 256),
+    metavar="N",
+    help="Use N processes.  [default: the usable cores, up to 8]",
 )
 baseline_option = click.option(
     "--baseline",
@@ -90,8 +102,18 @@ def refuse_to_overwrite(html: str | None, inputs: Iterable[str]) -> None:
     metavar="SECONDS",
     help="Processor time for one formula.",
 )
+@jobs_option
+@baseline_option
+@write_baseline_option
 @click.option("--allow-empty", is_flag=True, help="Pass when there is nothing to check.")
+@click.option("--only-documents", is_flag=True, help="Pass over files with any other suffix.")
 @click.option("-q", "--quiet", is_flag=True, help="List only what does not pass.")
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(["text", "json", "github"]),
+    help="github prints annotations for GitHub Actions.  [default: text]",
+)
 @json_option
 @html_option
 def command(
@@ -102,8 +124,13 @@ def command(
     require: str,
     max_n: int,
     time_limit: float,
+    jobs: int | None,
+    baseline: str | None,
+    write_baseline: str | None,
     allow_empty: bool,
+    only_documents: bool,
     quiet: bool,
+    form: str | None,
     as_json: bool,
     html: str | None,
 ) -> Exit:
@@ -113,30 +140,67 @@ def command(
     it, and - for standard input.
 
     Exit codes: 0 all holds, 1 something is refuted, 2 bad input, 3 something is undecided,
-    unreadable or below --require, or there was nothing to check.
+    unreadable or below --require, or there was nothing to check. What a baseline records does
+    not count.
     """
+    from exactmm.checking.baseline import Baseline, Entry, Ledger, previous
     from exactmm.checking.document import decide_readings, directives, read_files
-    from exactmm.report.results_json import result_fields
-    from exactmm.report.results_terminal import check_lines, print_lines
+    from exactmm.checking.run import Run
+    from exactmm.documents import documents_in, is_document
+    from exactmm.report.results_baseline import BaselineReport
 
-    refuse_to_overwrite(html, files)
+    if as_json and form not in (None, "json"):
+        raise click.UsageError(f"--json contradicts --format {form}. Give one of them.")
+    refuse_to_overwrite(html, [*files, *filter(None, (baseline, write_baseline))])
+    recorded = Baseline.read(baseline) if baseline else Baseline()
+    if write_baseline:
+        previous(write_baseline)
+    names = [name for path in files for name in documents_in(path)]
+    names = [name for name in names if is_document(name) or not only_documents]
     passages = []
     with progress("Reading") as update:
-        readings = read_files(files, directives(design, let, assume))
-        with closing(decide_readings(readings, max_n=max_n, seconds=time_limit)) as decided:
+        readings = read_files(names, directives(design, let, assume))
+        decided = decide_readings(readings, max_n=max_n, seconds=time_limit, workers=jobs)
+        with closing(decided):
             for passage in decided:
                 passages.append(passage)
                 update(f"Checked {len(passages)} of {len(readings)}")
-    results = [result for passage in passages for result in passage.results]
+    run, report = Run(passages, Verdict(require)), None
+    checked = [*names, *(passage.file for passage in passages)]
+    if write_baseline:
+        recorded = Baseline(tuple(map(Entry.of, run.shortfalls)))
+        recorded.write(write_baseline, checked)
+    if name := write_baseline or baseline:
+        run = run.against(ledger := Ledger(recorded))
+        unneeded = ledger.unneeded(checked)
+        report = BaselineReport(name, ledger.accepted, unneeded, written=bool(write_baseline))
+    _report(run, report, "json" if as_json else form, html, quiet=quiet or bool(write_baseline))
+    if not run.shortfalls and (allow_empty or write_baseline or (baseline and names)):
+        return Exit.HOLDS
+    return exit_code((result.verdict for result in run.shown), run.required)
+
+
+def _report(
+    run: "Run",
+    baseline: "BaselineReport | None",
+    form: str | None,
+    html: str | None,
+    *,
+    quiet: bool,
+) -> None:
+    from exactmm.report.results_github import github_lines
+    from exactmm.report.results_json import run_fields
+    from exactmm.report.results_terminal import check_lines, print_lines
+
     if html:
         from exactmm.report.html import write_check
 
-        write_check(passages, html)
-    if as_json:
-        print_json({"results": [result_fields(result) for result in results]})
+        write_check(run.passages, html)
+    if form == "json":
+        print_json(run_fields(run) | ({"baseline": baseline.fields()} if baseline else {}))
+    elif form == "github":
+        click.echo("\n".join(github_lines(run, baseline)))
     else:
-        print_lines(check_lines(results, required=Verdict(require), quiet=quiet))
-    verdicts = [result.verdict for result in results]
-    if allow_empty and weakest(verdicts).claims_nothing:
-        return Exit.HOLDS
-    return exit_code(verdicts, Verdict(require))
+        print_lines(check_lines(run, quiet=quiet))
+        for line in baseline.lines() if baseline else ():
+            click.echo(line)

@@ -39,6 +39,7 @@ __all__ = [
     "Reference",
     "documents_in",
     "included_files",
+    "is_document",
     "parse_document",
     "read_document",
 ]
@@ -58,6 +59,10 @@ _SIGNS_OF_FORMAT = (
 )
 
 
+def is_document(path: str | Path) -> bool:
+    return Path(path).suffix.lower() in FORMATS or path == "-"
+
+
 def documents_in(path: str) -> list[str]:
     """The documents under a folder, hidden ones aside; or the path itself if it is no folder."""
     if path == "-" or not os.path.isdir(path):  # noqa: PTH112 (Path.is_dir can raise)
@@ -66,7 +71,7 @@ def documents_in(path: str) -> list[str]:
     for folder, subfolders, names in os.walk(path):
         subfolders[:] = sorted(name for name in subfolders if not _SET_ASIDE.match(name))
         files = (Path(folder, name) for name in sorted(names) if not name.startswith("."))
-        found += [str(file) for file in files if file.suffix.lower() in FORMATS]
+        found += [str(file) for file in files if is_document(file)]
     return found
 
 

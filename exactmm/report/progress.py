@@ -14,5 +14,7 @@ def progress(message: str) -> Iterator[Callable[[str], None]]:
     from rich.console import Console
     from rich.text import Text
 
-    with Console(stderr=True).status(Text(message)) as status:
+    console = Console(stderr=True)
+    spinner = "dots" if console.encoding.startswith("utf") else "line"
+    with console.status(Text(message), spinner=spinner) as status:
         yield lambda update: status.update(Text(update))

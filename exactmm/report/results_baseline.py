@@ -19,14 +19,16 @@ class BaselineReport:
     unneeded: Sequence[Entry] = ()
     written: bool = False
 
-    def lines(self) -> Iterator[str]:
+    def summary(self) -> str:
         kinds = Counter(entry.kind for entry in self.hidden)
         count = ", ".join(f"{n} {kind}" for kind, n in sorted(kinds.items())) or "nothing"
         name = printable(self.file)
         if self.written:
-            yield f"Wrote the baseline {name}, which accepts {count}."
-            return
-        yield f"The baseline {name} hid {count}."
+            return f"Wrote the baseline {name}, which accepts {count}."
+        return f"The baseline {name} hid {count}."
+
+    def lines(self) -> Iterator[str]:
+        yield self.summary()
         if self.unneeded:
             yield "It no longer needs these entries, which --write-baseline would drop:"
         for entry in self.unneeded:

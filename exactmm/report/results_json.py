@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from exactmm.checking.results import Case, Result
+from exactmm.checking.run import Run
 from exactmm.logic.terms import Symbol
 from exactmm.notation import to_latex
 
@@ -11,6 +12,14 @@ Fields = dict[str, object]
 
 def applicable(fields: Mapping[str, object]) -> Fields:
     return {name: value for name, value in fields.items() if value not in (None, "", (), [], {})}
+
+
+def run_fields(run: Run) -> Fields:
+    results = [
+        result_fields(result) | ({"accepted": True} if k in run.accepted else {})
+        for k, result in enumerate(run.results)
+    ]
+    return {"results": results}
 
 
 def result_fields(result: Result) -> Fields:

@@ -1,11 +1,12 @@
 """Results as lines of text. Nothing that a user wrote is read as markup."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 
 from rich.console import Console
 from rich.text import Text
 
 from exactmm.checking.results import Result
+from exactmm.checking.run import Run
 from exactmm.checking.verdicts import Verdict
 from exactmm.notation import to_unicode
 from exactmm.report.phrases import (
@@ -67,16 +68,20 @@ def detail_lines(result: Result, indent: int = 4) -> Iterator[Text]:
         yield _row(word, text, indent)
 
 
-def check_lines(results: Sequence[Result], *, required: Verdict, quiet: bool) -> Iterator[Text]:
+def check_lines(run: Run, *, quiet: bool) -> Iterator[Text]:
     """Every result, or if ``quiet`` those that fall short, and then the count."""
-    shown = [result for result in results if not (quiet and result.verdict.meets(required))]
+    shown = run.shortfalls if quiet else run.shown
     for result in shown:
-        yield from result_lines(result, required)
+        yield from result_lines(result, run.required)
     if shown:
         yield Text()
-    if results:
-        yield Text(tally(result.verdict for result in results), "bold")
-    if all(result.verdict.claims_nothing for result in results):
+    yield from summary_lines(run)
+
+
+def summary_lines(run: Run) -> Iterator[Text]:
+    if run.shown:
+        yield Text(tally(result.verdict for result in run.shown), "bold")
+    if all(result.verdict.claims_nothing for result in run.results):
         yield Text(NOTHING_TO_CHECK)
 
 

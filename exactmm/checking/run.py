@@ -1,0 +1,40 @@
+"""One run of ``check``: its results, judged by the verdict required and by a baseline."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from exactmm.checking.baseline import Entry, Ledger
+from exactmm.checking.results import Passage, Result
+from exactmm.checking.verdicts import Verdict
+
+
+@dataclass(frozen=True)
+class Run:
+    """``accepted`` holds the positions in ``results`` of the shortfalls that a baseline hides."""
+
+    passages: Sequence[Passage]
+    required: Verdict = Verdict.TESTED
+    accepted: frozenset[int] = frozenset()
+
+    @cached_property
+    def results(self) -> list[Result]:
+        return [result for passage in self.passages for result in passage.results]
+
+    @property
+    def shown(self) -> list[Result]:
+        return [result for k, result in enumerate(self.results) if k not in self.accepted]
+
+    @property
+    def shortfalls(self) -> list[Result]:
+        return [result for result in self.shown if not result.verdict.meets(self.required)]
+
+    def against(self, ledger: Ledger) -> "Run":
+        # The worst go first, so that a lesser shortfall never uses up the entry of a worse one.
+        ranked = sorted(enumerate(self.results), key=lambda pair: pair[1].verdict.strength)
+        accepted = frozenset(
+            k
+            for k, result in ranked
+            if not result.verdict.meets(self.required) and ledger.accepts(Entry.of(result))
+        )
+        return Run(self.passages, self.required, accepted)
