@@ -2,12 +2,15 @@
 
 import codecs
 import os
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import BinaryIO
 
 from exactmm.errors import InputError
+
+STANDARD_STREAM = "-"
 
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -60,6 +63,8 @@ def _encodings(data: bytes) -> tuple[str, ...]:
 @contextmanager
 def atomic_output(path: str | Path) -> Iterator[BinaryIO]:
     """A stream whose content replaces ``path`` only if the block ends without an error."""
+    if path == STANDARD_STREAM:
+        raise InputError("this cannot go to standard output; name a file", STANDARD_STREAM)
     try:
         if Path(path).exists() and not Path(path).is_file():
             # A pipe or a device is written in place: renaming over it would destroy it.
@@ -67,6 +72,9 @@ def atomic_output(path: str | Path) -> Iterator[BinaryIO]:
                 yield stream
             return
         target = Path(path).resolve()
+        # Renaming needs no permission on the file itself, and root needs none at all.
+        if target.exists() and not (target.stat().st_mode & 0o222 and os.access(target, os.W_OK)):
+            raise InputError("is read-only; choose another name, or make it writable", str(path))
         draft = target.with_name(f".{target.name}.{os.urandom(4).hex()}.part")
         try:
             with draft.open("xb") as stream:
@@ -78,3 +86,15 @@ def atomic_output(path: str | Path) -> Iterator[BinaryIO]:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"cannot be written: {error.strerror}", str(path)) from None
+
+
+def output(path: str | Path) -> AbstractContextManager[BinaryIO]:
+    """Like ``atomic_output``, where ``-`` is standard output."""
+    return nullcontext(sys.stdout.buffer) if path == STANDARD_STREAM else atomic_output(path)
+
+
+def is_same_file(first: str | Path, second: str | Path) -> bool:
+    try:
+        return Path(first).samefile(second)
+    except OSError:
+        return False

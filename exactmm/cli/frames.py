@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+import warnings
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
 from functools import wraps
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from exactmm.files import STANDARD_STREAM
 from exactmm.report.layout import printable
 from exactmm.report.progress import progress
+from exactmm.sampling.notices import InputWarning, RoundingWarning
 
 if TYPE_CHECKING:
     from flint import fmpq
@@ -52,20 +56,38 @@ def frame_argument(command: Command) -> Command:
         from exactmm.tables.frame import read_frame
 
         names = options.keys() & {"id", "lower", "upper", "y", "decimal"}
-        with progress(f"Reading {path}"):
-            frame = read_frame(path, **{name: options.pop(name) for name in names})
-        warn(frame.notes)
-        return command(frame=frame, **options)
+        with _notices():
+            with progress(f"Reading {path}"):
+                frame = read_frame(path, **{name: options.pop(name) for name in names})
+            warn(frame.notes)
+            return command(frame=frame, **options)
 
     return with_frame
 
 
-def design_options(command: Command) -> Command:
+@contextmanager
+def _notices() -> Iterator[None]:
+    """Print each warning about the input as it arises, and only once."""
+    said, usual = set(), warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: Any) -> None:
+        if not issubclass(category, InputWarning):
+            usual(message, category, *place)
+        elif str(message) not in said:
+            said.add(str(message))
+            warn([str(message)], "note" if category is RoundingWarning else "warning")
+
+    with warnings.catch_warnings(action="always", category=InputWarning):
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield
+
+
+def design_options(*, required: bool) -> Callable[[Command], Command]:
     """Add --design, -n and --by. The command gets the arguments of ``chosen_design``."""
     name = click.option(
         "--design",
         "design_name",
-        required=True,
+        required=required,
         metavar="DESIGN",
         help="poisson, srs, stratified, cluster, systematic, sampford, successive, or a table "
         "file with the columns sample and probability.",
@@ -81,19 +103,29 @@ def design_options(command: Command) -> Command:
         metavar="COLUMN",
         help="The strata, clusters or weights.  [default: stratum, cluster or weight]",
     )
-    return name(size(column(command)))
+    return lambda command: name(size(column(command)))
 
 
-def chosen_design(frame: Frame, design_name: str, n: fmpq | None, by: str | None) -> Design:
-    """The design, after a warning wherever it is not what the frame and -n suggest."""
-    from exactmm.tables.designs import discrepancies, read_design
+def chosen_design(
+    frame: Frame,
+    design_name: str,
+    n: fmpq | None,
+    by: str | None,
+    sample: Collection[int] | None = None,
+) -> Design:
+    from exactmm.tables.designs import DesignRequest
 
     with progress("Computing the inclusion probabilities"):
-        design = read_design(design_name, frame, n, by=by)
-    warn(discrepancies(design, frame, n))
-    return design
+        return DesignRequest(frame, n, by, sample).of(design_name)
 
 
-def warn(messages: Iterable[str]) -> None:
+def is_piped(path: str | None, as_json: bool) -> bool:
+    """Whether a file goes to standard output, so that the report must go to standard error."""
+    if path == STANDARD_STREAM and as_json:
+        raise click.UsageError("--json and a file named - cannot both go to standard output")
+    return path == STANDARD_STREAM
+
+
+def warn(messages: Iterable[str], kind: str = "warning") -> None:
     for message in messages:
-        click.echo(f"exactmm: warning: {printable(message)}", err=True)
+        click.echo(f"exactmm: {kind}: {printable(message)}", err=True)

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from contextlib import nullcontext
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from exactmm.cli.frames import chosen_design, design_options, frame_argument, warn
+from exactmm.cli.frames import chosen_design, design_options, frame_argument, is_piped, warn
 from exactmm.cli.output import json_option, print_json
 from exactmm.errors import InputError
-from exactmm.files import atomic_output
+from exactmm.files import is_same_file, output
 from exactmm.report.progress import progress
 
 if TYPE_CHECKING:
@@ -22,7 +21,7 @@ if TYPE_CHECKING:
 
 @click.command()
 @frame_argument
-@design_options
+@design_options(required=True)
 @click.option(
     "--digits",
     type=click.IntRange(1, 100),
@@ -48,16 +47,19 @@ def command(
     to 12 units.
     """
     from exactmm.minimax.risk import minimax_risk, require_small
+    from exactmm.report.designs import group_facts, group_fields
     from exactmm.report.minimax import minimax_fields, minimax_text
     from exactmm.sampling.numerals import decimal
 
     with frame.located():
         require_small(len(frame.bounds))
     design = chosen_design(frame, design_name, n, by)
-    if certificate is not None:
-        _refuse_to_overwrite(certificate, frame.table.file, design_name)
+    to_error = is_piped(certificate, as_json)
+    if certificate and any(is_same_file(certificate, x) for x in (frame.table.file, design_name)):
+        cause = "is an input of this command; give the certificate another name"
+        raise InputError(cause, certificate)
     # The file is opened first, so that a wrong path is reported before a long solve.
-    with nullcontext() if certificate is None else atomic_output(certificate) as stream:
+    with nullcontext() if certificate is None else output(certificate) as stream:
         with frame.located(), progress("Solving") as update:
             result = minimax_risk(design, frame.bounds, digits=digits, progress=update)
         if stream:
@@ -67,12 +69,6 @@ def command(
         width = decimal(result.upper / result.lower - 1, 2, "up")
         warn([f"the interval is true, but its relative width is {width}, not 1e-{digits}"])
     if as_json:
-        print_json(minimax_fields(result))
+        print_json(minimax_fields(result) | group_fields(design.scheme))
     else:
-        click.echo(minimax_text(result, digits))
-
-
-def _refuse_to_overwrite(target: str, *inputs: str) -> None:
-    existing = (source for source in inputs if Path(source).exists())
-    if Path(target).exists() and any(Path(target).samefile(source) for source in existing):
-        raise InputError("is an input of this command; give the certificate another name", target)
+        click.echo(minimax_text(result, digits, group_facts(design.scheme)), err=to_error)

@@ -7,6 +7,8 @@ from flint import fmpq
 
 from exactmm.cli.frames import chosen_design, design_options, frame_argument, warn
 from exactmm.cli.output import json_option, print_json
+from exactmm.errors import InputError
+from exactmm.report.designs import never_together
 from exactmm.report.progress import progress
 from exactmm.report.risk import risk_json, risk_text
 from exactmm.sampling.bessel import bessel
@@ -15,9 +17,12 @@ from exactmm.sampling.estimator import Estimator
 from exactmm.sampling.risk import risk
 from exactmm.tables.frame import Frame
 
+MAX_JOINT_TEXT = 300
+MAX_JOINT_JSON = 1_000
+
 
 @click.command("risk")
-@design_options
+@design_options(required=True)
 @click.option(
     "--estimator",
     "formula",
@@ -42,6 +47,14 @@ def command(
     needs pi, stratum, cluster or weight.
     """
     design = chosen_design(frame, design_name, n, by)
+    limit = MAX_JOINT_JSON if as_json else MAX_JOINT_TEXT
+    if with_joint and design.units > limit:
+        raise InputError(
+            f"--joint would list {design.units**2:,} probabilities; it takes {MAX_JOINT_TEXT:,} "
+            f"units, or {MAX_JOINT_JSON:,} with --json. Leave it out: the worst case does not need "
+            "it, and in Python Design.inclusion(i, j) gives any one of them",
+            frame.table.file,
+        )
     with progress("Searching for the worst case"):
         joint = design.scheme.joint_matrix() if with_joint else None
         estimator = None if formula is None else _estimator(formula, design, frame)
@@ -50,13 +63,7 @@ def command(
         output = (risk_json if as_json else risk_text)(result, projection, joint)
         pair = design.scheme.pair_never_together(frame.bounds.uncertain)
     if pair is not None:
-        first, second = (frame.bounds.ids[i] for i in pair)
-        warn(
-            [
-                f"some π_ij is 0: units {first} and {second} are never sampled together, so T̂'s "
-                "variance has no unbiased estimator"
-            ]
-        )
+        warn([never_together(pair, frame.bounds)])
     if isinstance(output, str):
         click.echo(output)
     else:

@@ -18,8 +18,8 @@ from exactmm.minimax.problem import Problem, members
 from exactmm.sampling import display
 from exactmm.sampling.bounds import Bounds
 from exactmm.sampling.design import Design, Sample
-from exactmm.sampling.estimator import Estimator, require_match
-from exactmm.sampling.numerals import decimal, interval
+from exactmm.sampling.estimator import Estimator, matched
+from exactmm.sampling.numerals import brief, decimal, interval
 from exactmm.sampling.rationals import expression, whole
 
 DEFAULT_DIGITS = 9
@@ -132,7 +132,8 @@ def minimax_risk(
     """
     digits = whole(digits, "digits")
     if not 1 <= digits <= MAX_DIGITS:
-        raise InputError(f"digits must be from 1 to {MAX_DIGITS}, not {digits}")
+        raise InputError(f"digits must be from 1 to {MAX_DIGITS}, not {brief(digits)}")
+    bounds = matched(design, bounds)
     report = progress or (lambda _: None)
     certificate = certify(_problem(design, bounds), digits, report)
     report("Checking the certificate")
@@ -151,7 +152,6 @@ def _past_limit(limit: str) -> InputError:
 
 
 def _problem(design: Design, bounds: Bounds) -> Problem:
-    require_match(design, bounds)
     require_small(design.units)
     if not design.is_rational:
         raise InputError("this needs rational probabilities; put numbers in place of the symbols")

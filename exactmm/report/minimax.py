@@ -1,13 +1,13 @@
 """The minimax risk of a design, for the terminal and as JSON fields."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from sympy import Expr, Rational
 
 from exactmm.minimax.risk import MinimaxRisk
 from exactmm.sampling.design import Sample
 from exactmm.sampling.display import unit_set
-from exactmm.sampling.numerals import brief, decimal, fraction, interval, readable
+from exactmm.sampling.numerals import DIGITS, apart, brief, decimal, fraction, interval, readable
 
 _MOST_CORNERS = 8
 _MOST_TERMS = 48
@@ -38,16 +38,18 @@ def minimax_fields(result: MinimaxRisk) -> dict[str, object]:
     }
 
 
-def minimax_text(result: MinimaxRisk, digits: int) -> str:
-    parts = _comparison(result, digits), _estimator(result), _prior(result)
+def minimax_text(result: MinimaxRisk, digits: int, groups: Sequence[tuple[str, str]]) -> str:
+    listed = [f"{label.capitalize():<18} {sizes}" for label, sizes in groups]
+    parts = [*listed, *_comparison(result, digits)], _estimator(result), _prior(result)
     return "\n\n".join("\n".join(lines) for lines in parts)
 
 
 def _comparison(result: MinimaxRisk, digits: int) -> Iterator[str]:
     value = interval(result.lower, result.upper, digits + 2)
-    yield f"Lower bound D_π    {readable(result.d_pi)}"
+    bound, worst = apart(result.d_pi, result.worst_case, spell=readable, least=DIGITS)
+    yield f"Lower bound D_π    {bound}"
     yield f"Minimax risk       {_exactly(result.upper) if result.is_exact else value}"
-    yield f"Worst case of T̂    {readable(result.worst_case)}"
+    yield f"Worst case of T̂    {worst}"
     yield ""
     if result.worst_case == result.d_pi:
         yield "T̂ attains the bound, so it is minimax."

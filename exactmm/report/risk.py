@@ -2,32 +2,22 @@
 
 import textwrap
 from collections.abc import Sequence
+from functools import cache
 
 import sympy
 from flint import fmpq
-from sympy import Expr
-from sympy.printing.str import StrPrinter
 
+from exactmm.report.designs import comparison, group_facts, group_fields, ratio
 from exactmm.report.layout import columns, counted, printable, some
 from exactmm.sampling.bessel import Projection
-from exactmm.sampling.numerals import brief, decimal, fraction, interval, readable
-from exactmm.sampling.risk import Risk, WorstCase
+from exactmm.sampling.notices import shortened
+from exactmm.sampling.numerals import brief, decimal, fraction, readable
+from exactmm.sampling.quotients import Enclosure
+from exactmm.sampling.rationals import rational
+from exactmm.sampling.risk import Risk
 
 MAX_FORMULA_LENGTH = 2_000
 Matrix = Sequence[Sequence[fmpq]]
-
-
-class _Printer(StrPrinter):  # type: ignore[misc]
-    """SymPy's own spelling, for numbers of any length."""
-
-    def _print_Rational(self, number: Expr) -> str:
-        return fraction(number)
-
-    _print_Integer = _print_Rational
-
-
-def _spelt(formula: Expr) -> str:
-    return str(_Printer().doprint(formula))
 
 
 def risk_json(
@@ -43,6 +33,7 @@ def risk_json(
         "attained": result.attained,
         "worst_y": None if worst.y is None else list(map(fraction, worst.y)),
         "pi": list(map(fraction, result.design.scheme.pi)),
+        **group_fields(result.design.scheme),
     }
     if projection is None:
         fields["blame"] = [
@@ -51,9 +42,9 @@ def risk_json(
         ]
     else:
         fields["unbiased"] = result.unbiased
-        fields["bias"] = _spelt(result.bias)
-        fields["risk_polynomial"] = _spelt(result.polynomial)
-        fields["bessel_gap"] = _spelt(projection.gap)
+        fields["bias"] = str(result.bias)
+        fields["risk_polynomial"] = str(result.polynomial)
+        fields["bessel_gap"] = str(projection.gap)
     if joint is not None:
         fields["joint"] = [list(map(fraction, row)) for row in joint]
     return fields
@@ -62,14 +53,7 @@ def risk_json(
 def risk_text(result: Risk, projection: Projection | None, joint: Matrix | None) -> str:
     worst, design, ids = result.worst_case, result.design, result.bounds.ids
     name = "T̂" if projection is None else "the estimator"
-    facts = [
-        ("lower bound D_π", readable(result.d_pi)),
-        (f"worst case of {name}", _enclosure(worst)),
-    ]
-    if result.d_pi and worst.upper is not sympy.oo:
-        facts.append(
-            ("worst case / D_π", interval(worst.lower / result.d_pi, worst.upper / result.d_pi, 6))
-        )
+    facts = [*group_facts(design.scheme), *_against_bound(result, name)]
     if worst.y is not None:
         label = "reached at y =" if worst.is_exact else "its lower end is reached at y ="
         facts.append((label, some(map(brief, worst.y), len(ids))))
@@ -82,15 +66,24 @@ def risk_text(result: Risk, projection: Projection | None, joint: Matrix | None)
         lines += ["The exact worst case is out of reach here; the interval is certified.", ""]
     lines += _difference_lines(result) if projection is None else _estimator_lines(result)
     if joint is not None:
-        rows = [[unit, *map(brief, row)] for unit, row in zip(ids, joint, strict=True)]
-        lines += ["", "Joint inclusion probabilities π_ij:", "", *columns([["", *ids], *rows])]
+        names, spelt = list(map(shortened, ids)), cache(brief)
+        rows = [[name, *map(spelt, row)] for name, row in zip(names, joint, strict=True)]
+        lines += ["", "Joint inclusion probabilities π_ij:", "", *columns([["", *names], *rows])]
     return "\n".join(lines)
 
 
-def _enclosure(worst: WorstCase) -> str:
+def _against_bound(result: Risk, name: str) -> list[tuple[str, str]]:
+    worst, d_pi = result.worst_case, Enclosure.of(rational(result.d_pi, "D_π"))
     if worst.upper is sympy.oo:
-        return f"at least {decimal(worst.lower, rounding='down')}; no upper bound was found"
-    return interval(worst.lower, worst.upper) + (" (exact)" if worst.is_exact else "")
+        least = f"at least {decimal(worst.lower, rounding='down')}; no upper bound was found"
+        return [("lower bound D_π", readable(result.d_pi)), (f"worst case of {name}", least)]
+    found = Enclosure(*(rational(end, "the worst case") for end in (worst.lower, worst.upper)))
+    bound, shown = comparison(d_pi, found)
+    facts = [
+        ("lower bound D_π", bound),
+        (f"worst case of {name}", shown + " (exact)" * found.is_exact),
+    ]
+    return [*facts, ("worst case / D_π", ratio(found, d_pi))] if result.d_pi else facts
 
 
 def _difference_lines(result: Risk) -> list[str]:
@@ -98,9 +91,9 @@ def _difference_lines(result: Risk) -> list[str]:
         return ["The bound is attained: T̂ is minimax among unbiased estimators for this design."]
     lines = ["The bound is not attained, by T̂ or any unbiased estimator: some Δ_ij is not 0."]
     if result.blame:
-        ids, design = result.bounds.ids, result.design
+        name, design = result.bounds.units.name, result.design
         rows = [
-            (f"{ids[i - 1]}, {ids[j - 1]}", brief(design.inclusion(i, j)), brief(term))
+            (f"{name(i - 1)}, {name(j - 1)}", brief(design.inclusion(i, j)), brief(term))
             for (i, j), term in result.blame.items()
         ]
         header = ("pair", "π_ij", "2 Δ_ij r_i r_j / (π_i π_j)")
@@ -118,7 +111,7 @@ def _estimator_lines(result: Risk) -> list[str]:
         verdict = f"The estimator is unbiased, and {endings[result.attained]}."
     lines = [verdict, "With z_i = y_i − m_i for the unit in row i:", ""]
     for label, formula in (("bias", result.bias), ("risk", result.polynomial)):
-        text = printable(_spelt(formula)).replace("**", "^")
+        text = printable(str(formula)).replace("**", "^")
         if len(text) > MAX_FORMULA_LENGTH:
             text = text[:MAX_FORMULA_LENGTH].rpartition(" ")[0] + " … (--json has it all)"
         lines += textwrap.wrap(text, 88, initial_indent=f"  {label} = ", subsequent_indent=" " * 9)

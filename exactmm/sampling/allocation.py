@@ -10,11 +10,12 @@ from sympy import Expr, Rel
 
 from exactmm.errors import InputError
 from exactmm.sampling import display
-from exactmm.sampling.bounds import Bounds
+from exactmm.sampling.bounds import Bounds, as_bounds
 from exactmm.sampling.design import Design, Sample, as_sample
+from exactmm.sampling.draws import draw
 from exactmm.sampling.kkt import KKT
 from exactmm.sampling.rationals import Rationals, expression, holds, rational, to_sympy, whole
-from exactmm.sampling.water_filling import draw, water_fill
+from exactmm.sampling.water_filling import water_fill
 
 
 @dataclass(frozen=True, repr=False)
@@ -50,10 +51,10 @@ class Allocation:
         """Independent sampling with these probabilities, under which T̂ attains V_n."""
         return Design.poisson(self.pi)
 
-    def draw(self, seed: int) -> Sample:
-        """The sample that ``exactmm allocate --draw`` takes with this seed."""
+    def draw(self, seed: int, design: str = "poisson") -> Sample:
+        """The sample that ``exactmm allocate --draw SEED --design DESIGN`` takes."""
         pi = Rationals.of([rational(chance, "π") for chance in self.pi])
-        return tuple((draw(pi, whole(seed, "the seed")).nonzero()[0] + 1).tolist())
+        return tuple((draw(pi, whole(seed, "the seed"), design).nonzero()[0] + 1).tolist())
 
     def __repr__(self) -> str:
         return f"<Allocation of n = {self.n} to {len(self.pi)} units>"
@@ -78,8 +79,7 @@ def allocate(
     >>> allocation.pi, allocation.value, allocation.caps
     ((1/3, 2/3, 1), 4, (0, 0, 72))
     """
-    if not isinstance(bounds, Bounds):
-        raise InputError("expected a Bounds, such as Bounds(lower, upper) or a frame's bounds")
+    bounds = as_bounds(bounds)
     size = expression(n, "the sample size")
     if certainty_units is not None:
         return _in_case(bounds, size, as_sample(certainty_units))
@@ -111,8 +111,8 @@ def _evidently_certain(bounds: Bounds, n: Expr) -> Sample:
 
 
 def _in_case(bounds: Bounds, n: Expr, certain: Sample) -> Allocation:
-    if certain and certain[-1] > len(bounds):
-        raise InputError(f"there is no unit {certain[-1]}; they run from 1 to {len(bounds)}")
+    for unit in certain:
+        bounds.units.position(unit)
     c = _level(bounds, n, certain)
     pi = tuple(sympy.S.One if i in certain else c * r for i, r in enumerate(bounds.radii, 1))
     free = [r for unit, r in enumerate(bounds.radii, 1) if unit not in certain]

@@ -16,7 +16,7 @@ from exactmm.errors import InputError, InternalError
 from exactmm.sampling import display
 from exactmm.sampling.bounds import Bounds
 from exactmm.sampling.design import Design, Sample
-from exactmm.sampling.estimator import Estimator, require_enumerable, require_match
+from exactmm.sampling.estimator import Estimator, matched, require_enumerable
 from exactmm.sampling.walsh import WalshExpansion, tidy, walsh
 
 _FEW_VERTICES = 2**12
@@ -62,7 +62,7 @@ def bessel(design: Design, bounds: Bounds, estimator: Estimator | None = None) -
     >>> projection.coefficients, projection.gap
     ((2, 6), 4)
     """
-    require_match(design, bounds, estimator)
+    bounds = matched(design, bounds, estimator)
     require_enumerable(design)
     parts = _expansions(design, bounds, estimator or Estimator.difference(design, bounds))
 

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from flint import fmpq
 
 from exactmm.errors import InputError
 from exactmm.sampling import display
-from exactmm.sampling.numerals import brief
+from exactmm.sampling.notices import RoundingWarning, notify, others
+from exactmm.sampling.numerals import apart
+from exactmm.sampling.per_unit import Units, is_data_frame, listed, sized
 from exactmm.sampling.rationals import Rationals, alike, expression, holds, to_sympy
+from exactmm.sampling.rounding import equal_but_for_rounding
 
 if TYPE_CHECKING:
     from sympy import Expr, Symbol
@@ -20,57 +23,77 @@ if TYPE_CHECKING:
 class Bounds:
     """The box of possible outcomes, rational or symbolic. Equal bounds are a known outcome.
 
+    Each end is a sequence, a mapping, a pandas Series, or one number for all units.
+
     >>> bounds = Bounds([0, 2], [1, 8])
     >>> bounds.midpoints, bounds.radii, bounds.z
     ((1/2, 5), (1/2, 3), (z_1, z_2))
     """
 
     def __init__(
-        self,
-        lower: Iterable[object] | Rationals,
-        upper: Iterable[object] | Rationals,
-        *,
-        ids: Sequence[str] | None = None,
+        self, lower: object, upper: object, *, ids: Iterable[object] | None = None
     ) -> None:
-        self._lower, self._upper = _ends(lower, "a lower bound"), _ends(upper, "an upper bound")
-        self._ids = ids
-        if len(self._lower) != len(self._upper) or (ids is not None and len(ids) != len(self)):
-            raise InputError("each unit needs one lower bound, one upper bound and one id")
+        if isinstance(lower, Rationals) and isinstance(upper, Rationals):
+            self.units = Units(len(lower), ids if isinstance(ids, list) else None)
+        else:
+            lower, upper = sized(lower), sized(upper)
+            names = None if ids is None else list(map(str, listed(ids, "the ids")))
+            self.units = Units.of("the lower or the upper bounds", lower, upper, ids=names)
         if not len(self):
             raise InputError("the bounds need at least one unit")
+        if len(self.units.ids or self) != len(self):
+            raise InputError("each unit needs one lower bound, one upper bound and one id")
+        self._lower = self._ends(lower, "a lower bound")
+        self._upper = self._ends(upper, "an upper bound")
         if self.is_rational:
+            self._equate_rounded()
             reversed_units = (self.exact_radii.packed < 0).nonzero()[0].tolist()
         else:
             reversed_units = [i for i, radius in enumerate(self.radii) if holds(radius < 0)]
-        if reversed_units:
-            i = reversed_units[0]
-            a, b = (
-                brief(x) if isinstance(x, fmpq) else x for x in (self._lower[i], self._upper[i])
-            )
-            raise UnitError(
-                self, i, f"has reversed bounds: lower {a} is above upper {b}; swap them"
-            )
+        for i in reversed_units:
+            ends = self._lower[i], self._upper[i]
+            a, b = apart(*ends) if self.is_rational else ends
+            cause = f"has reversed bounds: lower {a} is above upper {b}; swap them"
+            raise UnitError(self, i, cause)
+
+    def _ends(self, values: object, what: str) -> Rationals | tuple[Expr, ...]:
+        if isinstance(values, Rationals):
+            return values
+        ends = alike(self.units.values(values, what), what)
+        return Rationals.of(ends) if isinstance(ends[0], fmpq) else ends
+
+    def _equate_rounded(self) -> None:
+        lower, upper = self.exact_ends
+        if close := equal_but_for_rounding(lower, self.exact_radii):
+            widths = upper - lower
+            widths.packed[close] = 0
+            self._upper = lower + widths
+            del self.exact_radii
+            a, b = apart(lower[close[0]], upper[close[0]])
+            cause = f"unit {self.units.name(close[0])} has the bounds {a} and {b}"
+            notify(f"{cause}, equal but for rounding; used {a}{others(close)}", RoundingWarning)
 
     @classmethod
-    def from_radii(
-        cls, radii: Iterable[object], *, midpoints: Iterable[object] | None = None
-    ) -> Bounds:
+    def from_radii(cls, radii: object, *, midpoints: object = None) -> Bounds:
         """The intervals [m_i − r_i, m_i + r_i], centred on 0 unless midpoints are given."""
-        spans = [expression(radius, "a radius") for radius in radii]
-        given = [0] * len(spans) if midpoints is None else midpoints
-        centres = [expression(midpoint, "a midpoint") for midpoint in given]
-        if len(centres) != len(spans):
-            raise InputError("each unit needs one radius and one midpoint")
+        radii, midpoints = sized(radii), 0 if midpoints is None else sized(midpoints)
+        units = Units.of("the radii", radii, midpoints)
+        spans, centres = (
+            [expression(value, what) for value in units.values(values, what)]
+            for values, what in ((radii, "a radius"), (midpoints, "a midpoint"))
+        )
         pairs = list(zip(centres, spans, strict=True))
-        return cls([m - r for m, r in pairs], [m + r for m, r in pairs])
+        bounds = cls([m - r for m, r in pairs], [m + r for m, r in pairs], ids=units.ids)
+        bounds.units = units
+        return bounds
 
     def __len__(self) -> int:
-        return len(self._lower)
+        return self.units.count
 
     @cached_property
     def ids(self) -> Sequence[str]:
         """What messages call the units: their numbers, unless ids were given."""
-        return [str(i + 1) for i in range(len(self))] if self._ids is None else self._ids
+        return self.units.ids or [str(i + 1) for i in range(len(self))]
 
     @cached_property
     def lower(self) -> tuple[Expr, ...]:
@@ -111,8 +134,9 @@ class Bounds:
     @cached_property
     def uncertain(self) -> list[int]:
         """The positions, from 0, of the units whose bounds differ."""
-        radii = self.exact_radii.numerators if self.is_rational else self.radii
-        return [i for i, radius in enumerate(radii) if radius != 0]
+        if self.is_rational:
+            return list(self.exact_radii.packed.nonzero()[0].tolist())
+        return [i for i, radius in enumerate(self.radii) if radius != 0]
 
     @property
     def has_rational_radii(self) -> bool:
@@ -135,7 +159,7 @@ class Bounds:
             lower, upper = self.exact_ends
             widths = upper - lower
             return Rationals(widths.packed, 2 * widths.denominator)
-        radii = _ends(self.radii, "a radius")
+        radii = self._ends(self.radii, "a radius")
         if not isinstance(radii, Rationals):
             raise InputError("this needs rational radii; put numbers in place of the symbols")
         return radii
@@ -153,8 +177,20 @@ class UnitError(InputError):
     """Input that is at fault for one unit, so that a caller can name the unit's line."""
 
     def __init__(self, bounds: Bounds, position: int, cause: str) -> None:
-        super().__init__(f"unit {bounds.ids[position]} {cause}")
+        super().__init__(f"unit {bounds.units.name(position)} {cause}")
         self.position = position
+
+
+def as_bounds(source: Any) -> Bounds:
+    """A ``Bounds``, a frame's bounds, or those in a DataFrame's columns lower, upper and id."""
+    if is_data_frame(source):
+        columns = {str(name).strip().casefold(): source[name] for name in source.columns}
+        if not {"lower", "upper"} <= columns.keys():
+            raise InputError("the table needs the columns lower and upper; read_frame takes others")
+        return Bounds(columns["lower"], columns["upper"], ids=columns.get("id"))
+    if not isinstance(bounds := getattr(source, "bounds", source), Bounds):
+        raise InputError("expected a Bounds, such as Bounds(lower, upper), a frame or a DataFrame")
+    return bounds
 
 
 def unit_symbols(letter: str, count: int) -> tuple[Symbol, ...]:
@@ -162,13 +198,6 @@ def unit_symbols(letter: str, count: int) -> tuple[Symbol, ...]:
     from sympy import Symbol
 
     return tuple(Symbol(f"{letter}_{unit}", real=True) for unit in range(1, count + 1))
-
-
-def _ends(values: Iterable[object] | Rationals, what: str) -> Rationals | tuple[Expr, ...]:
-    if isinstance(values, Rationals):
-        return values
-    ends = alike(values, what)
-    return Rationals.of(ends) if all(isinstance(end, fmpq) for end in ends) else ends
 
 
 def _as_sympy(ends: Rationals | tuple[Expr, ...]) -> tuple[Expr, ...]:

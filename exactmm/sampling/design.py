@@ -14,8 +14,10 @@ from sympy import Expr, ImmutableMatrix
 
 from exactmm.errors import InputError
 from exactmm.sampling import display
-from exactmm.sampling.numerals import readable
-from exactmm.sampling.rationals import alike, holds, rational, to_sympy, total, whole
+from exactmm.sampling.numerals import apart, brief, readable
+from exactmm.sampling.per_unit import is_data_frame, is_missing, listed
+from exactmm.sampling.rationals import alike, holds, nearest_whole, rational, to_sympy, total, whole
+from exactmm.sampling.rounding import clamped, report_moved, sums_to, with_sum
 from exactmm.sampling.schemes.listed import Listed
 from exactmm.sampling.schemes.poisson import Poisson
 from exactmm.sampling.schemes.sampford import Sampford, sampford_samples
@@ -27,6 +29,7 @@ from exactmm.sampling.schemes.systematic import Systematic
 Sample: TypeAlias = tuple[int, ...]
 """Unit numbers, from 1, in increasing order."""
 
+MAX_UNITS = 10**8
 MAX_SAMPLES = 200_000
 MAX_SYMBOLIC_SAMPLES = 256
 
@@ -45,23 +48,27 @@ class Design:
     scheme: Scheme
 
     def __init__(self, probabilities: Mapping[Any, object], *, units: int | None = None) -> None:
-        samples = [as_sample(sample) for sample in probabilities]
-        chances = alike(probabilities.values(), "a probability")
+        if not hasattr(probabilities, "items") or is_data_frame(probabilities):
+            raise InputError("expected {sample: probability}; read_design takes a table of them")
+        samples = [as_sample(sample) for sample, _ in probabilities.items()]
+        chances = alike((chance for _, chance in probabilities.items()), "a probability")
+        chances = _unrounded(chances, "the samples' probabilities")
         largest = max((sample[-1] for sample in samples if sample), default=0)
         count = largest if units is None else whole(units, "units")
         if count < max(largest, 1):
-            raise InputError(f"the design needs at least {max(largest, 1)} units, not {count}")
-        listed: dict[Positions, Number] = {}
+            raise InputError(f"the design needs at least {brief(max(largest, 1))} units")
+        _require_few(count)
+        table: dict[Positions, Number] = {}
         for sample, chance in zip(samples, chances, strict=True):
             if holds(chance < 0):
                 raise InputError(f"the sample {display.unit_set(sample)} has probability {chance}")
             if chance != 0:
                 positions = tuple(unit - 1 for unit in sample)
-                listed[positions] = listed.get(positions, 0) + chance
+                table[positions] = table.get(positions, 0) + chance
         mass = _sum(chances)
         if mass != 1:
             raise InputError(f"the probabilities sum to {_spelt(mass)}; they must sum to 1")
-        self.scheme = Listed(listed, count)
+        self.scheme = Listed(table, count)
 
     @classmethod
     def _of(cls, scheme: Scheme) -> Design:
@@ -77,15 +84,16 @@ class Design:
     @classmethod
     def srs(cls, units: int, n: int) -> Design:
         """Simple random sampling of ``n`` from ``units`` units, without replacement."""
-        count = whole(units, "units")
+        _require_few(count := whole(units, "units"))
         sizes: dict[Hashable, int] = {None: _size(n, count, "units")}
         return cls._of(SimpleRandom("Simple random sampling", [None] * count, range(count), sizes))
 
     @classmethod
-    def stratified(cls, strata: Iterable[Hashable], sizes: Mapping[Hashable, int]) -> Design:
-        """Simple random sampling of ``sizes[h]`` from the units whose stratum is ``h``."""
-        labels = list(strata)
+    def stratified(cls, strata: Iterable[Hashable], sizes: Any) -> Design:
+        """Simple random sampling of ``sizes[h]`` from stratum ``h``, or of one size from each."""
+        labels = _labels(strata, "a stratum")
         counts = Counter(labels)
+        sizes = dict(sizes.items()) if hasattr(sizes, "items") else dict.fromkeys(counts, sizes)
         if not labels or counts.keys() != sizes.keys():
             raise InputError("give each unit a stratum, and each stratum one sample size")
         taken = {h: _size(sizes[h], counts[h], f"units in stratum {h}", least=0) for h in counts}
@@ -94,19 +102,21 @@ class Design:
     @classmethod
     def cluster(cls, clusters: Iterable[Hashable], n: int) -> Design:
         """``n`` whole clusters at random. ``clusters`` gives each unit's cluster."""
-        labels = list(clusters)
+        labels = _labels(clusters, "a cluster")
         sizes: dict[Hashable, int] = {None: _size(n, len(set(labels)), "clusters")}
         return cls._of(SimpleRandom("Cluster sampling", [None] * len(labels), labels, sizes))
 
     @classmethod
     def systematic(cls, pi: Iterable[object]) -> Design:
         """Systematic sampling in the given order, with a uniform start. ``pi`` is rational."""
-        return cls._of(Systematic([rational(p, "π") for p in _probabilities(pi)]))
+        return cls._of(
+            Systematic([rational(p, "π") for p in _unrounded(_probabilities(pi), "the π_i")])
+        )
 
     @classmethod
     def sampford(cls, pi: Iterable[object]) -> Design:
         """Sampford's fixed-size design. ``pi`` must sum to a whole number."""
-        chances = _probabilities(pi)
+        chances = _unrounded(_probabilities(pi), "the π_i")
         size = _sum(chances)
         if not to_sympy(size).is_Integer:
             raise InputError(f"Sampford's design needs a whole sum of π, not {_spelt(size)}")
@@ -117,7 +127,7 @@ class Design:
     @classmethod
     def successive(cls, weights: Iterable[object], n: int) -> Design:
         """``n`` draws without replacement, each in proportion to the weights that remain."""
-        rates = alike(weights, "a weight")
+        rates = alike(listed(weights, "a weight"), "a weight")
         for unit, rate in enumerate(rates, 1):
             if holds(rate < 0):
                 raise InputError(f"unit {unit} has the negative weight {rate}")
@@ -157,7 +167,7 @@ class Design:
         """The probability that the sample holds all these units: π_i, π_ij, π_ijk and so on."""
         wanted = as_sample(set(units))
         if wanted and wanted[-1] > self.units:
-            raise InputError(f"there is no unit {wanted[-1]}; the design has {self.units}")
+            raise InputError(f"there is no unit {brief(wanted[-1])}; the design has {self.units}")
         match wanted:
             case (i,):
                 return self.pi[i - 1]
@@ -184,8 +194,8 @@ class Design:
                 f"the design is too large to enumerate: it has more than {MAX_SAMPLES:,} samples; "
                 "use fewer units"
             )
-        listed = sorted(self.scheme.samples(), key=lambda entry: (len(entry[0]), entry[0]))
-        return MappingProxyType({tuple(i + 1 for i in s): to_sympy(p) for s, p in listed})
+        table = sorted(self.scheme.samples(), key=lambda entry: (len(entry[0]), entry[0]))
+        return MappingProxyType({tuple(i + 1 for i in s): to_sympy(p) for s, p in table})
 
     def __repr__(self) -> str:
         return f"<{self.scheme.name} on {self.units} units>"
@@ -201,31 +211,58 @@ class Design:
 
 def as_sample(units: Iterable[int]) -> Sample:
     if isinstance(units, str) or not isinstance(units, Iterable):
-        raise InputError(f"a sample is a tuple of unit numbers such as (1,), not {units!r}")
+        raise InputError(f"a sample is a tuple of unit numbers such as (1,), not {type(units)}")
     sample = tuple(sorted(u if type(u) is int else whole(u, "a unit") for u in units))
     if sample and sample[0] < 1:
-        raise InputError(f"units are numbered from 1, so there is no unit {sample[0]}")
+        raise InputError(f"units are numbered from 1, so there is no unit {brief(sample[0])}")
     if len(set(sample)) < len(sample):
         raise InputError(f"the sample {display.unit_set(sample)} names a unit twice")
     return sample
 
 
-def _probabilities(pi: Iterable[object]) -> tuple[Number, ...]:
-    chances = alike(pi, "π")
+def _require_few(units: int) -> None:
+    if units > MAX_UNITS:
+        raise InputError(f"a design may have at most {MAX_UNITS:,} units")
+
+
+def _probabilities(pi: object) -> tuple[Number, ...]:
+    chances, moves = list(alike(listed(pi, "π"), "π")), []
     if not chances:
         raise InputError("the design needs at least one unit")
-    for unit, chance in enumerate(chances, 1):
-        if holds(chance < 0) or holds(chance > 1):
-            raise InputError(f"unit {unit} has π = {chance}; it must lie between 0 and 1")
+    for i, given in enumerate(chances):
+        if holds(given < 0) or holds(given > 1):
+            chances[i] = clamped(given, fmpq(0), fmpq(1)) if isinstance(given, fmpq) else None
+            if chances[i] is None:
+                cause = f"has π = {_spelt(given)}; it must lie between 0 and 1"
+                raise InputError(f"unit {i + 1} {cause}")
+            moves.append((str(i + 1), given, chances[i]))
+    report_moved("π", moves)
+    return tuple(chances)
+
+
+def _unrounded(chances: tuple[Number, ...], what: str) -> tuple[Number, ...]:
+    """The probabilities with a whole sum, if only floating point keeps them from one."""
+    if all(isinstance(chance, fmpq) and chance >= 0 for chance in chances):
+        size = nearest_whole(total(chances))
+        if sums_to(chances, size):
+            return tuple(with_sum(chances, size, what))
     return chances
+
+
+def _labels(labels: object, what: str) -> list[Hashable]:
+    values = listed(labels, what)
+    for unit, label in enumerate(values, 1):
+        if not isinstance(label, str) and (is_missing(label) or not isinstance(label, Hashable)):
+            raise InputError(f"unit {unit} needs {what}, such as a name or a number")
+    return values
 
 
 def _size(n: object, available: int, what: str, least: int = 1) -> int:
     size = whole(n, "the sample size")
     if not least <= size <= available:
         raise InputError(
-            f"the sample size {size} is out of range: it must be from {least} to {available}, "
-            f"the number of {what}"
+            f"the sample size {brief(size)} is out of range: it must be from {least} to "
+            f"{available}, the number of {what}"
         )
     return size
 
@@ -237,7 +274,9 @@ def _sum(numbers: tuple[Number, ...]) -> Number:
 
 
 def _spelt(number: Number) -> str:
-    return readable(number, 17) if isinstance(number, fmpq) else str(number)
+    if not isinstance(number, fmpq):
+        return str(number)
+    return apart(number, nearest_whole(number), spell=readable, least=17)[0]
 
 
 def _tidy(number: Number) -> Expr:

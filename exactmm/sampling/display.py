@@ -7,7 +7,7 @@ from html import escape
 from itertools import islice
 from typing import Any
 
-from exactmm.sampling.numerals import Rounding, decimal
+from exactmm.sampling.numerals import Rounding, decimal, fraction
 
 MAX_ROWS = 32
 
@@ -61,4 +61,4 @@ def equations(rows: Iterable[tuple[str, str]]) -> str:
 
 
 def unit_set(units: Iterable[int | str]) -> str:
-    return "{" + ", ".join(map(str, units)) + "}"
+    return "{" + ", ".join(x if isinstance(x, str) else fraction(x) for x in units) + "}"

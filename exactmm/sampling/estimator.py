@@ -10,9 +10,10 @@ from sympy import Expr
 
 from exactmm.errors import InputError
 from exactmm.sampling import display
-from exactmm.sampling.bounds import Bounds
+from exactmm.sampling.bounds import Bounds, as_bounds
 from exactmm.sampling.design import Design, Sample, as_sample
 from exactmm.sampling.estimation import never_sampled
+from exactmm.sampling.per_unit import sized
 from exactmm.sampling.rationals import expression
 
 MAX_ESTIMATED_SAMPLES = 5_000
@@ -38,7 +39,7 @@ class Estimator:
     @classmethod
     def difference(cls, design: Design, bounds: Bounds) -> Estimator:
         """T̂ = Σ m_i + Σ_{i∈S} (y_i − m_i)/π_i: Horvitz–Thompson, differenced at the midpoints."""
-        require_match(design, bounds)
+        bounds = matched(design, bounds)
 
         def rule(sample: Sample, y: Mapping[int, Expr]) -> Expr:
             m, pi = bounds.midpoints, design.pi
@@ -49,6 +50,7 @@ class Estimator:
     @classmethod
     def from_table(cls, formulas: Mapping[Any, object], bounds: Bounds) -> Estimator:
         """The estimator with one expression in ``bounds.y`` for each sample."""
+        bounds = as_bounds(bounds)
         table = {as_sample(s): expression(value, "an estimate") for s, value in formulas.items()}
         units = {symbol.name: unit for unit, symbol in enumerate(bounds.y, 1)}
         for sample, formula in table.items():
@@ -83,16 +85,17 @@ class Estimator:
         """
         from exactmm.sampling.formula import formula_table
 
-        require_match(design, bounds)
+        bounds = matched(design, bounds)
         require_enumerable(design)
-        vectors = {x: [expression(v, x) for v in values] for x, values in (columns or {}).items()}
-        if any(len(values) != design.units for values in vectors.values()):
-            raise InputError(f"each column needs one value for each of the {design.units} units")
+        vectors = {
+            x: [expression(value, x) for value in bounds.units.values(sized(values), f"one {x}")]
+            for x, values in ({} if columns is None else columns).items()
+        }
         return cls.from_table(formula_table(formula, design, bounds, vectors), bounds)
 
     def __call__(self, observed: Mapping[int, object]) -> Expr:
         """The estimate from the values of the sampled units, by unit number."""
-        sample = as_sample(observed)
+        sample = as_sample(observed.keys())
         y = {unit: expression(observed[unit], f"y_{unit}") for unit in sample}
         place = f"on the sample {display.unit_set(sample)}"
         try:
@@ -128,10 +131,11 @@ def require_enumerable(design: Design) -> None:
         )
 
 
-def require_match(design: Design, bounds: Bounds, estimator: Estimator | None = None) -> None:
-    """Refuse a design and bounds for different units, or an uncertain unit that is never drawn."""
-    if not (isinstance(design, Design) and isinstance(bounds, Bounds)):
+def matched(design: Design, source: object, estimator: Estimator | None = None) -> Bounds:
+    """The bounds, once they are for the design's units and it can draw each uncertain one."""
+    if not isinstance(design, Design):
         raise InputError("expected a Design and then a Bounds")
+    bounds = as_bounds(source)
     if not isinstance(estimator, Estimator | None):
         raise InputError("expected an Estimator; make one with Estimator(rule)")
     if design.units != len(bounds):
@@ -139,3 +143,4 @@ def require_match(design: Design, bounds: Bounds, estimator: Estimator | None = 
     for i in bounds.uncertain:
         if design.scheme.pi[i] == 0:
             raise never_sampled(bounds, i)
+    return bounds

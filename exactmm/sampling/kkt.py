@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-
 import sympy
 from sympy import Eq, Expr, Ge, Gt, Le, Rel, Symbol
 
-from exactmm.errors import InputError
 from exactmm.sampling import display
-from exactmm.sampling.bounds import Bounds, unit_symbols
+from exactmm.sampling.bounds import Bounds, as_bounds, unit_symbols
+from exactmm.sampling.per_unit import sized
 from exactmm.sampling.rationals import expression
 
 
@@ -27,6 +25,8 @@ class KKT:
     """
 
     def __init__(self, bounds: Bounds, n: object) -> None:
+        bounds = as_bounds(bounds)
+        self._units = bounds.units
         self.pi, self.caps = unit_symbols("pi", len(bounds)), unit_symbols("mu", len(bounds))
         self.budget = Symbol("lambda", real=True)
         every = list(zip(bounds.radii, self.pi, self.caps, strict=True))
@@ -50,16 +50,13 @@ class KKT:
             *(Eq(mu * (1 - pi), 0, evaluate=False) for _, pi, mu in units),
         )
 
-    def unmet(
-        self, pi: Iterable[object], budget: object, caps: Iterable[object]
-    ) -> dict[Rel, Rel | bool]:
+    def unmet(self, pi: object, budget: object, caps: object) -> dict[Rel, Rel | bool]:
         """The conditions that are not known to hold at a point; none if it is optimal.
 
         Each maps to False, or to what it asks of the symbols that remain.
         """
-        chances, multipliers = list(pi), list(caps)
-        if not len(chances) == len(multipliers) == len(self.pi):
-            raise InputError(f"expected {len(self.pi)} probabilities and as many multipliers")
+        chances = self._units.values(sized(pi), "a probability")
+        multipliers = self._units.values(sized(caps), "a multiplier")
         values = (expression(x, "a value") for x in (*chances, budget, *multipliers))
         point = dict(zip((*self.pi, self.budget, *self.caps), values, strict=True))
         unmet: dict[Rel, Rel | bool] = {}

@@ -1,5 +1,6 @@
 """Exact numbers as text. Each function takes an int, Fraction, fmpq or SymPy Rational."""
 
+from collections.abc import Callable
 from decimal import (
     MAX_EMAX,
     MIN_EMIN,
@@ -17,6 +18,7 @@ Rounding = Literal["nearest", "down", "up"]
 
 DIGITS = 10
 _SHORT = 16
+_LONG = 40
 _MODES = {"nearest": ROUND_HALF_EVEN, "down": ROUND_FLOOR, "up": ROUND_CEILING}
 
 
@@ -52,6 +54,12 @@ def decimal(number: Any, digits: int = DIGITS, rounding: Rounding = "nearest") -
     return format(rounded, "f" if -7 < rounded.adjusted() < max(digits, 18) else "e")
 
 
+def significant_digits(number: fmpq, most: int) -> int:
+    """The digits of a number's decimal, or ``most`` + 1 if it has more."""
+    down, up = (_rounded(number, most, rounding) for rounding in ("down", "up"))
+    return len(down.as_tuple().digits) if down == up else most + 1
+
+
 def readable(number: Any, digits: int = DIGITS) -> str:
     """A decimal for people, with the exact fraction where that is short.
 
@@ -60,19 +68,45 @@ def readable(number: Any, digits: int = DIGITS) -> str:
     """
     value = _as_fmpq(number)
     text = decimal(value, digits)
-    if _rounded(value, _SHORT, "down") == _rounded(value, _SHORT, "up"):
-        return decimal(value, max(digits, _SHORT))
+    if significant_digits(value, most := max(digits, _SHORT)) <= most:
+        return decimal(value, most)
     if value.height_bits() < 64 and len(str(value)) <= _SHORT:
         return f"{value} ≈ {text}"
     return f"≈ {text}"
 
 
-def brief(number: Any) -> str:
+def brief(number: Any, digits: int = 6) -> str:
     """One short spelling for a table or a message: ``0.25``, ``1/3`` or ``≈ 0.123457``."""
-    exact, sign, rounded = readable(number, 6).rpartition("≈ ")
+    exact, sign, rounded = readable(number, digits).rpartition("≈ ")
     if not sign:
         return rounded
     return exact.strip() if 0 < len(exact) <= 10 else f"≈ {rounded}"
+
+
+def digits_apart(*numbers: Any, least: int = DIGITS) -> int:
+    """How many digits tell the different ones among these numbers apart, up to a limit."""
+    values = set(map(_as_fmpq, numbers))
+    for digits in range(least, _LONG):
+        if len({_rounded(value, digits, "nearest") for value in values}) == len(values):
+            return digits + (digits > least)
+    return _LONG
+
+
+def apart(*numbers: Any, spell: Callable[[Any, int], str] = brief, least: int = 6) -> list[str]:
+    """Spellings that differ wherever the numbers do.
+
+    >>> apart(fmpq(3, 10), fmpq(3, 10) + fmpq(4, 10**17)), apart(1, 1 - fmpq(1, 10**99))
+    (['0.3', '0.30000000000000004'], ['1', '1 − 1e-99'])
+    """
+    values, digits = list(map(_as_fmpq, numbers)), digits_apart(*numbers, least=least)
+    rounded = [_rounded(value, digits, "nearest") for value in values]
+    texts = []
+    for value, shown in zip(values, rounded, strict=True):
+        alike = (x for x, other in zip(values, rounded, strict=True) if other == shown)
+        base = min(alike, key=fmpq.height_bits)
+        gap = f" {'+' if value > base else '−'} {decimal(abs(value - base), 3)}"
+        texts.append(spell(base, digits) + gap * (value != base))
+    return texts
 
 
 def interval(lower: Any, upper: Any, digits: int = DIGITS) -> str:

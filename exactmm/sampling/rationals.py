@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Iterable, Sequence
+import reprlib
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -16,6 +16,7 @@ from flint import fmpq, fmpz
 from numpy.typing import NDArray
 
 from exactmm.errors import InputError
+from exactmm.sampling.numerals import apart, fraction
 
 if TYPE_CHECKING:
     from sympy import Expr
@@ -24,6 +25,7 @@ Integers: TypeAlias = NDArray[Any]
 """Python integers in an array of objects, which cannot overflow."""
 
 MAX_VECTOR_BITS = 2**30
+MAX_EXPONENT = 10_000
 
 
 def exact(value: object, what: str) -> fmpq | Expr:
@@ -36,13 +38,17 @@ def exact(value: object, what: str) -> fmpq | Expr:
     if isinstance(value, numbers.Rational):
         return fmpq(int(value.numerator), int(value.denominator))
     if isinstance(value, numbers.Real | Decimal):
-        if not math.isfinite(value):
+        if not (digits := Decimal(str(value))).is_finite():
             raise InputError(f"{what} must be finite, not {value}")
-        return fmpq(*Fraction(str(value)).as_integer_ratio())
+        if abs(digits.adjusted()) > MAX_EXPONENT:
+            raise InputError(f"{what} has an exponent beyond the limit of {MAX_EXPONENT:,}")
+        return fmpq(*digits.as_integer_ratio())
     import sympy
 
     if not isinstance(value, sympy.Expr):
-        raise InputError(f"{what} must be a number or a SymPy expression, not {value!r}")
+        shown = reprlib.repr(value) if isinstance(value, str) else type(value).__name__
+        raise InputError(f"{what} must be a number or a SymPy expression, not {shown}")
+    _print_any_length()
     if value.has(sympy.nan, sympy.zoo) or value.is_finite is False or value.is_real is False:
         raise InputError(f"{what} must be real and finite, not {value}")
     return value.xreplace({x: to_sympy(exact(x, what)) for x in value.atoms(sympy.Float)})
@@ -59,8 +65,14 @@ def rational(value: object, what: str) -> fmpq:
 def whole(value: object, what: str) -> int:
     number = rational(value, what)
     if number.q != 1:
-        raise InputError(f"{what} must be a whole number, not {number}")
+        raise InputError(
+            f"{what} must be a whole number, not {apart(number, nearest_whole(number))[0]}"
+        )
     return int(number.p)
+
+
+def nearest_whole(number: fmpq) -> int:
+    return int((number + fmpq(1, 2)).floor())
 
 
 def expression(value: object, what: str) -> Expr:
@@ -77,9 +89,34 @@ def alike(values: Iterable[object], what: str) -> tuple[Any, ...]:
 def to_sympy(number: fmpq | int | Expr) -> Expr:
     import sympy
 
+    _print_any_length()
     if isinstance(number, fmpq | int):
         return sympy.Rational.from_coprime_ints(int(number.numerator), int(number.denominator))
     return number
+
+
+@cache
+def _print_any_length() -> None:
+    """Let SymPy print numbers past the 4,300 digits at which Python's ``str`` raises.
+
+    Results are plain SymPy expressions, so only its printers can do this. They change only where
+    they would have failed, and Python's limit, which guards the whole process, stays.
+    """
+    from sympy.printing.latex import LatexPrinter
+    from sympy.printing.str import StrPrinter
+
+    def or_in_full(method: Callable[[Any, Expr], str]) -> Callable[[Any, Expr], str]:
+        def printed(printer: Any, number: Expr) -> str:
+            try:
+                return method(printer, number)
+            except ValueError:
+                return fraction(number)
+
+        return printed
+
+    StrPrinter._print_Integer = or_in_full(StrPrinter._print_Integer)
+    for printer in (StrPrinter, LatexPrinter):
+        printer._print_Rational = or_in_full(printer._print_Rational)
 
 
 def holds(comparison: object) -> bool:
@@ -95,7 +132,7 @@ def total(terms: Iterable[fmpq]) -> fmpq:
     return level[0]
 
 
-def integers(values: Iterable[int]) -> Integers:
+def integers(values: Iterable[Any]) -> Integers:
     return np.fromiter(values, dtype=object)
 
 
@@ -124,6 +161,8 @@ def _height(array: NDArray[Any]) -> int:
 
 def times(array: NDArray[Any], factor: int) -> NDArray[Any]:
     require_storable(len(array), factor)
+    if factor == 1:
+        return with_room(array, 1)
     return np.asarray(with_room(array, abs(factor)) * factor)
 
 
@@ -165,10 +204,19 @@ class Rationals:
     def __getitem__(self, position: int) -> fmpq:
         return fmpq(int(self.packed[position]), self.denominator)
 
+    def at(self, positions: Sequence[int]) -> Rationals:
+        return Rationals(self.packed[positions], self.denominator)
+
+    def __add__(self, other: Rationals) -> Rationals:
+        return self._combined(other, np.add)
+
     def __sub__(self, other: Rationals) -> Rationals:
+        return self._combined(other, np.subtract)
+
+    def _combined(self, other: Rationals, operation: np.ufunc) -> Rationals:
         common = math.lcm(self.denominator, other.denominator)
         left, right = (times(x.packed, common // x.denominator) for x in (self, other))
-        return Rationals(left - right, common)
+        return Rationals(operation(left, right), common)
 
     def values(self) -> tuple[fmpq, ...]:
         denominator = fmpz(self.denominator)

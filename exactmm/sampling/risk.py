@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, islice, product
@@ -14,9 +14,11 @@ from exactmm.errors import InputError
 from exactmm.sampling import display
 from exactmm.sampling.bounds import Bounds
 from exactmm.sampling.design import Design
-from exactmm.sampling.estimation import lower_bound
-from exactmm.sampling.estimator import Estimator, require_enumerable, require_match
+from exactmm.sampling.estimation import checked_outcomes, lower_bound
+from exactmm.sampling.estimator import Estimator, matched, require_enumerable
+from exactmm.sampling.per_unit import sized
 from exactmm.sampling.polynomials import MAX_TERMS, moment
+from exactmm.sampling.quotients import Quotients
 from exactmm.sampling.rationals import expression, holds, rational, to_sympy
 from exactmm.sampling.walsh import WalshExpansion, walsh
 from exactmm.sampling.worst_case import box, difference
@@ -50,7 +52,7 @@ class Risk:
     """What ``risk`` returns. Each attribute is computed when it is first read."""
 
     def __init__(self, design: Design, bounds: Bounds, estimator: Estimator | None) -> None:
-        require_match(design, bounds, estimator)
+        bounds = matched(design, bounds, estimator)
         self.design, self.bounds = design, bounds
         self.estimator = estimator or Estimator.difference(design, bounds)
         self._is_difference = estimator is None
@@ -63,7 +65,8 @@ class Risk:
     def d_pi(self) -> Expr:
         """D_π = Σ r_i² (1 − π_i)/π_i, below which no unbiased estimator's worst case lies."""
         if self._is_rational:
-            return to_sympy(lower_bound(self.bounds.exact_radii, self.design.scheme.pi))
+            chances = Quotients.of(self.design.scheme.pi)
+            return to_sympy(lower_bound(self.bounds.exact_radii, chances).exact)
         pairs = zip(self.bounds.radii, self.design.pi, strict=True)
         return sympy.Add(*(r**2 * (1 - pi) / pi for r, pi in pairs if r != 0))
 
@@ -126,11 +129,13 @@ class Risk:
         }
         return {pair: c for pair, term in terms.items() if (c := sympy.factor(term)) != 0}
 
-    def at(self, y: Iterable[object]) -> Expr:
+    def at(self, y: object) -> Expr:
         """The risk when the outcomes are ``y``."""
-        values = [expression(value, "an outcome") for value in y]
-        if len(values) != len(self.bounds):
-            raise InputError(f"expected {len(self.bounds)} outcomes, not {len(values)}")
+        given = self.bounds.units.values(sized(y), "an outcome")
+        values = [expression(value, "an outcome") for value in given]
+        if self.bounds.is_rational and all(value.is_Rational for value in values):
+            exact = {i: rational(value, "an outcome") for i, value in enumerate(values)}
+            values = list(map(to_sympy, checked_outcomes(self.bounds, exact).values()))
         ends = zip(self.bounds.ids, self.bounds.lower, values, self.bounds.upper, strict=True)
         for unit, lower, value, upper in ends:
             if holds(value < lower) or holds(value > upper):
@@ -152,9 +157,9 @@ class Risk:
         if not self._is_rational:
             value = self.d_pi + self._symbolic_excess()
             return WorstCase(value, value, None)
-        excess, d_pi = self._excess, rational(self.d_pi, "D_π")
+        excess, ends, d_pi = self._excess, self._excess.enclosure, rational(self.d_pi, "D_π")
         y = None if excess.signs is None else self.bounds.vertex(excess.signs)
-        return WorstCase(to_sympy(d_pi + excess.lower), to_sympy(d_pi + excess.upper), y)
+        return WorstCase(to_sympy(d_pi + ends.lower), to_sympy(d_pi + ends.upper), y)
 
     def _peak(self) -> WorstCase:
         peak = box.peak(self.polynomial, self.bounds.z, self.bounds.exact_radii.values())
@@ -183,7 +188,7 @@ class Risk:
         For T̂ on rational input it is always settled.
         """
         if self._is_difference and self._is_rational:
-            return bool(self._excess.upper == 0)
+            return bool(self._excess.enclosure.upper == 0)
         if self._is_difference:
             r = self.bounds.radii
             zero = [(c * r[i] * r[j]).is_zero for (i, j), c in self._cross_terms.items()]
@@ -208,7 +213,8 @@ class Risk:
     def blame(self) -> Mapping[tuple[int, int], Expr]:
         """The pairs of units that add most to T̂'s worst case, with 2 Δ_ij r_i r_j/(π_i π_j)."""
         if self._is_rational:
-            return {(i + 1, j + 1): to_sympy(term) for i, j, term in self._excess.blame}
+            terms = difference.blame(self.design.scheme, self.bounds.exact_radii, self._excess)
+            return {(i + 1, j + 1): to_sympy(term) for i, j, term in terms}
         r = self.bounds.radii
         return {(i + 1, j + 1): c * r[i] * r[j] for (i, j), c in self._cross_terms.items()}
 

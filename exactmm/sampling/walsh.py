@@ -14,6 +14,7 @@ from exactmm.errors import InputError
 from exactmm.sampling import display
 from exactmm.sampling.bounds import unit_symbols
 from exactmm.sampling.design import Sample, as_sample
+from exactmm.sampling.numerals import brief
 from exactmm.sampling.rationals import alike, expression, to_sympy, whole
 from exactmm.sampling.schemes.scheme import Number
 
@@ -36,7 +37,9 @@ class WalshExpansion:
         for units, value in coefficients.items():
             subset = as_sample(units)
             if subset and subset[-1] > len(self.signs):
-                raise InputError(f"there is no sign {subset[-1]}; there are {len(self.signs)}")
+                raise InputError(
+                    f"there is no sign {brief(subset[-1])}; there are {len(self.signs)}"
+                )
             collected[subset] = collected.get(subset, 0) + expression(value, "a coefficient")
         ordered = sorted(collected, key=lambda subset: (len(subset), subset))
         self.coefficients: Mapping[Sample, Expr] = MappingProxyType(

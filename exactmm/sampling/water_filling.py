@@ -1,6 +1,5 @@
-"""π*_i = min(1, c r_i) in integers, its optimality checked, and a sample drawn with it."""
+"""π*_i = min(1, c r_i) in integers, and its optimality checked."""
 
-import hashlib
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +7,7 @@ from flint import fmpq
 from numpy.typing import NDArray
 
 from exactmm.errors import InputError, InternalError
-from exactmm.sampling.numerals import brief
+from exactmm.sampling.numerals import apart
 from exactmm.sampling.rationals import Rationals, require_storable, sum_of, sum_of_squares, times
 
 
@@ -46,8 +45,8 @@ def water_fill(radii: Rationals, n: fmpq) -> WaterFilling:
         raise InputError("every unit has equal bounds, so the total is known without a sample")
     if not 0 < n <= len(free):
         raise InputError(
-            f"the sample size {brief(n)} is out of range: it must be above 0 and at most "
-            f"{len(free)}, the number of units whose bounds differ"
+            f"the sample size {apart(n, len(free))[0]} is out of range: it must be above 0 and "
+            f"at most {len(free)}, the number of units whose bounds differ"
         )
     # Capping a unit at 1 only raises the rate for the others, so a capped unit stays capped.
     remaining, rate = n, n / sum_of(free)
@@ -89,22 +88,3 @@ def check_optimal(filling: WaterFilling) -> None:
     }
     if failed := [name for name, met in conditions.items() if not met]:
         raise InternalError(f"the allocation fails its certificate: {', '.join(failed)}")
-
-
-def draw(pi: Rationals, seed: int) -> NDArray[np.bool_]:
-    """An independent sample: unit i is drawn if a uniform U_i is below π_i, compared exactly.
-
-    The digits of U_i in base 2^64 come from SHAKE-256, so a seed gives the same sample on every
-    machine and in every release. A further digit is read only while the comparison is open.
-    """
-    sampled = np.zeros(len(pi), bool)
-    positions, remainders = np.arange(len(pi)), pi.numerators
-    place = 0
-    while len(positions):
-        stream = hashlib.shake_256(f"exactmm draw {seed} {place}".encode()).digest(8 * len(pi))
-        digits = np.frombuffer(stream, ">u8")[positions].astype(object)
-        remainders = (remainders << 64) - digits * pi.denominator
-        sampled[positions[remainders >= pi.denominator]] = True
-        undecided = (remainders > 0) & (remainders < pi.denominator)
-        positions, remainders, place = positions[undecided], remainders[undecided], place + 1
-    return sampled

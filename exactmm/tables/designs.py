@@ -2,139 +2,192 @@
 
 import heapq
 from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from flint import fmpq
 
 from exactmm.errors import InputError
 from exactmm.sampling.design import MAX_SAMPLES, Design
-from exactmm.sampling.estimator import require_match
-from exactmm.sampling.numerals import brief, readable
-from exactmm.sampling.rationals import rational, total, whole
+from exactmm.sampling.estimator import matched
+from exactmm.sampling.notices import RoundingWarning, notify
+from exactmm.sampling.numerals import apart, brief, readable
+from exactmm.sampling.rationals import nearest_whole, rational, total, whole
+from exactmm.sampling.rounding import TOLERANCE, clamped, is_rounding, with_sum
 from exactmm.sampling.water_filling import water_fill
-from exactmm.tables.frame import Frame
+from exactmm.tables.coverage import CURE
+from exactmm.tables.frame import Frame, read_frame
+from exactmm.tables.groups import group_labels
 from exactmm.tables.numbers import NumberColumn
 from exactmm.tables.reading import read_table
-from exactmm.tables.table import quoted
+from exactmm.tables.table import Table, quoted
 
 ROUNDING = fmpq(1, 10**6)
 """How far a sum of rounded probabilities may lie from the whole number that it stands for."""
 
 
-def read_design(
-    source: str | Path, frame: Frame, n: object = None, *, by: str | None = None
-) -> Design:
+def read_design(source: Any, frame: Frame, n: object = None, *, by: str | None = None) -> Design:
     """A named design on a frame, or the one in a table of ``sample`` and ``probability``.
 
     Unequal probabilities come from the frame's ``pi``, else from the minimax allocation for ``n``.
     ``by`` names the column of strata, clusters or weights, if it has another name than usual.
     """
-    name = source.casefold() if isinstance(source, str) else ""
-    if by is not None and name not in _BY_COLUMN:
-        raise InputError(f"only the designs {', '.join(_BY_COLUMN)} are drawn by a column")
     size = None if n is None else rational(n, "the sample size")
-    if size is not None and not 0 < size <= len(frame.bounds):
-        raise InputError(
-            f"the sample size {brief(size)} is out of range: it must be above 0 and at most "
-            f"{len(frame.bounds)}, the number of units",
-            frame.table.file,
-        )
-    with frame.located():
-        if name in _PLAIN:
-            design = _PLAIN[name](frame, size)
-        elif name in _BY_COLUMN:
-            build, usual = _BY_COLUMN[name]
-            design = build(frame, size, by or usual)
-        elif Path(source).exists():
-            design = _listed(Path(source), frame)
-        else:
-            names = ", ".join([*_PLAIN, *_BY_COLUMN])
-            raise InputError(f"is neither a file nor one of the designs {names}", str(source))
-        require_match(design, frame.bounds)
-    return design
-
-
-def discrepancies(design: Design, frame: Frame, n: fmpq | None) -> Iterator[str]:
-    """Where a design is not what the frame's ``pi`` and the sample size would suggest."""
-    pi, ids = design.scheme.pi, frame.bounds.ids
-    if frame.table.has("pi"):
-        stated = frame.exact_pi
-        if differing := [i for i, chance in enumerate(pi) if chance != stated[i]]:
-            i = max(differing, key=lambda i: abs(pi[i] - stated[i]))
-            yield (
-                f"the design's inclusion probabilities differ from the pi column for "
-                f"{len(differing):,} of {len(pi):,} units, most for unit {ids[i]}: {brief(pi[i])} "
-                f"against {brief(stated[i])}, a gap of {brief(abs(pi[i] - stated[i]))}; "
-                "the results use the design's"
-            )
-    if n is not None and design.scheme.name != "Cluster sampling" and (size := total(pi)) != n:
-        yield f"-n is {brief(n)}, but the design's expected sample size is {readable(size)}"
-
-
-def _unequal(frame: Frame, n: fmpq | None) -> Sequence[fmpq]:
-    if frame.table.has("pi"):
-        return frame.exact_pi
-    return water_fill(frame.bounds.exact_radii, _given(n)).pi.values()
-
-
-def _given(n: fmpq | None) -> fmpq:
-    if n is None:
-        raise InputError("this design needs a sample size: pass -n, or add a pi column")
-    return n
-
-
-def _implied_size(pi: Iterable[fmpq], where: str = "") -> int:
-    size = total(pi)
-    nearest = (size + fmpq(1, 2)).floor()
-    if abs(size - nearest) > ROUNDING:
-        raise InputError(
-            f"π sums to {readable(size)}{where}, but this design needs a whole sample size; "
-            "write pi exactly, as in 1/3, or remove that column and pass a whole -n"
-        )
-    return int(nearest)
-
-
-def _size(frame: Frame, n: fmpq | None) -> int:
-    if n is None and frame.table.has("pi"):
-        return _implied_size(frame.exact_pi)
-    return whole(_given(n), "the sample size of this design")
-
-
-def _sampford(frame: Frame, n: fmpq | None) -> Design:
-    pi = _unequal(frame, n if frame.table.has("pi") else fmpq(_size(frame, n)))
-    size, certain = _implied_size(pi), sum(chance == 1 for chance in pi)
-    if (given := total(pi)) != size:
-        scale = (size - certain) / (given - certain)
-        pi = [chance if chance == 1 else chance * scale for chance in pi]
-    return Design.sampford(pi)
-
-
-def _successive(frame: Frame, n: fmpq | None, column: str) -> Design:
-    weights = frame.numbers(column).values()
-    for row, weight in enumerate(weights):
-        if weight < 0:
-            cause = f"unit {frame.bounds.ids[row]} has the negative weight {brief(weight)}"
-            raise frame.table.error(row, f"{cause}; weights must be positive")
-    return Design.successive(weights, _size(frame, n))
-
-
-def _cluster(frame: Frame, n: fmpq | None, column: str) -> Design:
-    if n is None:
-        raise InputError("cluster sampling needs -n, the number of clusters to draw")
-    return Design.cluster(frame.table.labels(column), whole(n, "the number of clusters"))
-
-
-def _stratified(frame: Frame, n: fmpq | None, column: str) -> Design:
-    strata = frame.table.labels(column)
-    if not frame.table.has("pi"):
-        return Design.stratified(strata, _shared_out(frame, strata, _size(frame, n)))
-    chances = defaultdict(list)
-    for stratum, chance in zip(strata, frame.exact_pi, strict=True):
-        chances[stratum].append(chance)
-    return Design.stratified(
-        strata, {h: _implied_size(pi, f" in stratum {quoted(h)}") for h, pi in chances.items()}
+    return DesignRequest(frame if isinstance(frame, Frame) else read_frame(frame), size, by).of(
+        source
     )
+
+
+@dataclass(frozen=True)
+class DesignRequest:
+    """What a design's name leaves open. Sizes come from ``n``, ``pi`` or else the ``sample``."""
+
+    frame: Frame
+    n: fmpq | None
+    by: str | None
+    sample: Collection[int] | None = None
+
+    def of(self, source: Any) -> Design:
+        """The design, after a warning wherever it is not what the frame and ``n`` suggest."""
+        frame, name = self.frame, source.casefold() if isinstance(source, str) else ""
+        if self.by is not None and name not in _COLUMNS:
+            raise InputError(f"only the designs {', '.join(_COLUMNS)} are drawn by a column")
+        with frame.located():
+            if self.n is not None and not 0 < self.n <= len(frame.bounds):
+                raise InputError(
+                    f"the sample size {apart(self.n, len(frame.bounds))[0]} is out of range: it "
+                    f"must be above 0 and at most {len(frame.bounds)}, the number of units"
+                )
+            if name in _NAMED:
+                design = _NAMED[name](self)
+            elif isinstance(source, str | Path) and not Path(source).exists():
+                names = ", ".join(_NAMED)
+                raise InputError(f"is neither a file nor one of the designs {names}", str(source))
+            else:
+                design = read_table(source, ["sample", "probability"], lambda x: _listed(x, frame))
+            matched(design, frame.bounds)
+        if frame.table.has("pi") and name not in ("poisson", "systematic", "sampford"):
+            _compare_with_column(design.scheme.pi, frame)
+        size = self.n if self.n is None or name == "cluster" else total(design.scheme.pi)
+        if size and self.n and abs(size - self.n) > TOLERANCE * size:
+            sizes = apart(self.n, size, spell=readable, least=10)
+            notify("-n is {}, but the design's expected sample size is {}".format(*sizes))
+        return design
+
+    @property
+    def _has_pi(self) -> bool:
+        return self.frame.table.has("pi")
+
+    def _given(self) -> fmpq:
+        if self.n is None:
+            raise InputError("this design needs a sample size: pass -n, or add a pi column")
+        return self.n
+
+    def _unequal(self) -> Sequence[fmpq]:
+        if self._has_pi:
+            return self.frame.exact_pi.values
+        return water_fill(self.frame.bounds.exact_radii, self._given()).pi.values()
+
+    def _drawn(self) -> Collection[int] | None:
+        """The sample, where nothing else gives the sizes."""
+        if (
+            self.n is None
+            and self.sample is not None
+            and len(self.sample) == len(self.frame.bounds)
+        ):
+            raise InputError(f"every row is sampled; {CURE}, or pass -n if this was a census")
+        return self.sample
+
+    def _size(self) -> int:
+        if self.n is None and self._has_pi:
+            return _implied_size(self.frame.exact_pi.values)
+        if self.n is None and (sample := self._drawn()) is not None:
+            return len(sample)
+        return whole(self._given(), "the sample size of this design")
+
+    def poisson(self) -> Design:
+        return Design.poisson(self._unequal())
+
+    def srs(self) -> Design:
+        return Design.srs(len(self.frame.bounds), self._size())
+
+    def systematic(self) -> Design:
+        return Design.systematic(self._unequal())
+
+    def sampford(self) -> Design:
+        if not self._has_pi:
+            whole(self._given(), "the sample size of this design")
+        pi = self._unequal()
+        return Design.sampford(with_sum(pi, _implied_size(pi), "the π_i"))
+
+    def successive(self) -> Design:
+        weights = self.frame.numbers(self.by or _COLUMNS["successive"]).values()
+        for row, weight in enumerate(weights):
+            if weight < 0:
+                cause = f"has the negative weight {brief(weight)}; weights must be positive"
+                raise self.frame.table.error(
+                    row, f"unit {self.frame.bounds.units.name(row)} {cause}"
+                )
+        return Design.successive(weights, self._size())
+
+    def cluster(self) -> Design:
+        clusters = group_labels(self.frame.table, self.by or _COLUMNS["cluster"])
+        if self.n is not None:
+            return Design.cluster(clusters, whole(self.n, "the number of clusters"))
+        if (sample := self._drawn()) is None:
+            raise InputError("cluster sampling needs -n, the number of clusters to draw")
+        return Design.cluster(clusters, len({clusters[i] for i in sample}))
+
+    def stratified(self) -> Design:
+        strata = group_labels(self.frame.table, self.by or _COLUMNS["stratified"])
+        if self._has_pi:
+            chances = defaultdict(list)
+            for stratum, chance in zip(strata, self.frame.exact_pi.values, strict=True):
+                chances[stratum].append(chance)
+            sizes = {h: _implied_size(pi, f" in stratum {quoted(h)}") for h, pi in chances.items()}
+            return Design.stratified(strata, sizes)
+        if (sample := self._drawn()) is None:
+            return Design.stratified(strata, _shared_out(self.frame, strata, self._size()))
+        return Design.stratified(
+            strata, dict.fromkeys(strata, 0) | Counter(strata[i] for i in sample)
+        )
+
+
+_COLUMNS = {"stratified": "stratum", "cluster": "cluster", "successive": "weight"}
+_NAMED: dict[str, Callable[[DesignRequest], Design]] = {
+    name: getattr(DesignRequest, name)
+    for name in ("poisson", "srs", "systematic", "sampford", *_COLUMNS)
+}
+
+
+def _compare_with_column(pi: Sequence[fmpq], frame: Frame) -> None:
+    column = frame.exact_pi.values
+    unequal = [i for i, chance in enumerate(pi) if chance != column[i]]
+    if rows := [i for i in unequal if not is_rounding(pi[i], column[i])]:
+        i = max(rows, key=lambda i: abs(pi[i] - column[i]))
+        own, stated = apart(pi[i], column[i])
+        notify(
+            f"the design's inclusion probabilities differ from the pi column for {len(rows):,} of "
+            f"{len(pi):,} units, most for unit {frame.bounds.units.name(i)}: {own} against "
+            f"{stated}; the results use the design's"
+        )
+    elif unequal:
+        notify(
+            "the pi column is the design's π but for rounding; used the exact π", RoundingWarning
+        )
+
+
+def _implied_size(pi: Sequence[fmpq], where: str = "") -> int:
+    nearest = nearest_whole(size := total(pi))
+    if abs(size - nearest) > ROUNDING:
+        shown = apart(size, nearest, spell=readable, least=10)[0]
+        raise InputError(
+            f"π sums to {shown}{where}, but this design needs a whole sample size; write pi "
+            "exactly, as in 1/3, or remove that column and pass a whole -n"
+        )
+    return nearest
 
 
 def _shared_out(frame: Frame, strata: Sequence[str], n: int) -> dict[Hashable, int]:
@@ -161,8 +214,9 @@ def _shared_out(frame: Frame, strata: Sequence[str], n: int) -> dict[Hashable, i
     return sizes
 
 
-def _listed(path: Path, frame: Frame) -> Design:
-    table = read_table(path, ["sample", "probability"])
+def _listed(table: Table, frame: Frame) -> Design:
+    for note in table.notes:
+        notify(f"{table.file}: {note}")
     if len(table) > MAX_SAMPLES:
         raise InputError(f"is too large: it lists more than {MAX_SAMPLES:,} samples", table.file)
     samples = table.text("sample")
@@ -180,25 +234,14 @@ def _listed(path: Path, frame: Frame) -> Design:
             )
         if len(set(names)) < len(names):
             raise table.error(row, f"the sample {quoted(cell)} names a unit twice; list it once")
-        if not 0 <= chance <= 1:
-            raise table.error(row, f"the probability {brief(chance)} must lie between 0 and 1")
-        listed[frozenset(units[name] for name in names)] += chance
+        within = chance if 0 <= chance <= 1 else clamped(chance, fmpq(0), fmpq(1))
+        if within is None:
+            cause = f"the probability {apart(chance, 1)[0]} must lie between 0 and 1"
+            raise table.error(row, cause)
+        listed[frozenset(units[name] for name in names)] += within
     try:
         return Design(listed, units=len(units))
     except InputError as error:
         raise InputError(
             f"{error.cause} exactly (fractions such as 1/3 are read)", table.file
         ) from None
-
-
-_PLAIN: dict[str, Callable[[Frame, fmpq | None], Design]] = {
-    "poisson": lambda frame, n: Design.poisson(_unequal(frame, n)),
-    "srs": lambda frame, n: Design.srs(len(frame.bounds), _size(frame, n)),
-    "systematic": lambda frame, n: Design.systematic(_unequal(frame, n)),
-    "sampford": _sampford,
-}
-_BY_COLUMN: dict[str, tuple[Callable[[Frame, fmpq | None, str], Design], str]] = {
-    "stratified": (_stratified, "stratum"),
-    "cluster": (_cluster, "cluster"),
-    "successive": (_successive, "weight"),
-}

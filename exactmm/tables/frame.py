@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,23 +14,26 @@ from flint import fmpq
 
 from exactmm.errors import InputError
 from exactmm.sampling.bounds import Bounds, UnitError
-from exactmm.sampling.estimation import require_probabilities
-from exactmm.sampling.numerals import brief
+from exactmm.sampling.estimation import checked_probabilities
+from exactmm.sampling.notices import shortened
+from exactmm.sampling.numerals import apart
+from exactmm.sampling.quotients import Quotients
 from exactmm.sampling.rationals import Rationals, rational, times, to_sympy
+from exactmm.tables.coverage import CURE, check_coverage
 from exactmm.tables.numbers import NumberColumn, decimal_mark, parse_number
 from exactmm.tables.reading import read_table
-from exactmm.tables.table import Table, missing_column, quoted
+from exactmm.tables.table import Table, quoted
+from exactmm.tables.totals import check_totals
 
 if TYPE_CHECKING:
     from sympy import Expr
 
 EXACT_PI = "pi_exact"
-_AGREEMENT = fmpq(1, 10**5)
-"""How far a spreadsheet may round ``pi``, relative to ``pi_exact``."""
+_AGREEMENT = 10**5
+"""A spreadsheet may round ``pi`` by one part in this many."""
 
 _YES = {"1", "1.0", "1,0", "true", "t", "yes", "y", "x"}
 _NO = {"0", "0.0", "0,0", "false", "f", "no", "n", ""}
-_SUMMARY = re.compile(r"(grand |sub ?)?(totals?|sum|summe|gesamt|totaal|totale):?", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,6 +47,8 @@ class Frame:
     id_column: str
     y_column: str
     numeric_columns: tuple[str, ...]
+    decimal: str | None
+    """The decimal mark that the user named."""
     is_mark_stated: bool
     """Whether the user named the decimal mark, or was told of it in a note."""
 
@@ -59,53 +63,56 @@ class Frame:
 
     def located(self) -> AbstractContextManager[None]:
         """Give this file's name, and a unit's line, to the errors that have no place yet."""
-        return _located(self.table)
+        return located(self.table)
 
     @cached_property
-    def exact_pi(self) -> list[fmpq]:
+    def exact_pi(self) -> Quotients:
         """The ``pi`` column, at the full precision of ``pi_exact`` if that stands beside it."""
-        if not self.table.has("pi"):
-            cause = missing_column("pi", self.table.header)
-            raise InputError(f"{cause}; `exactmm allocate -o` adds one", self.table.file)
-        pi = self.numbers("pi").values()
+        self.table.require("pi", "`exactmm allocate -o` adds one")
+        pi = self.numbers("pi").quotients()
         if self.table.has(EXACT_PI):
-            shown, pi = pi, self.numbers(EXACT_PI).values()
-            for row, (rounded, chance) in enumerate(zip(shown, pi, strict=True)):
-                if abs(rounded - chance) > _AGREEMENT * abs(chance):
-                    raise self.table.error(
-                        row,
-                        f"unit {self.bounds.ids[row]} has pi = {brief(rounded)} but {EXACT_PI} = "
-                        f"{brief(chance)}; delete the column {EXACT_PI} to use pi as it stands",
-                    )
+            shown, pi = pi, self.numbers(EXACT_PI).quotients()
+            exact = pi.tops * shown.bottoms
+            gaps = abs(shown.tops * pi.bottoms - exact)
+            for row in np.flatnonzero(gaps * _AGREEMENT > abs(exact)).tolist():
+                cause = f"has pi = {{}} but {EXACT_PI} = {{}}".format(*apart(shown[row], pi[row]))
+                cure = f"delete the column {EXACT_PI} to use pi as it stands"
+                raise self.table.error(row, f"unit {self.bounds.units.name(row)} {cause}; {cure}")
         with self.located():
-            require_probabilities(self.bounds, pi)
-        return pi
+            return checked_probabilities(self.bounds, pi)
 
     @property
     def pi(self) -> tuple[Expr, ...]:
         """The inclusion probabilities that the frame states."""
-        return tuple(map(to_sympy, self.exact_pi))
+        return tuple(map(to_sympy, self.exact_pi.values))
+
+    @cached_property
+    def outcomes(self) -> dict[int, fmpq]:
+        """The outcomes of the rows marked as sampled, by position. No other outcome is read."""
+        cure = "`exactmm allocate --draw SEED` adds one; if these are the sampled rows alone"
+        self.table.require("sampled", f"{cure}, {CURE}")
+        rows = sampled_rows(self.table, self.bounds.ids)
+        return self.outcomes_in(self.numbers(self.y_column), dict(zip(rows, rows, strict=True)))
+
+    def outcomes_in(self, column: NumberColumn, rows: Mapping[int, int]) -> dict[int, fmpq]:
+        """The outcomes of some positions, from their rows in a column. A known one may be blank."""
+        column.table.require(column.name, "name the outcomes' column with --y")
+        lower, widths = self.bounds.exact_ends[0], self.bounds.exact_radii.packed
+        known = [i for i in rows if not widths[i]]
+        cells = column.table.text(column.name) if known else []
+        blank = {i: lower[i] for i in known if not cells[rows[i]]}
+        filled = [i for i in rows if i not in blank]
+        values = dict(zip(filled, column.values([rows[i] for i in filled]), strict=True))
+        return dict(sorted((values | blank).items()))
 
     @cached_property
     def observed(self) -> Mapping[int, Expr]:
-        """The outcomes of the rows marked as sampled, by unit number. No other outcome is read."""
-        if not self.table.has("sampled"):
-            cause = missing_column("sampled", self.table.header)
-            cure = "add one with 1 for each sampled row, as `exactmm allocate --draw SEED` does"
-            raise InputError(f"{cause}; {cure}", self.table.file)
-        if not self.table.has(self.y_column):
-            cause = missing_column(self.y_column, self.table.header)
-            raise InputError(f"{cause}; name the outcomes' column with --y", self.table.file)
-        column, cells, values = self.numbers(self.y_column), self.table.text(self.y_column), {}
-        for row, flag in enumerate(self.table.text("sampled")):
-            if flag.casefold() in _NO:
-                continue
-            if flag.casefold() not in _YES:
-                cause = f"sampled of unit {self.bounds.ids[row]} is {quoted(flag)}; write 1 or 0"
-                raise self.table.error(row, cause)
-            if cells[row] or self.bounds.exact_radii[row]:
-                values[row + 1] = to_sympy(column.number(row, cells[row]))
-        return values
+        """The outcomes of the rows marked as sampled, by unit number."""
+        outcomes = self.outcomes
+        if self.table.has("pi"):
+            with self.located():
+                check_coverage(self.exact_pi, outcomes, is_independent=False)
+        return {i + 1: to_sympy(y) for i, y in outcomes.items()}
 
     def __repr__(self) -> str:
         return f"<Frame of {len(self.bounds)} units from {self.table.file}>"
@@ -123,7 +130,7 @@ def read_frame(
     y: str = "y",
     decimal: str | None = None,
 ) -> Frame:
-    """Read a frame from a CSV, TSV or xlsx file.
+    """Read a frame from a CSV, TSV or xlsx file, or from a DataFrame.
 
     ``id`` and ``y`` name columns. ``lower`` and ``upper`` each name a column or give one number
     for all units. ``decimal`` is the decimal mark, "." or ",", where the file leaves it open.
@@ -134,45 +141,56 @@ def read_frame(
     named = [
         end for end in ends.values() if isinstance(end, str) and _constant(end, decimal) is None
     ]
-    table = read_table(path, [id, *named])
-    for option, end in {**ends, "id": id}.items():
-        if end in (id, *named) and not table.has(str(end)):
-            cause = missing_column(str(end), table.header)
-            raise InputError(f"{cause}; name the right one with --{option}", table.file)
-    ids = _ids(table, id)
-    numeric = tuple(end for end in (upper, lower, "pi", "weight", y) if isinstance(end, str))
-    mark, notes = (decimal, []) if decimal else decimal_mark(table, numeric)
-    with _located(table):
-        low, high = (_end(table, end, mark, decimal, ids) for end in (lower, upper))
-        bounds = Bounds(low, high, ids=ids)
-    return Frame(
-        bounds, (*table.notes, *notes), table, mark, id, y, numeric, bool(decimal or notes)
-    )
+
+    def make(table: Table) -> Frame:
+        for option, end in {**ends, "id": id}.items():
+            if isinstance(end, str) and end in (id, *named):
+                table.require(end, f"name the right one with --{option}")
+        ids = table.labels(id)
+        numeric = tuple(end for end in (upper, lower, "pi", "weight", y) if isinstance(end, str))
+        mark, notes = (decimal, []) if decimal else decimal_mark(table, numeric)
+        with located(table):
+            both = [_end(table, end, mark, decimal, ids) for end in (lower, upper)]
+            columns = [x for x, end in zip(both, (lower, upper), strict=True) if end in named]
+            totals = check_totals(table, ids, columns, [*numeric, EXACT_PI])
+            require_unique(table, ids)
+            bounds = Bounds(*both, ids=ids)
+        every = (*table.notes, *notes, *totals)
+        return Frame(bounds, every, table, mark, id, y, numeric, decimal, bool(decimal or notes))
+
+    return read_table(path, [id, *named], make)
 
 
 @contextmanager
-def _located(table: Table) -> Iterator[None]:
+def located(table: Table, rows: Mapping[int, int] | None = None) -> Iterator[None]:
+    """Place errors in a table. ``rows`` gives each unit's row, unless that is its position."""
     try:
         yield
     except UnitError as error:
-        raise table.error(error.position, error.cause) from None
+        row = error.position if rows is None else rows[error.position]
+        raise table.error(row, error.cause) from None
     except InputError as error:
         raise InputError(error.cause, error.file or table.file, error.line) from None
 
 
-def _ids(table: Table, column: str) -> list[str]:
-    ids = table.labels(column)
+def require_unique(table: Table, ids: Sequence[str]) -> None:
     if len(set(ids)) < len(ids):
         rows: dict[str, int] = {}
         for row, unit in enumerate(ids):
             if (first := rows.setdefault(unit, row)) != row:
                 cause = f"duplicate id {quoted(unit)}, first on line {table.lines[first]}"
-                raise table.error(row, f"{cause}; give each unit its own id")
-    for row in (0, len(ids) - 1):
-        if len(ids) > 1 and _SUMMARY.fullmatch(ids[row]):
-            cause = f"the row {quoted(ids[row])} looks like a total, not a unit"
-            raise table.error(row, f"{cause}; delete or rename it")
-    return ids
+                raise table.error(row, f"{cause}; give each unit one row and its own id")
+
+
+def sampled_rows(table: Table, ids: Sequence[str]) -> list[int]:
+    flags = table.text("sampled")
+    spellings = set(flags)
+    if unclear := {flag for flag in spellings if flag.casefold() not in _YES | _NO}:
+        row = next(row for row, flag in enumerate(flags) if flag in unclear)
+        cause = f"sampled of unit {shortened(ids[row])} is {quoted(flags[row])}; write 1 or 0"
+        raise table.error(row, cause)
+    yes = {flag for flag in spellings if flag.casefold() in _YES}
+    return [row for row, flag in enumerate(flags) if flag in yes]
 
 
 def _constant(text: str, decimal: str | None) -> fmpq | None:

@@ -12,11 +12,19 @@ import numpy as np
 from flint import fmpq, fmpz
 from numpy.typing import NDArray
 
+from exactmm.sampling.notices import shortened
 from exactmm.sampling.numerals import brief
-from exactmm.sampling.rationals import Rationals, integers, require_storable, with_room
+from exactmm.sampling.quotients import Quotients
+from exactmm.sampling.rationals import (
+    MAX_EXPONENT,
+    Rationals,
+    integers,
+    require_storable,
+    with_room,
+)
 from exactmm.tables.table import SEPARATOR, Table, quoted, trimmed
 
-MAX_EXPONENT = 10_000
+MAX_LENGTH = 2**17
 _POWERS = integers(10**places for places in range(40))
 _RATIOS = re.compile(r"(?:[0-9]{1,99} in [1-9][0-9]{0,99}\0)++")
 _OTHER = {".": ",", ",": "."}
@@ -41,6 +49,8 @@ def parse_number(text: str, mark: str = ".") -> fmpq:
     >>> [parse_number(text) for text in ("0.1", "1/3", "1 in 3", "1e-3", "1,234.5", "25%")]
     [1/10, 1/3, 1/3, 1/1000, 2469/2, 1/4]
     """
+    if len(text) > MAX_LENGTH:
+        raise ValueError(f"has {len(text):,} characters, and a number may have {MAX_LENGTH:,}")
     text = trimmed(text).translate(_SIGNS)
     if text.startswith("(") and text.endswith(")") and text[1].isdigit():
         text = "-" + text[1:-1]  # The accountant's minus.
@@ -140,22 +150,30 @@ class NumberColumn:
         try:
             return parse_number(cell, self.mark)
         except ValueError as error:
-            owner = "" if self.units is None else f" of unit {self.units[row]}"
+            owner = "" if self.units is None else f" of unit {shortened(self.units[row])}"
             fault = (
                 f"is {quoted(cell)}, which {error}" if cell.strip() else "is missing; fill it in"
             )
             raise self.table.error(row, f"{self.name}{owner} {fault}") from None
 
-    def values(self) -> list[fmpq]:
+    def values(self, rows: Sequence[int] | None = None) -> Sequence[fmpq]:
+        return self.quotients(rows).values
+
+    def quotients(self, rows: Sequence[int] | None = None) -> Quotients:
+        """The numbers in these rows, by default in all. No other row is looked at."""
         joined = self.table.joined(self.name)
+        if rows is not None:
+            if not rows:
+                return Quotients.of([])
+            joined = SEPARATOR.join(map(joined.split(SEPARATOR).__getitem__, rows))
         if _RATIOS.fullmatch(joined + SEPARATOR):
-            parts = list(map(int, joined.replace(" in ", SEPARATOR).split(SEPARATOR)))
-            return list(map(fmpq, parts[::2], parts[1::2]))
-        digits, places, others = self._split(joined)
-        values = list(map(fmpq, digits.tolist(), _POWERS[places]))
-        for row, value in others.items():
-            values[row] = value
-        return values
+            parts = integers(map(int, joined.replace(" in ", SEPARATOR).split(SEPARATOR)))
+            return Quotients(parts[::2], parts[1::2])
+        digits, places, others = self._split(joined, rows)
+        tops, bottoms = digits.astype(object), _POWERS[places]
+        for k, value in others.items():
+            tops[k], bottoms[k] = int(value.p), int(value.q)
+        return Quotients(tops, bottoms)
 
     def vector(self) -> Rationals:
         """The column over one denominator."""
@@ -172,16 +190,18 @@ class NumberColumn:
             digits[row] = int((value * common).p)
         return Rationals(digits, common)
 
-    def _split(self, joined: str) -> tuple[NDArray[Any], NDArray[np.intp], dict[int, fmpq]]:
+    def _split(
+        self, joined: str, rows: Sequence[int] | None = None
+    ) -> tuple[NDArray[Any], NDArray[np.intp], dict[int, fmpq]]:
         """The digits and decimal places of the plain decimals, and the value of each other row."""
         places, unusual, longest = _scan(joined, self.mark)
         bare = joined.replace(self.mark, "")
         if not unusual and longest <= 18:
             return np.fromstring(bare.replace(SEPARATOR, " "), np.int64, sep=" "), places, {}
         digits, cells = bare.split(SEPARATOR), joined.split(SEPARATOR) if unusual else []
-        others = {row: self.number(row, cells[row]) for row in unusual}
-        for row in unusual:
-            digits[row], places[row] = "0", 0
+        others = {k: self.number(rows[k] if rows else k, cells[k]) for k in unusual}
+        for k in unusual:
+            digits[k], places[k] = "0", 0
         return integers(map(int, digits)), places, others
 
 

@@ -1,127 +1,47 @@
-"""From a file to a table: delimited text or a workbook, told apart by content."""
+"""From a file or a DataFrame to a table. Delimited text and workbooks are told apart by content."""
 
-import csv
-import math
-import re
-from collections.abc import Iterator, Sequence
-from io import StringIO
-from itertools import accumulate, chain, islice
-from pathlib import Path
+import os
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
 
 from exactmm.errors import InputError
-from exactmm.files import decode, read_bytes
-from exactmm.tables.table import (
-    BATCH_ROWS,
-    HEADER_SEARCH_ROWS,
-    Batch,
-    Row,
-    Table,
-    assemble,
-    column_key,
-    header_score,
-    too_many_cells,
-)
+from exactmm.files import decode
+from exactmm.sampling.per_unit import is_data_frame, is_missing
+from exactmm.tables.delimited import read_delimited
+from exactmm.tables.formats import table_bytes
+from exactmm.tables.table import Table, assemble, cell_text
 
-MAX_BYTES = 256 * 2**20
-_DELIMITERS = ",;\t|"
-_BLOCK = 2**20
+Made = TypeVar("Made")
 
 
-def read_table(path: str | Path, wanted: Sequence[str]) -> Table:
-    """The table whose header is the early row that holds the most of the ``wanted`` names."""
-    data, file = read_bytes(path, MAX_BYTES), str(path)
-    if data.startswith(b"PK\3\4"):
+def read_table(source: Any, wanted: Sequence[str], make: Callable[[Table], Made]) -> Made:
+    """What ``make`` makes of the table whose header holds the most of the ``wanted`` names.
+
+    Where a file can be laid out in two ways, the way that ``make`` does not refuse is taken.
+    """
+    if is_data_frame(source):
+        return make(_of_data_frame(source))
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"expected the name of a file or a DataFrame, not {type(source)}")
+    data, file = table_bytes(source)  # type: ignore[arg-type]
+    if data.startswith((b"PK\3\4", b"PK\5\6")):
         from exactmm.tables.workbook import read_workbook
 
-        return read_workbook(data, file, wanted)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("is an old or encrypted workbook; save it as xlsx or CSV", file)
+        return make(read_workbook(data, file, wanted))
     text = decode(data, file).rstrip("\x1a")
     del data
     if not text or text.isspace():
         raise InputError("is empty", file)
-    header, delimiter, line = _find_header(text, wanted)
-    batches = _batches(text, delimiter, line, file)
-    if delimiter == "," and column_key(header[-1]) not in map(column_key, wanted):
-        batches = _unsplit(batches, len(header), file)
-    return assemble(file, header, batches, delimiter)
+    return read_delimited(text, file, wanted, make)
 
 
-def _unsplit(batches: Iterator[Batch], width: int, file: str) -> Iterator[Batch]:
-    """Refuse a row that a bare 1,234 may have pushed into a last column that can be empty.
-
-    Empty cells past the header are harmless only if every row has as many.
-    """
-    shortest = math.inf
-    for rows, starts in batches:
-        if max(map(len, rows)) <= width:
-            shortest = width if any(map(any, rows)) else shortest
-        else:
-            pairs = zip(rows, starts, strict=True)
-            filled = [(row, line) for row, line in pairs if "".join(row).strip()]
-            shortest = min([shortest, *(len(row) for row, _ in filled)])
-            for row, line in filled:
-                if len(row) > max(shortest, width):
-                    raise too_many_cells(len(row), width, file, line)
-        yield rows, starts
-
-
-def _lines(text: str) -> Iterator[str]:
-    """The lines with their ends, a block at a time. Only \\n ends a line."""
-
-    def blocks() -> Iterator[StringIO]:
-        start = 0
-        while start < len(text):
-            end = text.find("\n", start + _BLOCK) + 1 or len(text)
-            yield StringIO(text[start:end])
-            start = end
-
-    return chain.from_iterable(blocks())
-
-
-def _find_header(text: str, wanted: Sequence[str]) -> tuple[Row, str, int]:
-    """The header, its delimiter, and the line on which it ends."""
-    lines = list(islice(_lines(text[:_BLOCK]), HEADER_SEARCH_ROWS + 10))
-    best: tuple[tuple[int, int], Row, str, int] = ((-1, 0), [text[:80].strip()], ",", 1)
-    for start in range(min(len(lines), HEADER_SEARCH_ROWS)):
-        for delimiter in _DELIMITERS:
-            reader = csv.reader(lines[start:], delimiter=delimiter, skipinitialspace=True)
-            try:
-                row = next(reader)
-            except csv.Error:
-                continue
-            if (score := header_score(row, wanted)) > best[0] and score[1]:
-                best = score, row, delimiter, start + reader.line_num
-        if best[0][0] == len(wanted):
-            break
-    return best[1:]
-
-
-def _batches(text: str, delimiter: str, skipped: int, file: str) -> Iterator[Batch]:
-    if '" ' in text:
-        text = re.sub(rf'(?<!")" +(?=[{delimiter}\n]|\Z)', '"', text)
-    # Strict, or a quote that is never closed would swallow the rows after it.
-    reader = csv.reader(
-        islice(_lines(text), skipped, None), delimiter=delimiter, skipinitialspace=True, strict=True
-    )
-    while True:
-        first = skipped + reader.line_num + 1
-        rows: list[Row] = []
-        try:
-            rows.extend(islice(reader, BATCH_ROWS))
-        except csv.Error as error:
-            raise InputError(
-                f"this row cannot be read ({error}); close its quotes, and double a quote that is "
-                "inside a cell",
-                file,
-                _starts(rows, first)[-1],
-            ) from None
-        if not rows:
-            return
-        after = skipped + reader.line_num + 1
-        yield rows, range(first, after) if after - first == len(rows) else _starts(rows, first)[:-1]
-
-
-def _starts(rows: Sequence[Row], first: int) -> list[int]:
-    """The line of each row, and of the one after, where cells may hold line breaks."""
-    return list(accumulate((1 + "".join(row).count("\n") for row in rows), initial=first))
+def _of_data_frame(data: Any) -> Table:
+    """A named index counts as a column. In messages, a row's line is its number from 1."""
+    if hasattr(data, "index") and data.index.name not in (None, *data.columns):
+        data = data.reset_index()
+    if len(set(data.columns)) < len(data.columns):
+        raise InputError("has several columns of one name; rename all but one", "DataFrame")
+    columns = [["" if is_missing(x) else cell_text(x) for x in data[name]] for name in data.columns]
+    rows = list(map(list, zip(*columns, strict=True)))
+    batches = [(rows, range(1, len(rows) + 1))] if rows else []
+    return assemble("DataFrame", list(map(str, data.columns)), batches, None)

@@ -2,15 +2,18 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import chain, compress
+from numbers import Number, Rational
 from operator import itemgetter
 
 import numpy as np
 from numpy.typing import NDArray
 
 from exactmm.errors import InputError
+from exactmm.sampling.notices import shortened
+from exactmm.sampling.numerals import fraction
 
 MAX_ROWS = 5_000_000
 HEADER_SEARCH_ROWS = 100
@@ -40,12 +43,30 @@ def column_key(name: str) -> str:
 
 def quoted(text: str) -> str:
     """A user's text for a message: short, and with no control characters."""
-    return repr(text if len(text) <= 40 else text[:39] + "…")
+    return repr(shortened(text))
+
+
+def cell_text(value: object) -> str:
+    """The text for a value that a workbook or a DataFrame holds."""
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, Rational):
+        text = fraction(value)
+    elif isinstance(value, Number):
+        text = str(value).removesuffix(".0")
+    else:
+        return str(value).removesuffix(" 00:00:00").replace(SEPARATOR, "")
+    # A fourth decimal shows that the point in 1.234 does not separate thousands.
+    return text + "0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) else text
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """``batches[b][k]`` holds column k of batch b. ``delimiter`` is None for a workbook."""
+    """``batches[b][k]`` holds column k of batch b. ``delimiter`` is None unless it was text.
+
+    ``faults`` holds, for each column that cannot be used, the error to raise if it is.
+    ``has_title`` says that text stands above the header.
+    """
 
     file: str
     header: Sequence[str]
@@ -53,6 +74,8 @@ class Table:
     lines: NDArray[np.int64]
     delimiter: str | None
     notes: Sequence[str] = ()
+    faults: Mapping[int, InputError] = field(default_factory=dict)
+    has_title: bool = False
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -63,11 +86,20 @@ class Table:
     def has(self, name: str) -> bool:
         return bool(self.positions(name))
 
+    def require(self, name: str, cure: str) -> None:
+        if not self.has(name):
+            raise InputError(f"{missing_column(name, self.header)}; {cure}", self.file)
+
+    def joined_at(self, position: int) -> str:
+        return SEPARATOR.join(batch[position] for batch in self.batches)
+
     def joined(self, name: str) -> str:
         """A column's cells, joined by ``SEPARATOR``."""
         match self.positions(name):
+            case [position] if position in self.faults:
+                raise self.faults[position]
             case [position]:
-                return SEPARATOR.join(batch[position] for batch in self.batches)
+                return self.joined_at(position)
             case []:
                 raise InputError(missing_column(name, self.header), self.file)
         raise InputError(f"has several columns named {quoted(name)}; rename all but one", self.file)

@@ -22,6 +22,7 @@ from exactmm.tables.table import (
     Row,
     Table,
     assemble,
+    cell_text,
     header_score,
     quoted,
 )
@@ -33,34 +34,86 @@ _NUMBER = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?([eE][-+]?[0-9]{1,2})?")
 
 
 def read_workbook(data: bytes, file: str, wanted: Sequence[str]) -> Table:
-    """The table on the first sheet that has the wanted columns. Formulas give their last value."""
+    """The table on the first visible sheet that has the wanted columns."""
     try:
-        with zipfile.ZipFile(BytesIO(data)) as archive:
+        with zipfile.ZipFile(BytesIO(data)) as archive, warnings.catch_warnings(action="ignore"):
+            if "[Content_Types].xml" not in archive.namelist():
+                raise InputError("is a zip archive, not an xlsx workbook; unpack the table", file)
             if sum(entry.file_size for entry in archive.infolist()) > MAX_UNPACKED_BYTES:
                 raise InputError("unpacks to more than the limit of 512 MiB; save it as CSV", file)
-        with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(BytesIO(data), read_only=True, data_only=True)
-            return _best_table(book.worksheets, file, wanted)
+            sheet, line, header, notes = _find_header(book.worksheets, file, wanted)
+            faults = _uncomputed(archive, data, sheet, line, file)
+            if early := [fault for fault in faults.values() if fault.line == line]:
+                raise early[0]
+            try:
+                table = assemble(file, header, _batches(sheet, line), None)
+            except InputError as error:
+                raise next(iter(faults.values()), error) from None
+            return replace(table, notes=notes, faults=faults)
     except InputError:
         raise
     except Exception as error:  # openpyxl lets through whatever a damaged file provokes
         raise InputError("is not a readable xlsx workbook; save it as xlsx or CSV", file) from error
 
 
-def _best_table(sheets: Sequence[Any], file: str, wanted: Sequence[str]) -> Table:
+def _find_header(
+    sheets: Sequence[Any], file: str, wanted: Sequence[str]
+) -> tuple[Any, int, Row, list[str]]:
+    """The sheet, the header's line, the header, and a note if another sheet would do as well."""
     candidates = [
-        (header_score(row, wanted)[0], sheet, line, row)
+        (header_score(row, wanted)[0], sheet.sheet_state == "visible", sheet, line, row)
         for sheet in sheets
         for line, row in enumerate(islice(_rows(sheet), HEADER_SEARCH_ROWS), 1)
         if "".join(row).strip()
     ]
     if not candidates:
-        raise InputError("is empty", file)
-    score, sheet, line, header = max(candidates, key=lambda candidate: candidate[0])
-    table = assemble(file, header, _batches(sheet, line), None)
-    if any(other is not sheet and rival == score for rival, other, *_ in candidates):
-        return replace(table, notes=[f"several sheets hold a table; read {quoted(sheet.title)}"])
-    return table
+        raise InputError("is empty, or holds only formulas that were never computed", file)
+    score, is_visible, sheet, line, header = max(candidates, key=lambda found: found[:2])
+    if not is_visible:
+        cause = f"only the hidden sheet {quoted(sheet.title)} has the columns {', '.join(wanted)}"
+        raise InputError(f"{cause}; unhide it, or name the columns of a visible sheet", file)
+    has_rival = any(found[:2] == (score, True) and found[2] is not sheet for found in candidates)
+    notes = [f"several sheets hold a table; read {quoted(sheet.title)}"] if has_rival else []
+    return sheet, line, header, notes
+
+
+def _uncomputed(
+    archive: zipfile.ZipFile, data: bytes, sheet: Any, first_line: int, file: str
+) -> dict[int, InputError]:
+    """For each column, its first formula without a stored value.
+
+    A program that writes formulas stores no value, or stores 0 and asks for a calculation on load.
+    """
+    parts = [name for name in archive.namelist() if re.search(r"sheets/[^/]+$", name)]
+    if not any(re.search(rb"<(?:\w+:)?f[ />]", archive.read(name)) for name in parts):
+        return {}
+    settings = b"".join(archive.read(x) for x in archive.namelist() if x.endswith("workbook.xml"))
+    is_pending = re.search(rb"fullCalcOnLoad=.(?:1|true)", settings)
+    formulas = openpyxl.load_workbook(BytesIO(data), read_only=True)[sheet.title]
+    formulas.reset_dimensions()
+    rows = zip(formulas.iter_rows(first_line), sheet.iter_rows(first_line), strict=True)
+    unstored: dict[int, Any] = {}
+    zeros: dict[int, Any] = {}
+    for written, stored in rows:
+        for k, (formula, cell) in enumerate(zip(written, stored, strict=True)):
+            if formula.data_type != "f":
+                continue
+            if cell.value is None and cell.data_type != "str":
+                unstored.setdefault(k, formula)
+            elif cell.value == 0:
+                zeros.setdefault(k, formula)
+            else:
+                is_pending = None
+    return {
+        k: InputError(
+            f"the formula in {cell.coordinate} has no stored value; open the workbook in a "
+            "spreadsheet, let it calculate, and save it",
+            file,
+            cell.row,
+        )
+        for k, cell in ({**zeros, **unstored} if is_pending else unstored).items()
+    }
 
 
 def _rows(sheet: Any) -> Iterator[Row]:
@@ -76,18 +129,10 @@ def _batches(sheet: Any, header_line: int) -> Iterator[Batch]:
 
 
 def _text(cell: Any) -> str:
-    match cell.value:
-        case None:
-            return ""
-        case bool(value):
-            return str(value).upper()
-        case int(value) | float(value):
-            text = repr(value).removesuffix(".0")
-            if text.isdecimal() and re.fullmatch("00+", cell.number_format or ""):
-                return text.zfill(len(cell.number_format))
-            # A fourth decimal shows that the point in 1.234 does not separate thousands.
-            return text + "0" if re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", text) else text
-    return str(cell.value).removesuffix(" 00:00:00").replace("\0", "")
+    text = "" if cell.value is None else cell_text(cell.value)
+    if cell.data_type == "n" and text.isdecimal() and re.fullmatch("00+", cell.number_format or ""):
+        return text.zfill(len(cell.number_format))
+    return text
 
 
 def merges_cells(cells: Iterable[str], mark: str) -> bool:

@@ -1,20 +1,24 @@
 """Writing a frame back with its allocation, for a spreadsheet and for the other commands."""
 
 import codecs
+import gzip
 import re
+import zipfile
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, suppress
 from itertools import chain
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 from flint import fmpq, fmpz
 from numpy.typing import NDArray
 
 from exactmm.errors import InputError
-from exactmm.files import atomic_output
+from exactmm.files import STANDARD_STREAM, is_same_file, output
 from exactmm.sampling.numerals import decimal
 from exactmm.sampling.rationals import Integers, Rationals
+from exactmm.tables.formats import UNWRITABLE
 from exactmm.tables.frame import EXACT_PI, Frame
 from exactmm.tables.table import SEPARATOR, Table, column_key
 
@@ -32,7 +36,7 @@ def write_allocation(
     """Write the frame's table with ``pi``, ``pi_exact`` and, after a draw, ``sampled``.
 
     A spreadsheet reads 1/3 as a date and rounds long decimals, so ``pi`` holds 15 digits and
-    ``pi_exact`` holds "1 in 3". The name's ending chooses xlsx, TSV or CSV.
+    ``pi_exact`` holds "1 in 3". The name's ending chooses xlsx, TSV or CSV, and .gz compresses.
     """
     added = {
         "pi": _column(pi, lambda numerators, whole: _decimals(numerators, whole, frame.mark)),
@@ -40,20 +44,50 @@ def write_allocation(
     }
     if sampled is not None:
         added["sampled"] = lambda rows: SEPARATOR.join(np.where(sampled[rows], "1", "0").tolist())
-    table, suffix = frame.table, Path(path).suffix.casefold()
-    if suffix in (".xls", ".ods", ".xlsm"):
-        raise InputError("cannot be written in that format; use .xlsx, .csv or .tsv", str(path))
-    batches = _with_columns(table, added)
-    with atomic_output(path) as stream:
-        if suffix == ".xlsx":
+    name = Path(str(path).casefold().removesuffix(".gz"))
+    batches = _with_columns(frame.table, added)
+    with output(path) as file, ExitStack() as stack:
+        stream: Any = file
+        if str(path).casefold().endswith(".gz"):
+            stream = stack.enter_context(gzip.GzipFile("", "wb", 6, file, mtime=0))
+        if name.suffix == ".xlsx":
             _write_xlsx(stream, frame, batches, added)
             return
-        if not all(map(str.isascii, chain(table.header, *table.batches))):
+        is_ascii = all(map(str.isascii, chain(frame.table.header, *frame.table.batches)))
+        if not is_ascii and path != STANDARD_STREAM:
             stream.write(codecs.BOM_UTF8)  # Without it, Excel assumes a legacy code page.
-        delimiter = _delimiter(frame, suffix)
+        delimiter = _delimiter(frame, name.suffix)
         for batch in batches:
             rows = zip(*(_cells(column, delimiter) for column in batch), strict=True)
             stream.write(("\n".join(map(delimiter.join, rows)) + "\n").encode())
+        stream.flush()
+
+
+def require_lossless(path: str | Path, table: Table) -> None:
+    """Refuse to write where a cell of the table, or the rest of an existing file, would be lost."""
+    for position, fault in table.faults.items():
+        if position < len(table.header):
+            raise fault
+    if Path(path).suffix.casefold() in UNWRITABLE:
+        raise InputError("cannot be written in that format; use .xlsx, .csv or .tsv", str(path))
+    lost = None
+    if is_same_file(path, table.file) and table.delimiter is None:
+        lost = "is the workbook that was read, and its formats, formulas and other sheets"
+    elif is_same_file(path, table.file) and table.has_title:
+        lost = "is the file that was read, and the lines above its header"
+    elif _count_sheets(Path(path)) > 1:
+        lost = "is a workbook of several sheets, which"
+    if lost:
+        raise InputError(f"{lost} would be lost; write to another file", str(path))
+
+
+def _count_sheets(path: Path) -> int:
+    """The sheets of the workbook at this path, or 0 if there is none."""
+    with suppress(OSError, zipfile.BadZipFile):
+        if path.is_file():
+            with zipfile.ZipFile(path) as archive:
+                return sum(bool(re.fullmatch(r"xl/\w*sheets/[^/]+", x)) for x in archive.namelist())
+    return 0
 
 
 def _column(pi: Rationals, spell: Callable[[Integers, int], str]) -> Column:
@@ -109,9 +143,9 @@ def _delimiter(frame: Frame, suffix: str) -> str:
     own = frame.table.delimiter
     if suffix in (".tsv", ".tab"):
         return "\t"
-    if own is None or (suffix == ".csv" and own == "\t"):
+    if own in (None, " ") or (suffix == ".csv" and own == "\t"):
         return ";" if frame.mark == "," else ","
-    return own
+    return str(own)
 
 
 def _cells(joined: str, delimiter: str) -> Sequence[str]:

@@ -13,15 +13,6 @@ FRAME = Path(__file__).parents[2] / "examples" / "frame.csv"
 SWISS = ("--lower", "0", "--upper", "area")
 
 
-@pytest.fixture
-def table(tmp_path):
-    def write(text, name="frame.csv"):
-        (tmp_path / name).write_text(text.replace(" | ", "\n"), encoding="utf-8")
-        return tmp_path / name
-
-    return write
-
-
 def rows(path):
     return list(csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines(keepends=True)))
 

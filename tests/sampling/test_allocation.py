@@ -1,4 +1,3 @@
-import hashlib
 from dataclasses import replace
 from fractions import Fraction
 
@@ -12,7 +11,7 @@ from hypothesis import strategies as st
 from exactmm import KKT, Bounds, InputError, allocate, estimate, risk
 from exactmm.errors import InternalError
 from exactmm.sampling.rationals import Rationals, integers
-from exactmm.sampling.water_filling import check_optimal, draw, water_fill
+from exactmm.sampling.water_filling import check_optimal, water_fill
 from tests.sampling import brute_force
 
 
@@ -81,20 +80,6 @@ def test_symbolic_allocation_states_its_conditions():
 def test_a_size_out_of_range_is_refused(n):
     with pytest.raises(InputError, match="out of range"):
         allocate(Bounds([0, 0, 1], [1, 1, 1]), n)
-
-
-def test_draws_have_the_stated_frequencies():
-    sampled = draw(Rationals(integers([0, 1, 5, 7] * 20_000), 7), 1).reshape(-1, 4)
-    assert sampled.mean(axis=0) == pytest.approx([0, 1 / 7, 5 / 7, 1], abs=0.01)
-    assert not sampled[:, 0].any() and sampled[:, 3].all()
-    assert (sampled[:, 1] & sampled[:, 2]).mean() == pytest.approx(5 / 49, abs=0.01)
-
-
-def test_a_draw_compares_beyond_the_first_word():
-    words = (hashlib.shake_256(f"exactmm draw 5 {place}".encode()).digest(8) for place in range(3))
-    uniform = int.from_bytes(b"".join(words))
-    assert not draw(Rationals(integers([uniform]), 2**192), 5)[0]
-    assert draw(Rationals(integers([uniform + 1]), 2**192), 5)[0]
 
 
 def test_the_estimate_is_unbiased_with_the_stated_worst_case():

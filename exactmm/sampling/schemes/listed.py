@@ -1,6 +1,6 @@
 """A design given sample by sample."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 
 from exactmm.sampling.schemes.scheme import Number, Positions, Scheme
 
@@ -30,3 +30,10 @@ class Listed(Scheme):
 
     def cluster(self, i: int) -> Hashable:
         return self._holders[i]
+
+    def has_fixed_size(self) -> bool:
+        return len(set(map(len, self._samples))) == 1
+
+    def require_possible(self, sample: Sequence[int]) -> None:
+        if tuple(sample) not in self._samples:
+            raise self.never_draws("it is not among those listed")

@@ -26,3 +26,10 @@ class Poisson(Scheme):
 
     def stratum(self, i: int) -> Hashable:
         return i
+
+    def is_exchangeable(self) -> bool:
+        """True in that each unit is a stratum of its own."""
+        return True
+
+    def pair_never_together(self, units: Sequence[int]) -> None:
+        return None

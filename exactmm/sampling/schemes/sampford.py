@@ -1,28 +1,36 @@
 """Sampford's design: p(s) ∝ Σ_{i∈s} (1 − π_i) · Π_{i∈s} λ_i with odds λ_i = π_i / (1 − π_i).
 
-Units with π_i of 0 or 1 are set aside, and n counts the rest of the sample. With e_k the
-elementary symmetric polynomials in the odds, and e_k(i, j) those that leave out i and j,
+Units with π_i of 0 or 1 are set aside, and n counts the rest of the sample. With f_k the
+coefficients of Π (1 − π_i + π_i x), and f_k(i, j) those of the product without i and j,
 
-    π_i  = λ_i     Σ_{t≥1} (t − π_i)       e_{n−t}(i)    / Z,      Z = Σ_{t≥1} t e_{n−t},
-    π_ij = λ_i λ_j Σ_{t≥2} (t − π_i − π_j) e_{n−t}(i, j) / Z.
+    π_ij / (π_i π_j) = Σ_{t≥2} (t − π_i − π_j) f_{n−t}(i, j) / Z,      Z = Σ_{t≥1} t f_{n−t}.
 
-Since (λ_i − λ_j) e_k(i, j) = λ_i e_k(i) − λ_j e_k(j), two sums for each unit give every pair.
+Dividing out the two factors by partial fractions turns that into
+
+    (A(λ_i) − A(λ_j) − (π_i + π_j) (B(λ_i) − B(λ_j))) / (π_i − π_j),
+
+where A and B have (−1)^m Σ_{t≥2} t f_{n−m−t} / Z and (−1)^m Σ_{t≥2} f_{n−m−t} / Z as the
+coefficients of λ^{m+1}. So two values for each unit give every pair, and two derivatives the ties.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, cached_property
-from itertools import combinations
+from itertools import accumulate, combinations
 from math import prod
+from typing import Any
 
+import flint
 import numpy as np
-from flint import fmpq, fmpz, fmpz_poly
+from flint import arb, arb_poly, fmpq, fmpq_poly, fmpz_poly
 
 from exactmm.errors import InputError
 from exactmm.sampling.rationals import Integers, Rationals, integers
 from exactmm.sampling.schemes.scheme import Number, Positions, Scheme, capped_binomial
 
-MAX_WORK = 10**12
-"""Distinct probabilities × sample size × bits in the normalising constant."""
+MAX_EXACT_BITS = 2**31
+"""The sample size × the bits in the normalising constant."""
+
+_SHORT_BITS = 5_000
 
 
 def sampford_samples(pi: Sequence[Number], size: int) -> Iterator[tuple[Positions, Number]]:
@@ -38,6 +46,32 @@ def sampford_samples(pi: Sequence[Number], size: int) -> Iterator[tuple[Position
         yield tuple(sorted([*certain, *chosen])), weight / normaliser
 
 
+class _Polynomials:
+    """A and B, in exact numbers or in balls, from each unit's factor 1 − π + π x or a multiple."""
+
+    def __init__(self, factors: list[Any], draws: int, polynomial: Callable[..., Any]) -> None:
+        while len(factors) > 1:
+            products = [a * b for a, b in zip(factors[::2], factors[1::2], strict=False)]
+            factors = [x.truncate(draws) for x in products] + factors[2 * len(products) :]
+        plain = list(accumulate(factors[0][k] for k in range(draws)))
+        *twice, normaliser = accumulate(plain)
+        weighted = [x + y for x, y in zip(twice, plain, strict=False)]
+        self._both = [
+            polynomial([0, *(-x if m % 2 else x for m, x in enumerate(reversed(sums)))])
+            for sums in (weighted, plain[:-1])
+        ]
+        self._slopes = [each.derivative() for each in self._both]
+        self._normaliser = normaliser
+
+    def values(self, pi: Any) -> list[Any]:
+        return [each(pi / (1 - pi)) / self._normaliser for each in self._both]
+
+    def tie(self, pi: Any) -> Any:
+        """π_ij / (π_i π_j) for two units with this same π."""
+        a, b = (slope(pi / (1 - pi)) for slope in self._slopes)
+        return (a - 2 * pi * b) / ((1 - pi) ** 2 * self._normaliser)
+
+
 class Sampford(Scheme):
     name = "Sampford sampling"
 
@@ -45,75 +79,65 @@ class Sampford(Scheme):
         self.pi = pi
         self._size = size
         self._draws = size - sum(p == 1 for p in pi)
-        vector = Rationals.of(pi)
-        self._one, self._shares = vector.denominator, vector.numerators
-        self._free = [share for share in self._shares if 0 < share < self._one]
-        self._sums = cache(self._sums_without)
+        self._free = [p for p in pi if p and p != 1]
+        self._is_simple_random = bool(self._free) and min(self._free) == max(self._free)
+        self._values = cache(lambda chance: self._exact.values(chance))
 
     @cached_property
-    def _symmetric(self) -> list[fmpz]:
-        """e_0, …, e_{n−1} times Π (1 − π_i), with each π_i scaled to an integer."""
-        bits = len(self._free) * self._one.bit_length()
-        if len(set(self._free)) * self._draws * bits > MAX_WORK:
+    def _bits(self) -> int:
+        return sum(p.q.bit_length() for p in self._free)
+
+    @cached_property
+    def _exact(self) -> _Polynomials:
+        if self._draws * self._bits > MAX_EXACT_BITS:
             raise InputError(
                 f"Sampford's joint probabilities for {self._draws:,} of {len(self._free):,} units "
                 "are too large to compute exactly; use poisson or stratified"
             )
-        factors = [fmpz_poly([self._one - share, share]) for share in self._free]
-        while len(factors) > 1:
-            pairs = zip(factors[::2], [*factors[1::2], fmpz_poly([1])], strict=False)
-            factors = [a.mul_low(b, self._draws) for a, b in pairs]
-        return [factors[0][k] for k in range(self._draws)]
-
-    @cached_property
-    def _normaliser(self) -> fmpz:
-        return sum((t * e for t, e in enumerate(reversed(self._symmetric), 1)), fmpz())
-
-    def _sums_without(self, *shares: int) -> tuple[fmpz, fmpz]:
-        """Σ t e_{n−t} and Σ e_{n−t} over t ≥ 2, with the given units' factors divided out."""
-        symmetric = self._symmetric[:-1]
-        for share in shares:
-            previous = fmpz()
-            for k, coefficient in enumerate(symmetric):
-                previous = symmetric[k] = (coefficient - share * previous) // (self._one - share)
-        weighted = plain = fmpz()
-        for coefficient in symmetric:
-            plain += coefficient
-            weighted += plain
-        return weighted + plain, plain
+        factors = [fmpz_poly([p.q - p.p, p.p]) for p in self._free]
+        return _Polynomials(factors, self._draws, fmpq_poly)
 
     def joint(self, i: int, j: int) -> fmpq:
-        a, b, one = self._shares[i], self._shares[j], self._one
-        if not (0 < a < one and 0 < b < one):
-            return fmpq(a * b, one * one)
-        if a == b:
-            weighted, plain = self._sums(a, a)
-        else:
-            weighted, plain = (
-                (a * x - b * y) // (one * (a - b))
-                for x, y in zip(self._sums(a), self._sums(b), strict=True)
-            )
-        return fmpq(a * b * (one * weighted - (a + b) * plain), one * self._normaliser)
+        p, q = self.pi[i], self.pi[j]
+        if not (0 < p < 1 and 0 < q < 1):
+            return fmpq(p * q)
+        if self._is_simple_random:
+            return fmpq(p * (self._draws - 1) / (len(self._free) - 1))
+        if p == q:
+            return fmpq(p * q * self._exact.tie(p))
+        a, b = (x - y for x, y in zip(self._values(p), self._values(q), strict=True))
+        return fmpq((a - (p + q) * b) * (p * q / (p - q)))
 
     def dependence_rows(self, units: Sequence[int], bits: int) -> Iterator[Integers]:
-        # The formula of ``joint`` on sums cut to a fixed precision. Cutting costs less than
-        # 3·one, which the guard shrinks below 1, and the last division less than 1 more.
-        one, shares = self._one, self._shares[list(units)]
-        guard = 4 * one
-        scale = guard << bits
-        cut = {
-            a: [int(a * x * scale // self._normaliser) for x in self._sums(a)] for a in set(shares)
-        }
-        weighted, plain = (integers(cut[a][part] for a in shares) for part in (0, 1))
-        for k, a in enumerate(shares):
-            tied = shares[:k] == a
-            gaps = np.where(tied, 1, a - shares[:k])
-            sums = one * (weighted[k] - weighted[:k]) - (a + shares[:k]) * (plain[k] - plain[:k])
-            row = sums // (gaps * guard)
-            if tied.any():
-                x, y = self._sums(a, a)
-                row[tied] = int((one * x - 2 * a * y) * (one << bits) // self._normaliser)
-            yield row - (1 << bits)
+        # A and B are each off by less than 1 in units of 1/(8·one·2^bits). The formula then is off
+        # by less than 6·one over a gap of at least 8·one, and its floor by less than 1 more.
+        chances = Rationals.of([self.pi[i] for i in units])
+        one, shares = chances.denominator, chances.numerators
+        table = self._rounded({self.pi[i] for i in units}, 8 * one << bits)
+        a, b, ties = (integers(table[self.pi[i]][part] for i in units) for part in range(3))
+        a, gaps = one * a - (8 * one << bits) * shares, 8 * one * shares
+        kinds = np.unique(shares, return_inverse=True)[1]
+        for k, share in enumerate(shares):
+            is_tied, gap = kinds[:k] == kinds[k], gaps[k] - gaps[:k]
+            gap[is_tied] = 1
+            row = (a[k] - a[:k] - (share + shares[:k]) * (b[k] - b[:k])) // gap
+            row[is_tied] = ties[k] // (8 * one) - (1 << bits)
+            yield row
+
+    def _rounded(self, chances: set[fmpq], scale: int) -> dict[fmpq, list[int]]:
+        """For each π, ``scale`` times A, B and the tie, off by less than 1."""
+        table: dict[fmpq, list[int]] = {}
+        precision = scale.bit_length() + 64
+        while len(table) < len(chances):
+            with flint.ctx.workprec(precision):
+                factors = [arb_poly([arb(1 - p), arb(p)]) for p in self._free]
+                balls = _Polynomials(factors, self._draws, arb_poly)
+                for p in chances - table.keys():
+                    values = [x * scale for x in (*balls.values(arb(p)), balls.tie(arb(p)))]
+                    if all(x.rad() < 0.25 for x in values):
+                        table[p] = [int(x.mid().fmpq().round()) for x in values]
+            precision *= 2
+        return table
 
     def samples(self) -> Iterator[tuple[Positions, fmpq]]:
         return sampford_samples(self.pi, self._size)
@@ -122,7 +146,13 @@ class Sampford(Scheme):
         return capped_binomial(len(self._free), self._draws, cap)
 
     def is_exchangeable(self) -> bool:
-        return len(set(self._free)) == 1
+        return self._is_simple_random
+
+    def has_fixed_size(self) -> bool:
+        return True
+
+    def has_short_joints(self) -> bool:
+        return self._bits <= _SHORT_BITS
 
     def is_repulsive(self) -> bool:
         return True

@@ -1,14 +1,14 @@
 """What every kind of design must provide, and what follows from that."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from itertools import combinations
 from typing import Any, TypeAlias
 
 from flint import fmpq
 
 from exactmm.errors import InputError
-from exactmm.sampling.rationals import Integers, integers
+from exactmm.sampling.rationals import Integers, integers, total
 
 Number: TypeAlias = Any
 """An ``fmpq``, or a SymPy expression in the schemes that allow symbols."""
@@ -51,6 +51,26 @@ class Scheme(ABC):
     def is_repulsive(self) -> bool:
         """Whether the size is known to be fixed, with Δ_ij < 0 wherever 0 < π_i, π_j < 1."""
         return False
+
+    def groups(self) -> tuple[str, Mapping[Hashable, int]] | None:
+        """What the user's groups of units are called, and the size of each."""
+        return None
+
+    def has_fixed_size(self) -> bool:
+        """Whether all samples are known to have the same size."""
+        return False
+
+    def has_short_joints(self) -> bool:
+        """Whether ``joint`` is quick, and its fractions short enough to add up by the hundred."""
+        return True
+
+    def require_possible(self, sample: Sequence[int]) -> None:
+        """Refuse a sample that the design never draws. It is sorted, and agrees with each π_i."""
+        if self.has_fixed_size() and len(sample) != (size := total(self.pi)):
+            raise self.never_draws(f"it has {len(sample):,} units, and the design takes {size}")
+
+    def never_draws(self, reason: str) -> InputError:
+        return InputError(f"the design cannot have drawn this sample: {reason}")
 
     def joint_matrix(self) -> list[list[Number]]:
         """All π_ij, with π_i on the diagonal."""

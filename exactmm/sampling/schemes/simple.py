@@ -4,12 +4,14 @@ With one unit to a cluster this is stratified sampling, with one stratum it is c
 and with both it is simple random sampling.
 """
 
+from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from itertools import chain, combinations, product
 from math import comb, prod
 
 from flint import fmpq
 
+from exactmm.sampling.notices import shortened
 from exactmm.sampling.schemes.scheme import Positions, Scheme, capped_binomial
 
 
@@ -56,5 +58,24 @@ class SimpleRandom(Scheme):
     def cluster(self, i: int) -> Hashable:
         return self._clusters[i]
 
+    def groups(self) -> tuple[str, Mapping[Hashable, int]] | None:
+        if not isinstance(self._clusters, range):
+            return "clusters", Counter(self._clusters)
+        return None if None in self._sizes else ("strata", Counter(self._strata))
+
     def is_exchangeable(self) -> bool:
         return True
+
+    def require_possible(self, sample: Sequence[int]) -> None:
+        drawn = Counter((self._strata[i], self._clusters[i]) for i in sample)
+        for (stratum, cluster), count in drawn.items():
+            if count < (size := len(self._members[stratum][cluster])):
+                name = shortened(repr(cluster))
+                raise self.never_draws(f"it has {count:,} of the {size:,} units of cluster {name}")
+        counts = Counter(stratum for stratum, _ in drawn)
+        for stratum, size in self._sizes.items():
+            if counts[stratum] != size:
+                what = "units" if isinstance(self._clusters, range) else "clusters"
+                where = "" if stratum is None else f" in stratum {shortened(repr(stratum))}"
+                taken = f"the design takes {size:,} of the {what}{where}"
+                raise self.never_draws(f"{taken}, and it has {counts[stratum]:,}")

@@ -106,6 +106,9 @@ class Successive(Scheme):
     def sample_count(self, cap: int) -> int:
         return capped_binomial(len(self._positive), self._size, cap)
 
+    def has_fixed_size(self) -> bool:
+        return True
+
     def is_exchangeable(self) -> bool:
         return len(set(self._positive)) == 1
 

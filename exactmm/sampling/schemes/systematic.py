@@ -23,16 +23,11 @@ class Systematic(Scheme):
         self._circle, self._lengths = arcs.denominator, arcs.numerators
         self._starts = (np.cumsum(self._lengths) - self._lengths) % self._circle
 
-    def _shared(self, i: int, others: Sequence[int]) -> Integers:
-        length = self._lengths[i]
-        starts = (self._starts[others] - self._starts[i]) % self._circle
-        ends = starts + self._lengths[others]
-        direct = np.maximum(np.minimum(ends, length) - starts, 0)
-        wrapped = np.maximum(np.minimum(ends - self._circle, length), 0)
-        return np.asarray(direct + wrapped)
-
     def joint(self, i: int, j: int) -> fmpq:
-        return fmpq(self._shared(i, [j])[0], self._circle)
+        start, length = (self._starts[j] - self._starts[i]) % self._circle, self._lengths[i]
+        end = start + self._lengths[j]
+        shared = max(min(end, length) - start, 0) + max(min(end - self._circle, length), 0)
+        return fmpq(shared, self._circle)
 
     def _cuts(self) -> list[int]:
         last = (self._starts[-1] + self._lengths[-1]) % self._circle
@@ -54,8 +49,29 @@ class Systematic(Scheme):
         lengths = set(self._lengths) - {0, self._circle}
         return len(lengths) == 1 and self._circle % lengths.pop() == 0
 
+    def has_fixed_size(self) -> bool:
+        return bool(self._lengths.sum() % self._circle == 0)
+
+    def require_possible(self, sample: Sequence[int]) -> None:
+        super().require_possible(sample)
+        # The k-th unit of the sample must cover the start plus k.
+        ends = np.cumsum(self._lengths)
+        latest = ends[sample] - self._circle * np.arange(len(sample)).astype(object)
+        earliest = max(
+            [0, ends[-1] - self._circle * len(sample), *(latest - self._lengths[sample])]
+        )
+        if earliest >= min([self._circle, *latest]):
+            raise self.never_draws("no start gives it; keep the rows in the order of the draw")
+
     def dependence_rows(self, units: Sequence[int], bits: int) -> Iterator[Integers]:
-        for count, i in enumerate(units):
-            earlier = list(units[:count])
-            scaled = self._shared(i, earlier) * (self._circle << bits)
-            yield scaled // (self._lengths[earlier] * self._lengths[i]) - (1 << bits)
+        circle, kind = self._circle, np.int64 if self._circle < 2**61 else object
+        starts, lengths = (x[list(units)].astype(kind) for x in (self._starts, self._lengths))
+        for k, length in enumerate(lengths.tolist()):
+            offsets = (starts[:k] - starts[k]) % circle
+            met = np.flatnonzero((offsets < length) | (offsets + lengths[:k] > circle))
+            offsets, others = offsets[met].astype(object), lengths[met].astype(object)
+            direct = np.maximum(np.minimum(offsets + others, length) - offsets, 0)
+            wrapped = np.maximum(np.minimum(offsets + others - circle, length), 0)
+            row = np.full(k, -1 << bits, object)
+            row[met] += (direct + wrapped) * (circle << bits) // (others * length)
+            yield row

@@ -18,7 +18,9 @@ from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components
 
 from exactmm.sampling.numerals import root_above
+from exactmm.sampling.quotients import Enclosure
 from exactmm.sampling.rationals import Rationals, integers, total
+from exactmm.sampling.schemes.poisson import Poisson
 from exactmm.sampling.schemes.scheme import Scheme
 from exactmm.sampling.worst_case import exhaustive, semidefinite
 from exactmm.sampling.worst_case.partition import best_split
@@ -30,14 +32,13 @@ BLAMED_PAIRS = 5
 class Excess:
     """By how much the worst case exceeds D_π, and why.
 
-    The vertex ``signs`` has an excess of at least ``lower``; it is None past the size limit.
-    ``blame`` holds the pairs with the largest terms 2 K_ij r_i r_j, and those terms.
+    The vertex ``signs`` reaches the lower end; it is None past the size limit. The largest terms
+    are among the pairs of clusters in ``suspects``.
     """
 
-    lower: fmpq
-    upper: fmpq
+    enclosure: Enclosure
     signs: list[int] | None
-    blame: list[tuple[int, int, fmpq]]
+    suspects: Sequence[tuple["_Cluster", "_Cluster"]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,19 +81,16 @@ def excess(scheme: Scheme, radii: Rationals) -> Excess:
                 signs[i] = sign
     suspects = [pair for part in parts for pair in part.suspects] + [(c, c) for c in merged]
     complete = all(part.signs is not None for part in parts)
-    return Excess(
-        (within + total(part.lower for part in parts)) / radii.denominator**2,
-        (within + total(part.upper for part in parts)) / radii.denominator**2,
-        signs if complete else None,
-        _blame(scheme, radii, suspects) if complete else [],
-    )
+    lower = (within + total(part.lower for part in parts)) / radii.denominator**2
+    upper = (within + total(part.upper for part in parts)) / radii.denominator**2
+    return Excess(Enclosure(lower, upper), signs if complete else None, suspects * complete)
 
 
 def _strata(scheme: Scheme, radii: Rationals) -> Iterator[list[_Cluster]]:
     """The units that add to the risk and may depend on another, by stratum and cluster."""
     widths = radii.numerators.tolist()
     strata: dict[Hashable, list[int]] = {}
-    for i, pi in enumerate(scheme.pi):
+    for i, pi in enumerate(() if isinstance(scheme, Poisson) else scheme.pi):
         if widths[i] and pi != 1:
             strata.setdefault(scheme.stratum(i), []).append(i)
     for members in strata.values():
@@ -209,11 +207,10 @@ def _greedy(scheme: Scheme, clusters: Sequence[_Cluster]) -> tuple[fmpq, list[in
     return value, signs
 
 
-def _blame(
-    scheme: Scheme, radii: Rationals, suspects: Sequence[tuple[_Cluster, _Cluster]]
-) -> list[tuple[int, int, fmpq]]:
+def blame(scheme: Scheme, radii: Rationals, found: Excess) -> list[tuple[int, int, fmpq]]:
+    """The pairs with the largest terms 2 K_ij r_i r_j, and those terms."""
     terms = []
-    for a, b in suspects:
+    for a, b in found.suspects:
         first, second = a.units[: BLAMED_PAIRS + 1], b.units[: BLAMED_PAIRS + 1]
         if dependence := a.odds_against if a is b else scheme.dependence(a.leader, b.leader):
             pairs = combinations(first, 2) if a is b else product(first, second)

@@ -7,6 +7,7 @@ both: εᵀAε ≤ εᵀ(A + LLᵀ)ε ≤ Σ |A + LLᵀ| holds for every L, good
 import numpy as np
 import scipy.linalg
 from numpy.typing import NDArray
+from threadpoolctl import threadpool_limits
 
 ENTRY_BITS = 44
 MAX_UNITS = 4_000
@@ -27,10 +28,13 @@ def enclose(matrix: Words) -> tuple[int, int, list[int]]:
     """
     generator = np.random.default_rng(0)
     real = matrix.astype(np.float64)
-    vectors = _relaxation(real, generator)
-    starts = np.where(vectors @ generator.standard_normal((_RANK, _ROUNDINGS)) < 0, -1, 1)
-    value, signs = max(_climb(matrix, start) for start in starts.T)
-    return value, min(_absolute_sum(matrix), _certified(matrix, _factor(real, vectors))), signs
+    # BLAS threads that wait for each other on a busy machine cost more than they gain.
+    with threadpool_limits(1):
+        vectors = _relaxation(real, generator)
+        starts = np.where(vectors @ generator.standard_normal((_RANK, _ROUNDINGS)) < 0, -1, 1)
+        value, signs = max(_climb(matrix, start) for start in starts.T)
+        bound = _certified(matrix, _factor(real, vectors))
+    return value, min(_absolute_sum(matrix), bound), signs
 
 
 def _relaxation(real: Floats, generator: np.random.Generator) -> Floats:
