@@ -1,13 +1,13 @@
 """A baseline: the state of some documents that their author has accepted, keyed by content."""
 
+import json
 import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Self
-from urllib.parse import quote, unquote
+from typing import Any, Self
 
 from exactmm.checking.results import Result
 from exactmm.errors import InputError
@@ -58,21 +58,23 @@ class Entry:
         )
 
 
-@dataclass(frozen=True)
-class RecordedContext:
-    """The directives of a section. ``lines`` are theirs in the baseline's file, once it is read."""
+class Contexts(dict[tuple[str, str], tuple[str, ...]]):
+    """The directives of each section, by its file and key. Any name of the file finds them."""
 
-    title: str
-    directives: tuple[str, ...] = ()
-    lines: tuple[int, ...] = field(default=(), compare=False)
+    def get(self, section: tuple[str, str], default: Any = None) -> Any:
+        return super().get((_located(section[0]), section[1]), default)
 
 
 @dataclass(frozen=True)
 class Baseline:
-    """An entry accepts one occurrence, so it may be repeated. Contexts go by file and key."""
+    """An entry accepts one occurrence, so it may be repeated.
+
+    ``lines`` has the first line of each directive in the file that the baseline was read from.
+    """
 
     entries: tuple[Entry, ...] = ()
-    contexts: Mapping[tuple[str, str], RecordedContext] = field(default_factory=dict)
+    contexts: Mapping[tuple[str, str], tuple[str, ...]] = field(default_factory=dict)
+    lines: Mapping[str, int] = field(default_factory=dict, compare=False)
 
     @classmethod
     def read(cls, path: str | Path) -> "Baseline":
@@ -88,20 +90,19 @@ class Baseline:
             (*self.entries, *(entry for entry in earlier.entries if entry.file in kept)),
             {**self.contexts, **{at: x for at, x in earlier.contexts.items() if at[0] in kept}},
         )
-        text = "".join(f"{line}\n" for line in whole._lines(_folder(path)))
+        text = "".join(f"{line}\n" for line in whole._rows(_folder(path)))
         with atomic_output(path) as stream:
             stream.write(text.encode())
 
     def _files(self) -> set[str]:
         return {entry.file for entry in self.entries} | {file for file, _ in self.contexts}
 
-    def _lines(self, folder: Path) -> Iterator[str]:
+    def _rows(self, folder: Path) -> Iterator[str]:
         names = {file: _relative(file, folder) for file in self._files()}
         groups: dict[str, list[list[str]]] = {name: [] for name in sorted(names.values())}
-        for (file, key), context in self.contexts.items():
-            heading = f"  section {_quoted(key, spaces=True)} {_on_one_line(context.title)}"
-            lines = [f"    context {_on_one_line(each)}" for each in context.directives]
-            groups[names[file]].append([heading.rstrip(), *lines])
+        for (file, key), directives in self.contexts.items():
+            lines = [f"    context {_on_one_line(each)}" for each in directives]
+            groups[names[file]].append([f"  section {_quoted(key)}", *lines])
         for entry in self.entries:
             groups[names[entry.file]].append([f"  {entry.kind} {_on_one_line(entry.text)}"])
         yield f"{_TITLE}{FORMAT}"
@@ -162,22 +163,22 @@ def _parse(text: str, name: str) -> Baseline:
     if title != f"{_TITLE}{FORMAT}":
         raise InputError(f"this release cannot read an {title}; upgrade exactmm", name, line)
     entries: list[Entry] = []
-    contexts: dict[tuple[str, str], RecordedContext] = {}
+    contexts, lines = Contexts(), dict[str, int]()
     folder, file, section = _folder(name), None, None
     for line, row in rows[1:]:
         match row.split(maxsplit=1):
             case ["end"] if line == rows[-1][0]:
-                return Baseline(tuple(entries), contexts)
-            case ["file", path] if "\0" not in (path := unquote(path, errors="surrogateescape")):
+                return Baseline(tuple(entries), contexts, lines)
+            case ["file", text] if (path := _unquoted(text)) and "\0" not in path:
                 file = path if path == _STANDARD_INPUT else _located(str(folder / path))
                 section = None
-            case ["section", words] if file and (file, unquote(words.split()[0])) not in contexts:
-                key, _, title = words.partition(" ")
-                contexts[section := (file, unquote(key))] = RecordedContext(title)
+            case ["section", text] if (
+                file and (key := _unquoted(text)) is not None and (file, key) not in contexts
+            ):
+                contexts[section := (file, key)] = ()
             case ["context", directive] if section:
-                so_far = contexts[section]
-                directives, lines = (*so_far.directives, directive), (*so_far.lines, line)
-                contexts[section] = RecordedContext(so_far.title, directives, lines)
+                contexts[section] += (directive,)
+                lines.setdefault(directive, line)
             case [kind, formula] if file and kind in _ACCEPTED_BY:
                 entries.append(Entry(file, kind, formula))
                 section = None
@@ -191,10 +192,15 @@ def _on_one_line(text: str) -> str:
     return "".join(c if c.isprintable() else "?" for c in " ".join(text.split()))
 
 
-def _quoted(name: str, *, spaces: bool = False) -> str:
-    """Percent-encoded only where the name would not survive as it is."""
-    unsafe = r"[%\s\x00-\x1f\ud800-\udfff]" if spaces else r"[%\x00-\x1f\ud800-\udfff]|^\s|\s$"
-    return re.sub(unsafe, lambda found: quote(found[0], errors="surrogateescape"), name)
+def _quoted(name: str) -> str:
+    return json.dumps(name, ensure_ascii=not name.isprintable())
+
+
+def _unquoted(text: str) -> str | None:
+    try:
+        return str(json.loads(text)) if text.startswith('"') else None
+    except ValueError:
+        return None
 
 
 def _folder(path: str | Path) -> Path:

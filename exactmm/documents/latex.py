@@ -78,13 +78,12 @@ class LatexReader:
     def step(self, stream: Tokens, guard: Guard) -> None:
         """Read one token of running text, with all that it opens or expands to."""
         while True:
-            start, line = stream.offset, stream.source.line_at(stream.offset)
-            token: Token | None = Token(r"\begin", line)
+            start, token = stream.offset, None
             try:
                 if (token := stream.next_whole()) and self._text(token, stream, guard, start):
                     guard.account(start, stream.offset)
             except Unclosed as missing:
-                assert token is not None
+                token = token or Token(r"\begin or \end", stream.source.line_at(start))
                 cause = f"the argument of {token.text} is never closed; add its {missing}"
                 raise InputError(cause, stream.source.file, token.line) from None
             if not stream.pending:
@@ -133,7 +132,9 @@ class LatexReader:
         """Note a vain search for a closing delimiter; many long ones would take quadratic time."""
         self._searched_in_vain += characters
         if self._searched_in_vain > _LONGEST_VAIN_SEARCH:
-            raise InputError("too many formulas are never closed; close this one", file, line)
+            raise InputError(
+                "too many formulas or fences are never closed; close this one", file, line
+            )
 
     def include(self, name: str, file: str, line: int) -> None:
         if path := self.inclusions.find(name, ".tex"):
@@ -183,7 +184,10 @@ class LatexReader:
         file, text = stream.source.file, token.text
         if token.is_comment:
             self.directive(text, file, token.line)
-        elif text == r"\endinput" or text == r"\end{document}":
+        elif text[0] not in "\\$":
+            self.outline.clauses.prose(text)
+            self.typesetter.set(token, stream, guard)
+        elif text in (r"\endinput", r"\end{document}"):
             stream.offset = len(stream.source.text)
             guard.passed_over(start, stream.offset, f"after {text}", is_printed=False)
         elif self.typesetter.is_structure(token):

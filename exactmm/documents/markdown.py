@@ -193,11 +193,11 @@ class _Scanner:
         start = self.text.find("\n", opening.end()) + 1 or len(self.text)
         info = self.text[opening.end() : start].strip()
         # As knitr does, let fewer marks close a chunk; as Pandoc does, take an open one for text.
-        closings = (re.compile(rf"(?m)^[ \t]*{each}+[ \t]*$") for each in (marks, marks[:3]))
-        if not (
-            closing := next(filter(None, (x.search(self.text, start) for x in closings)), None)
-        ):
+        for closer in dict.fromkeys((marks, marks[:3])):
+            if closing := re.compile(rf"(?m)^[ \t]*{closer}+[ \t]*$").search(self.text, start):
+                break
             self.latex.backtrack((len(self.text) - start) // _QUICKER, self.source.file, line)
+        else:
             return start
         stop, end = closing.span()
         options = _OPTIONS.match(self.text, start, stop)

@@ -220,7 +220,7 @@ def test_bad_files_are_refused(tmp_path, content, cause):
 
 
 def test_many_unclosed_displays_are_refused():
-    with pytest.raises(InputError, match="too many formulas are never closed"):
+    with pytest.raises(InputError, match="too many formulas or fences are never closed"):
         parse_document("\\[ " * 2000, "a.md")
 
 
