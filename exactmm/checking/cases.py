@@ -14,7 +14,7 @@ from exactmm.notation import Tree
 _MOST_UNITS_FOR_PAIRS = 4
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Case(Instance):
     """An instance, with the inclusion probabilities that a reader needs to redo it by hand.
 
@@ -26,14 +26,11 @@ class Case(Instance):
 
     @classmethod
     def of(cls, instance: Instance, claim: Claim) -> Self:
-        units = range(1, instance.size + 1)
+        units = [block[0] for block in instance.alike] or range(1, instance.size + 1)
         groups = list(combinations(units, 1)) if instance.uses_design else []
         joint = (node for node in claim.relation.walk() if isinstance(node, Inclusion))
         if groups and instance.size <= _MOST_UNITS_FOR_PAIRS:
             for order in sorted({len(set(node.indices)) for node in joint} - {0, 1}):
                 groups += combinations(units, order)
-        inclusion = {
-            group: sum((p for s, p in instance.design.items() if set(group) <= set(s)), Fraction())
-            for group in groups
-        }
+        inclusion = {group: instance.inclusion_of(group) for group in groups}
         return cls(**{**vars(instance), "inclusion": inclusion})

@@ -1,8 +1,22 @@
-"""Engine 1: a claim at each N with all else a symbol, and a search for exact counterexamples."""
+"""The finite engine: a claim at small sizes in symbols, and a search for exact counterexamples."""
 
 from exactmm.finite.boxes import can_evaluate
+from exactmm.finite.concrete.instances import instances
 from exactmm.finite.concrete.surds import Surd
 from exactmm.finite.engine import examine, example, refute, verify
-from exactmm.finite.findings import Finding, Instance
+from exactmm.finite.findings import Finding, Instance, Stage
+from exactmm.finite.screening import screen
 
-__all__ = ["Finding", "Instance", "Surd", "can_evaluate", "examine", "example", "refute", "verify"]
+__all__ = [
+    "Finding",
+    "Instance",
+    "Stage",
+    "Surd",
+    "can_evaluate",
+    "examine",
+    "example",
+    "instances",
+    "refute",
+    "screen",
+    "verify",
+]

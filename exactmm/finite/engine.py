@@ -1,4 +1,4 @@
-"""The questions that engine 1 answers about a claim. None of them raises `OutOfTime`."""
+"""The questions that the finite engine answers about a claim. None of them raises `OutOfTime`."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -6,11 +6,13 @@ from itertools import product
 
 from exactmm.budget import Budget, OutOfTime
 from exactmm.finite.boxes import obstacle
-from exactmm.finite.concrete.campaign import Campaign
 from exactmm.finite.concrete.evaluator import MAX_BITS
+from exactmm.finite.concrete.stages import StagedSearch
 from exactmm.finite.findings import Finding, Instance
+from exactmm.finite.shapes import UNITS, Structure
 from exactmm.finite.symbolic.verification import Verification
 from exactmm.logic.claims import Claim
+from exactmm.logic.settings import WITHOUT_REPLACEMENT
 from exactmm.logic.substitution import substitute
 from exactmm.logic.terms import And, Procedure
 
@@ -41,17 +43,19 @@ def examine(
     versions = _versions(claim, estimators)
     if unusable := _unusable(versions):
         return unusable
-    campaigns = _searched(versions, budget.share(0.5), aim, light)
-    found = _outcome(campaigns)
+    searches = _searched(versions, budget.share(0.5), aim, light)
+    found = _outcome(searches)
     if found.witness is None:
         return found
     symbolic = verify(
-        claim, max_n=max(max_n, found.witness.size), budget=budget.share(0.4 if light else 0.7)
+        claim, max_n=max(max_n, found.witness.extent), budget=budget.share(0.4 if light else 0.7)
     )
     reached = symbolic.max_n or 0
-    if symbolic.reason and not light:
-        found = _scrutinised(campaigns, budget, reached + 1)
-    if found.witness and symbolic.verdict == "verified" and reached >= found.witness.size:
+    if not light:
+        found = _far(searches, budget.share(0.6))
+    if symbolic.reason and not light and not found.counterexample:
+        found = _scrutinised(searches, budget, reached + 1)
+    if found.witness and symbolic.verdict == "verified" and reached >= found.witness.extent:
         return replace(found, verdict="verified", max_n=reached, reason=symbolic.reason)
     return replace(found, reason=symbolic.reason) if found.verdict == "tested" else found
 
@@ -61,6 +65,8 @@ def verify(claim: Claim, *, max_n: int, budget: Budget) -> Finding:
 
     A claim with more free indices than ``max_n`` is checked at the least N that has them.
     """
+    if not Structure.of(claim).kinds <= {UNITS} or claim.design not in WITHOUT_REPLACEMENT:
+        return Finding("undecided", reason="its setting is not expanded in symbols")
     verification, least = Verification(claim, budget), max(1, len(claim.units))
     for size in range(least, max(max_n, least) + 1):
         try:
@@ -94,9 +100,9 @@ def refute(
     versions = _versions(claim, estimators)
     if unusable := _unusable(versions):
         return unusable
-    campaigns = _searched(versions, budget.share(0.7), aim, light)
-    found = _outcome(campaigns)
-    return _scrutinised(campaigns, budget, max_n) if found.witness and not light else found
+    searches = _searched(versions, budget.share(0.7), aim, light)
+    found = _outcome(searches)
+    return _scrutinised(searches, budget, max_n) if found.witness and not light else found
 
 
 def example(
@@ -107,12 +113,12 @@ def example(
     It is a census or a single unit only if that is all that the stated hypotheses allow.
     """
     versions = _versions(claim, estimators)
-    campaigns = [] if _unusable(versions) else [Campaign(v, (), k) for k, v in versions.items()]
-    for campaign in campaigns:
-        campaign.illustrate(budget.share(0.5))
-        if campaign.witness:
+    searches = [] if _unusable(versions) else [StagedSearch(v, (), k) for k, v in versions.items()]
+    for search in searches:
+        search.illustrate(budget.share(0.5))
+        if search.witness:
             break
-    best = _best(campaigns) if campaigns else None
+    best = _best(searches) if searches else None
     return best.example() if best and not best.is_degenerate() else None
 
 
@@ -123,35 +129,43 @@ def _unusable(versions: Versions) -> Finding | None:
 
 def _searched(
     versions: Versions, budget: Budget, aim: Sequence[int], light: bool
-) -> list[Campaign]:
-    campaigns: list[Campaign] = []
+) -> list[StagedSearch]:
+    searches: list[StagedSearch] = []
     for stand_in, version in versions.items():
-        campaigns.append(campaign := Campaign(version, aim, stand_in))
-        campaign.glance(budget.share(0.5 / len(versions)), light=light)
-        if campaign.counterexample:
-            return campaigns
-        if light and campaign.witness:
+        searches.append(search := StagedSearch(version, aim, stand_in))
+        search.glance(budget.share(0.5 / len(versions)), light=light)
+        if search.counterexample:
+            return searches
+        if light and search.witness:
             break
     # The first estimator has had the first chance, and is the costliest to try at length.
-    for briefly, campaign in product((True, False), campaigns[::-1]):
-        if not any(each.witness or each.counterexample for each in campaigns):
-            campaign.find_witness(budget.share(0.7 / len(campaigns)), briefly=briefly)
-    for position, campaign in enumerate(campaigns):
-        if not any(each.counterexample for each in campaigns):
-            campaign.look_further(budget.share(1 / (len(campaigns) - position)), light=light)
-    return campaigns
+    for briefly, search in product((True, False), searches[::-1]):
+        if not any(each.witness or each.counterexample for each in searches):
+            search.find_witness(budget.share(0.7 / len(searches)), briefly=briefly)
+    for position, search in enumerate(searches):
+        if not any(each.counterexample for each in searches):
+            search.look_further(budget.share(1 / (len(searches) - position)), light=light)
+    return searches
 
 
-def _scrutinised(campaigns: Sequence[Campaign], budget: Budget, suspect: int) -> Finding:
-    for position, campaign in enumerate(campaigns):
-        campaign.scrutinise(budget.share(0.9 / (len(campaigns) - position)), suspect)
-        if campaign.counterexample:
+def _scrutinised(searches: Sequence[StagedSearch], budget: Budget, suspect: int) -> Finding:
+    for position, search in enumerate(searches):
+        search.scrutinise(budget.share(0.9 / (len(searches) - position)), suspect)
+        if search.counterexample:
             break
-    return _outcome(campaigns)
+    return _outcome(searches)
 
 
-def _best(campaigns: Sequence[Campaign]) -> Campaign:
-    return max(campaigns, key=lambda each: (bool(each.witness), bool(each.search.readings)))
+def _far(searches: Sequence[StagedSearch], budget: Budget) -> Finding:
+    for position, search in enumerate(searches):
+        search.look_far(budget.share(1 / (len(searches) - position)))
+        if search.counterexample:
+            break
+    return _outcome(searches)
+
+
+def _best(searches: Sequence[StagedSearch]) -> StagedSearch:
+    return max(searches, key=lambda each: (bool(each.witness), bool(each.search.instances)))
 
 
 def _whole(claim: Claim) -> And:
@@ -163,23 +177,23 @@ def _versions(claim: Claim, estimators: Sequence[Procedure]) -> Versions:
     if not arbitrary or not estimators:
         return {None: claim}
     return {
-        position: Claim(
-            substitute(claim.relation, values),
-            tuple(substitute(condition, values) for condition in claim.conditions),
-            tuple(substitute(hypothesis, values) for hypothesis in claim.hypotheses),
-            claim.design,
+        position: replace(
+            claim,
+            relation=substitute(claim.relation, values),
+            conditions=tuple(substitute(condition, values) for condition in claim.conditions),
+            hypotheses=tuple(substitute(hypothesis, values) for hypothesis in claim.hypotheses),
         )
         for position, values in enumerate(dict.fromkeys(arbitrary, each) for each in estimators)
     }
 
 
-def _outcome(campaigns: Sequence[Campaign]) -> Finding:
+def _outcome(searches: Sequence[StagedSearch]) -> Finding:
     """What the search has come to so far."""
-    for campaign in campaigns:
-        if campaign.counterexample:
-            return Finding("refuted", counterexample=campaign.counterexample)
-    sizes = [reading.world.size for campaign in campaigns for reading in campaign.search.readings]
-    best = _best(campaigns)
+    for search in searches:
+        if search.counterexample:
+            return Finding("refuted", counterexample=search.counterexample)
+    sizes = [sides.world.design.extent for search in searches for sides in search.search.instances]
+    best = _best(searches)
     if not sizes:
         cause = "the time ran out before any" if best.interrupted else "no"
         claim = best.trial.claim

@@ -11,9 +11,11 @@ from hypothesis import given, settings
 
 from exactmm.budget import Budget, OutOfTime
 from exactmm.finite import refute
-from exactmm.finite.concrete.evaluator import Evaluator, Scene
-from exactmm.finite.concrete.surds import Undefined
-from exactmm.finite.concrete.worlds import Design, World
+from exactmm.finite.concrete.evaluator import function
+from exactmm.finite.concrete.ranges import Scene
+from exactmm.finite.concrete.selections import Selection
+from exactmm.finite.concrete.surds import NoValue
+from exactmm.finite.concrete.worlds import Family, World
 from exactmm.finite.symbolic.verification import Verification
 from exactmm.logic import terms as t
 from exactmm.logic.claims import Claim, provisos
@@ -48,16 +50,16 @@ def mask(units):
 
 def evaluated(term, world):
     """The value that engine 1's evaluator gives in a world of the brute-force evaluator."""
-    design = Design(world.size, {mask(s): exact(p) for s, p in world.design.items()})
+    design = Selection.of(world.size, {mask(s): exact(p) for s, p in world.design.items()})
     entries = [("c", ()), *((name, (i,)) for name in "xy" for i in range(world.size))]
-    values = {entry: exact(world.values(*entry)) for entry in entries}
+    values = {(Family(x, (("",),) * len(i)), i): exact(world.values(x, i)) for x, i in entries}
     place = {
         variable: value
         if variable.kind == "unit"
         else mask(value if variable == t.SAMPLE else (i for i, x in enumerate(value) if x < 0))
         for variable, value in world.at.items()
     }
-    return Evaluator().function(term)(Scene(World(design, values), Budget(10)), place)
+    return function(term)(Scene(World(design, values), Budget(10)), place)
 
 
 def is_verified(claim, size, seconds=0.15):
@@ -75,7 +77,7 @@ def test_the_evaluator_agrees_with_brute_force(random):
         expected = brute_force.value(term, replace(world, strict=True))
     except brute_force.NoValue as error:
         if not error.args:  # undefined, and not merely irrational
-            with pytest.raises(Undefined):
+            with pytest.raises(NoValue):
                 evaluated(term, world)
     else:
         assert evaluated(term, world) == exact(expected)

@@ -2,15 +2,18 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from random import Random
 
 from flint import fmpq
 
 from exactmm.finite.boxes import ENUMERABLE
-from exactmm.finite.concrete.evaluator import Evaluator, Place, Scene
-from exactmm.finite.concrete.sketches import DIAL, Plan
-from exactmm.finite.concrete.surds import Real, Undefined
-from exactmm.finite.concrete.worlds import Entry
+from exactmm.finite.concrete.candidates import Recipe, is_dial
+from exactmm.finite.concrete.evaluator import function
+from exactmm.finite.concrete.ranges import Place, Range, Scene
+from exactmm.finite.concrete.surds import NoValue, Real
+from exactmm.finite.concrete.worlds import Entry, Family
+from exactmm.finite.shapes import address_of
 from exactmm.logic import terms as t
 
 _DENIALS = {"=": "!=", "!=": "=", "<": ">=", "<=": ">", ">": "<=", ">=": "<"}
@@ -29,24 +32,23 @@ class Constraint:
 class Grounding:
     """Formulas in one world, of whose numbers those in ``free`` may change."""
 
-    evaluator: Evaluator
     scene: Scene
     free: frozenset[Entry]
     random: Random
 
     def holds(self, formula: t.Formula, at: Place) -> bool:
         try:
-            return bool(self.evaluator.function(formula)(self.scene, at))
-        except Undefined:
+            return bool(function(formula)(self.scene, at))
+        except NoValue:
             return False
 
     def constraints(self, formula: t.Formula, at: Place, true: bool = True) -> Iterator[Constraint]:
         """Relations that together would make the formula true, or false."""
         match formula:
             case t.Relation(left, operator, right):
-                a, b = self.evaluator.function(left), self.evaluator.function(right)
                 wanted = operator if true else _DENIALS[operator]
-                yield Constraint(lambda s: a(s, at) - b(s, at), wanted, self._entries(formula, at))
+                gap = function(_cleared(left, right) if wanted == "=" else left - right)
+                yield Constraint(lambda s: gap(s, at), wanted, self._entries(formula, at))
             case t.Not(body):
                 yield from self.constraints(body, at, not true)
             case _:
@@ -54,13 +56,12 @@ class Grounding:
                 for part, place in parts if conjunction == true else self._choice(parts, true):
                     yield from self.constraints(part, place, true)
 
-    def of_plan(self, plan: Plan) -> Iterator[Constraint]:
-        if (total := plan.total) is not None:
+    def of_recipe(self, recipe: Recipe) -> Iterator[Constraint]:
+        def excess(dials: tuple[Entry, ...], total: int) -> Callable[[Scene], Real]:
+            return lambda scene: sum((scene.values[dial] for dial in dials), fmpq(-total))
 
-            def excess(scene: Scene) -> Real:
-                return sum((scene.world.values[dial] for dial in plan.dials), fmpq(-total))
-
-            yield Constraint(excess, "=", self.free.intersection(plan.dials))
+        for dials, total in recipe.totals:
+            yield Constraint(excess(dials, total), "=", self.free.intersection(dials))
 
     def _parts(self, formula: t.Formula, at: Place) -> tuple[list[tuple[t.Formula, Place]], bool]:
         """The parts of a formula, and whether it is their conjunction or their disjunction."""
@@ -70,7 +71,9 @@ class Grounding:
             case t.Implies(condition, consequence):
                 return [(t.Not(condition), at), (consequence, at)], False
             case t.ForAll(variable, body) if variable.kind in ENUMERABLE:
-                return [(body, {**at, variable: x}) for x in self.scene.range(variable)], True
+                if variable != t.SUBSAMPLE:
+                    points = Range(variable, formula).points(self.scene, at)
+                    return [(body, {**at, variable: x}) for x, _ in points], True
         return [], True
 
     def _choice(
@@ -84,16 +87,41 @@ class Grounding:
 
     def _entries(self, formula: t.Formula, at: Place) -> frozenset[Entry]:
         """The free numbers that a formula may depend on, at this place."""
-        nodes = list(formula.walk())
-        bound = {getattr(node, "variable", None) for node in nodes}
-        fixed = {v.name: unit for v, unit in at.items() if v.kind == "unit" and v not in bound}
-        symbols = (node for node in nodes if isinstance(node, t.Symbol))
-        patterns = {(symbol.name, tuple(map(fixed.get, symbol.indices))) for symbol in symbols}
+        fixed = {} if self.scene.by_symmetry else at
+        patterns = [(x, [fixed.get(v) if v else None for v in own]) for x, own in _symbols(formula)]
 
-        def occurs(name: str, units: tuple[int, ...]) -> bool:
-            if name == DIAL:
+        def occurs(entry: Entry) -> bool:
+            if is_dial(entry):
                 return t.DESIGN in formula.free
-            alike = (each for own, each in patterns if own == name and len(each) == len(units))
-            return any(all(p in (None, u) for p, u in zip(x, units, strict=True)) for x in alike)
+            alike = (pattern for family, pattern in patterns if family == entry[0])
+            return any(all(p in (None, k) for p, k in zip(x, entry[1], strict=True)) for x in alike)
 
-        return frozenset(entry for entry in self.free if occurs(*entry))
+        return frozenset(filter(occurs, self.free))
+
+
+@lru_cache(maxsize=1024)
+def _symbols(formula: t.Formula) -> list[tuple[Family, list[t.Variable | None]]]:
+    """Each symbol in it, with the variables of its address; None for those that it binds."""
+    nodes = list(formula.walk())
+    bound = {getattr(node, "variable", None) for node in nodes}
+    return [
+        (Family.of(node), [None if v in bound else v for v in address_of(*node.indices)])
+        for node in nodes
+        if isinstance(node, t.Symbol)
+    ]
+
+
+@lru_cache(maxsize=1024)
+def _cleared(left: t.Term, right: t.Term) -> t.Term:
+    """The difference times the sums that divide a side. That makes a = x/Σx linear in x."""
+
+    def divisors(term: t.Term) -> list[t.Term]:
+        match term:
+            case t.Multiply(factors):
+                return [each for factor in factors for each in divisors(factor)]
+            case t.Power(t.Sum() as base, t.Number(k)) if k == -1:
+                return [base]
+        return []
+
+    sums = dict.fromkeys(divisors(left) + divisors(right))
+    return t.Multiply((left - right, *sums)) if sums else left - right

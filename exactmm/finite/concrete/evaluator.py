@@ -4,22 +4,25 @@ A tree is turned once into nested functions, which then run in many worlds.
 """
 
 import operator
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import product
 from math import comb, factorial, prod
 from typing import Any
 
 from flint import fmpq
 
-from exactmm.budget import Budget
 from exactmm.finite.boxes import ENUMERABLE, grid
-from exactmm.finite.concrete.surds import Real, Surd, Undefined, square_root
-from exactmm.finite.concrete.worlds import World
+from exactmm.finite.concrete.ranges import Place, Range, Scene, subsample
+from exactmm.finite.concrete.selections import ONE, ZERO, Selection
+from exactmm.finite.concrete.surds import NoValue, Real, Surd, square_root
+from exactmm.finite.concrete.worlds import Family, fits_layout
+from exactmm.finite.shapes import DRAWS, ELEMENTS, UNITS, address_of, counted_by, kind_of
 from exactmm.logic import terms as t
 
-MAX_BITS = 20_000
-MAX_FACTORIAL = 1000
+MAX_BITS = 1 << 18
+MAX_FACTORIAL = 10_000
 COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
     "=": operator.eq,
     "!=": operator.ne,
@@ -28,27 +31,10 @@ COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
     ">": operator.gt,
     ">=": operator.ge,
 }
-ZERO, ONE = fmpq(0), fmpq(1)
-
-# A unit is its number, a sample the mask of its units, and a vector of signs the mask of its −1s.
-Place = dict[t.Variable, Any]
-
-
-class Scene:
-    """A world, and the values already computed in it."""
-
-    def __init__(self, world: World, budget: Budget) -> None:
-        self.world, self.budget = world, budget
-        self.known: dict[object, Any] = {}
-
-    def range(self, variable: t.Variable) -> Sequence[int]:
-        if variable == t.SAMPLE:
-            return list(self.world.design.probabilities)
-        return range(self.world.size if variable.kind == "unit" else 1 << self.world.size)
 
 
 @dataclass(frozen=True, eq=False, slots=True)
-class _Point:
+class _BoxPoint:
     """A point of a box. It is remembered by its identity, since rationals are slow to hash."""
 
     coordinates: tuple[Real, ...]
@@ -57,100 +43,178 @@ class _Point:
 Function = Callable[[Scene, Place], Any]
 
 
-class Evaluator:
-    """Makes the function of each distinct subtree once. A function may raise `Undefined`."""
-
-    def __init__(self) -> None:
-        self._functions: dict[tuple[t.Node, frozenset[t.Variable]], Function] = {}
-
-    def function(self, node: t.Node, bound: frozenset[t.Variable] = frozenset()) -> Function:
-        """``bound`` are the vectors that take their values from the place, not from the world."""
-        bound &= node.free
-        if (node, bound) not in self._functions:
-            made = self._composite(node, bound) if node.children else _leaf(node, bound)
-            if node.children and not isinstance(node, t.Not | t.Indicator):
-                made = _remembering(made, [v for v in node.free if v.kind in ENUMERABLE], bound)
-            self._functions[node, bound] = made
-        return self._functions[node, bound]
-
-    def _composite(self, node: t.Node, bound: frozenset[t.Variable]) -> Function:
-        if points := grid(node):
-            lower, upper = self._side(points.lower, bound), self._side(points.upper, bound)
-            body = self.function(points.body, bound | {points.variable})
-            gather = _greatest if isinstance(node, t.Bound) else all
-            return lambda s, at: gather(
-                body(s, {**at, points.variable: y})
-                for y in _grid(lower(s, at), upper(s, at), points.steps)
-            )
-        if isinstance(node, t.Multiply):
-            # An indicator that is 0 settles the product, whether or not the rest has a value.
-            events = [self.function(f.event, bound) for f in node.factors if type(f) is t.Indicator]
-            rest = [self.function(f, bound) for f in node.factors if type(f) is not t.Indicator]
-            return _product(events, rest)
-        parts = [self.function(child, bound) for child in node.children]
-        return _binder(node, *parts) if hasattr(node, "variable") else _operation(node, parts)
-
-    def _side(self, vector: t.Vector, bound: frozenset[t.Variable]) -> Function:
-        entry = self.function(vector.body, bound)
-        return lambda s, at: [entry(s, each) for each in _places(s, at, vector.variable)]
+def function(node: t.Node) -> Function:
+    """What gives the value of a term, or the truth of a formula. It may raise `NoValue`."""
+    return _function(node, frozenset())
 
 
-def _remembering(
-    function: Function, enumerated: list[t.Variable], bound: frozenset[t.Variable]
-) -> Function:
-    variables = [*enumerated, *bound]
-    locate = operator.itemgetter(*variables) if variables else lambda _: None
+@lru_cache(maxsize=1 << 15)
+def _function(node: t.Node, boxed: frozenset[t.Variable]) -> Function:
+    """``boxed`` are the vectors that take their values from the place, not from the world."""
+    if not boxed <= node.free:
+        return _function(node, boxed & node.free)
+    if not node.children:
+        return _leaf(node, boxed)
+    made = _composite(node, boxed)
+    return made if isinstance(node, t.Not | t.Indicator) else _remembering(made, node, boxed)
+
+
+def _composite(node: t.Node, boxed: frozenset[t.Variable]) -> Function:
+    if points := grid(node):
+        lower, upper = _side(points.lower, boxed), _side(points.upper, boxed)
+        body = _function(points.body, boxed | {points.variable})
+        gather = _greatest if isinstance(node, t.Bound) else all
+        return lambda s, at: gather(
+            body(s, {**at, points.variable: y})
+            for y in _grid(lower(s, at), upper(s, at), points.steps)
+        )
+    if isinstance(node, t.Multiply):
+        # An indicator that is 0 settles the product, whether or not the rest has a value.
+        events = [_function(f.event, boxed) for f in node.factors if type(f) is t.Indicator]
+        rest = [_function(f, boxed) for f in node.factors if type(f) is not t.Indicator]
+        return _product(events, rest)
+    parts = [_function(child, boxed) for child in node.children]
+    variable = getattr(node, "variable", None)
+    return _binder(node, Range(variable, node), *parts) if variable else _operation(node, parts)
+
+
+def _side(vector: t.Vector, boxed: frozenset[t.Variable]) -> Function:
+    entry = _function(vector.body, boxed)
+    return lambda s, at: [entry(s, {**at, vector.variable: i}) for i in range(s.design.size)]
+
+
+def _remembering(compute: Function, node: t.Node, boxed: frozenset[t.Variable]) -> Function:
+    variables = [*(v for v in node.free if v.kind in ENUMERABLE), *boxed]
+    locate: Callable[[Place], object]
+    if (groups := _groups_read(node)) and len(groups) == 1:
+        (group,) = groups
+        others = operator.itemgetter(*(v for v in variables if v != t.SUBSAMPLE))
+        locate = lambda at: (others(at), at[t.SUBSAMPLE][at[group]])  # noqa: E731
+    else:
+        locate = operator.itemgetter(*variables) if variables else lambda _: None
 
     def remembered(scene: Scene, at: Place) -> Any:
-        key, known = (function, locate(at)), scene.known
+        key, known = (compute, locate(at)), scene.known
         value = known.get(key)
         if value is None:
-            value = known[key] = function(scene, at)
+            value = known[key] = compute(scene, at)
             if not len(known) & 255:
-                scene.budget.check()
+                scene.pause()
         return value
 
     return remembered
 
 
-def _leaf(node: t.Node, bound: frozenset[t.Variable]) -> Function:
-    indices = [t.unit(i) for i in getattr(node, "indices", ())]
-    i = t.unit(getattr(node, "index", ""))
+@lru_cache(maxsize=1 << 15)
+def _groups_read(node: t.Node) -> frozenset[t.Variable] | None:
+    """The free indices whose subsamples alone a tree looks at; None if it may look at others."""
+    match node:
+        case _ if t.SUBSAMPLE not in node.free:
+            return frozenset()
+        case t.Drawn((draw, _)) if kind_of(draw) == DRAWS:
+            return None
+        case t.Member(index) | t.Drawn((_, index)):
+            return frozenset(address_of(index)[:1])
+    found = frozenset[t.Variable]()
+    for groups in map(_groups_read, node.children):
+        if groups is None or getattr(node, "variable", None) in groups:
+            return None
+        found |= groups
+    return found
+
+
+def _leaf(node: t.Node, boxed: frozenset[t.Variable]) -> Function:
+    indices = t.indices_of(node)
+    address, own = address_of(*indices), [t.unit(index) for index in indices]
     match node:
         case t.Number(value):
             exact = fmpq(value.numerator, value.denominator)
             return lambda s, at: exact
+        case t.Symbol() if node.family in boxed:
+            vector = node.family
+            return lambda s, at: at[vector].coordinates[at[own[0]]]
+        case t.Symbol():
+            family = Family.of(node)
+            return lambda s, at: s.values[family, tuple([at[k] for k in address])]
         case t.Constant("N"):
-            return lambda s, at: fmpq(s.world.size)
-        case t.Constant("n"):
-            return lambda s, at: sum(s.world.design.marginals)
-        case t.Constant("pi"):
-            return lambda s, at: sum(s.world.design.marginals) / s.world.size
-        case t.Symbol() if node.family in bound:
-            family = node.family
-            return lambda s, at: at[family].coordinates[at[indices[0]]]
-        case t.Symbol(name):
-            return lambda s, at: s.world.values[name, tuple([at[k] for k in indices])]
+            return lambda s, at: fmpq(s.design.size)
+        case t.Size():
+            kind = counted_by(node)
+            return lambda s, at: _size(s.design.count(kind, tuple([at[k] for k in address])))
         case t.Position():
-            return lambda s, at: fmpq(at[i] + 1)
-        case t.Inclusion():
-            return lambda s, at: s.world.design.inclusion(sum({1 << at[k] for k in indices}))
-        case t.SampleProbability():
-            return lambda s, at: s.world.design.probabilities.get(at[t.SAMPLE], ZERO)
+            return lambda s, at: fmpq(at[own[0]] + 1)
         case t.Sign(name):
             signs = t.Variable("signs", name)
-            return lambda s, at: -ONE if at[signs] >> at[i] & 1 else ONE
-        case t.Member():
-            return lambda s, at: at[t.SAMPLE] >> at[i] & 1 == 1
-        case t.Same():
-            return lambda s, at: at[indices[0]] == at[indices[1]]
-        case t.Before():
-            return lambda s, at: at[indices[0]] < at[indices[1]]
-        case t.DesignIs(kind):
-            return lambda s, at: s.world.design.belongs_to(kind)
+            return lambda s, at: -ONE if at[signs] >> at[own[0]] & 1 else ONE
+        case t.Same() | t.Before():
+            compare = operator.eq if isinstance(node, t.Same) else operator.lt
+            one, other = (operator.itemgetter(*address_of(index)) for index in indices)
+            return lambda s, at: compare(one(at), other(at))
         case t.Multiply():
             return lambda s, at: ONE
+        case _ if t.DESIGN in node.free:
+            return _of_design(node, indices)
     return _operation(node, [])
+
+
+def _of_design(node: t.Node, indices: tuple[str, ...]) -> Function:
+    """A leaf that speaks of a selection: that of the units, or that within an index's group."""
+    member = t.unit(indices[-1]) if indices else t.DESIGN
+    group = address_of(indices[-1])[0] if indices and kind_of(indices[-1]) == ELEMENTS else None
+
+    def selection(s: Scene, at: Place) -> Selection:
+        return s.design.groups[at[group]] if group else s.design
+
+    def outcome(at: Place) -> int:
+        return subsample(at, at[group]) if group else int(at[t.SAMPLE])
+
+    match node:
+        case t.Constant(name):
+            return lambda s, at: s.design.expected_size / (s.design.size if name == "pi" else 1)
+        case t.SubsampleSize():
+            return lambda s, at: s.design.groups[at[member] if indices else 0].expected_size
+        case t.Chance():
+            return lambda s, at: selection(s, at).chance(at[member])
+        case t.Inclusion():
+            return _inclusion(indices)
+        case t.SampleProbability():
+            return lambda s, at: s.design.probability(at[t.SAMPLE] & (1 << s.design.size) - 1)
+        case t.Member():
+            return lambda s, at: outcome(at) >> at[member] & 1 == 1
+        case t.Drawn((index, _)) if group and kind_of(index) == DRAWS:
+            draw = t.unit(index)
+
+            def slot(s: Scene, at: Place) -> int:
+                return (
+                    s.design.draw_bit(at[draw], at[group]) if s.design.chances else int(at[group])
+                )
+
+            return lambda s, at: subsample(at, slot(s, at)) >> at[member] & 1 == 1
+        case t.Drawn((index, _)):
+            draw = t.unit(index)
+            return lambda s, at: (
+                outcome(at) >> selection(s, at).draw_bit(at[draw], at[member]) & 1 == 1
+            )
+        case t.DesignIs(kind):
+            return lambda s, at: s.design.belongs_to(kind)
+        case t.LayoutIs(layout):
+            return lambda s, at: fits_layout(s.design, layout)
+    raise TypeError(f"{type(node).__name__} has no concrete value")
+
+
+def _inclusion(indices: tuple[str, ...]) -> Function:
+    """The selections are independent, so each contributes a factor."""
+    units = [t.unit(index) for index in indices if kind_of(index) == UNITS]
+    elements = [address_of(index) for index in indices if kind_of(index) == ELEMENTS]
+
+    def inclusion(scene: Scene, at: Place) -> fmpq:
+        value = scene.design.inclusion(sum({1 << at[k] for k in units}))
+        for group in {at[h] for h, _ in elements}:
+            chosen = sum({1 << at[k] for h, k in elements if at[h] == group})
+            value *= scene.design.groups[group].inclusion(chosen)
+        return value
+
+    return inclusion
 
 
 def _operation(node: t.Node, parts: list[Function]) -> Function:
@@ -177,55 +241,50 @@ def _operation(node: t.Node, parts: list[Function]) -> Function:
     raise TypeError(f"{type(node).__name__} has no concrete value")
 
 
-def _binder(node: t.Node, *parts: Function) -> Function:
-    body = parts[-1]
+def _binder(node: t.Node, over: Range, *parts: Function) -> Function:
+    variable, body = over.variable, parts[-1]
+    where = parts[0] if len(parts) > 1 and node.children[0] != t.TRUE else None
+    points = over.subsets if isinstance(node, t.SampleSum) else over.points
 
-    def entries(s: Scene, at: Place, index: t.Variable) -> list[Real]:
-        return [body(s, each) for each in _places(s, at, index) if parts[0](s, each)]
+    def each(s: Scene, at: Place) -> Iterator[tuple[Any, Any]]:
+        """The body's values, with their weights."""
+        # One dictionary is changed in place, which is why no function keeps its argument.
+        place = dict(at)
+        for place[variable], weight in points(s, at):
+            if where is None or where(s, place):
+                yield body(s, place), weight
+
+    values = (lambda s, at: over.branches(s, at, body)) if variable == t.SUBSAMPLE else each
+
+    def total(s: Scene, at: Place) -> Real:
+        return sum([x if type(w) is int and w == 1 else x * w for x, w in values(s, at)], ZERO)
 
     match node:
-        case t.Sum(index):
-            return lambda s, at: sum(entries(s, at, index), ZERO)
-        case t.Fold("product", index):
-            return lambda s, at: _bounded(prod(entries(s, at, index), start=ONE))
-        case t.Fold("max", index):
-            return lambda s, at: _greatest(entries(s, at, index))
-        case t.Fold("min", index):
-            return lambda s, at: -_greatest(-value for value in entries(s, at, index))
-        case t.Expect(t.SAMPLE):
-            return lambda s, at: sum(
-                body(s, {**at, t.SAMPLE: sample}) * p
-                for sample, p in s.world.design.probabilities.items()
+        case t.Expect() if variable.kind == "signs":
+            return lambda s, at: total(s, at) * fmpq(1, 1 << s.design.size)
+        case t.Sum() | t.Expect() | t.SampleSum():
+            return total
+        case t.Fold("product"):
+            return lambda s, at: _bounded(
+                prod((_power(x, fmpq(w)) for x, w in values(s, at)), start=ONE)
             )
-        case t.Expect(signs):
-            return lambda s, at: (
-                sum(body(s, each) for each in _places(s, at, signs)) * fmpq(1, 1 << s.world.size)
-            )
-        case t.SampleSum():
-            return lambda s, at: sum(
-                body(s, {**at, t.SAMPLE: sample}) for sample in range(1 << s.world.size)
-            )
-        case t.ForAll(variable) if variable.kind in ENUMERABLE:
-            return lambda s, at: all(body(s, each) for each in _places(s, at, variable))
+        case t.Fold("max"):
+            return lambda s, at: _greatest(x for x, _ in values(s, at))
+        case t.Fold("min"):
+            return lambda s, at: -_greatest(-x for x, _ in values(s, at))
+        case t.ForAll() if variable.kind in ENUMERABLE:
+            return lambda s, at: all(x for x, _ in values(s, at))
     raise TypeError(f"{type(node).__name__} has no concrete value")
 
 
-def _places(scene: Scene, at: Place, variable: t.Variable) -> Iterator[Place]:
-    """One dictionary, changed in place, which is why no function keeps its argument."""
-    place = dict(at)
-    for value in scene.range(variable):
-        place[variable] = value
-        yield place
-
-
-def _grid(lower: list[Real], upper: list[Real], steps: int) -> Iterable[_Point]:
+def _grid(lower: list[Real], upper: list[Real], steps: int) -> Iterable[_BoxPoint]:
     if any(low > high for low, high in zip(lower, upper, strict=True)):
         return ()
     sides = (
         [low + (high - low) * fmpq(k, steps) for k in range(steps + 1)]
         for low, high in zip(lower, upper, strict=True)
     )
-    return map(_Point, product(*sides))
+    return map(_BoxPoint, product(*sides))
 
 
 def _product(events: list[Function], factors: list[Function]) -> Function:
@@ -240,33 +299,39 @@ def _product(events: list[Function], factors: list[Function]) -> Function:
 
 def _bounded(value: Real) -> Real:
     if value.height_bits() > MAX_BITS:
-        raise Undefined
+        raise NoValue
     return value
+
+
+def _size(count: int) -> fmpq:
+    if not count:
+        raise NoValue  # a design of random size has no draws
+    return fmpq(count)
 
 
 def _greatest(values: Iterable[Real]) -> Real:
     greatest = max(values, default=None)
     if greatest is None:
-        raise Undefined
+        raise NoValue
     return greatest
 
 
 def _integer(value: Real) -> int:
     if isinstance(value, Surd) or value.q != 1:
-        raise Undefined
+        raise NoValue
     return int(value.p)
 
 
 def _power(base: Real, exponent: Real) -> Real:
     k = _integer(exponent)
     if (k < 0 and base == 0) or base.height_bits() * abs(k) > MAX_BITS:
-        raise Undefined
+        raise NoValue
     return base**k
 
 
 def _count(value: Real) -> int:
     if not 0 <= (count := _integer(value)) <= MAX_FACTORIAL:
-        raise Undefined
+        raise NoValue
     return count
 
 

@@ -14,7 +14,7 @@ MAX_INVERTED_ROOTS = 8
 SMALL_PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31)
 
 
-class Undefined(ArithmeticError):
+class NoValue(ArithmeticError):
     """A term has no value here, or none that can be computed exactly."""
 
 
@@ -36,7 +36,7 @@ class Surd:
 
     def __mul__(self, other: Real | int) -> Real:
         if len(self.roots) * len(_roots(other)) > 4 * MAX_ROOTS:
-            raise Undefined
+            raise NoValue
         return _collected(
             (d * e // gcd(d, e) ** 2, x * y * gcd(d, e))
             for d, x in self.roots
@@ -74,7 +74,7 @@ class Surd:
                 factor = gcd(factor, d) if gcd(factor, d) > 1 else factor
             conjugate = Surd(tuple((d, x if d % factor else -x) for d, x in denominator.roots))
             numerator, denominator = conjugate * numerator, conjugate * denominator
-        raise Undefined
+        raise NoValue
 
     def __pow__(self, exponent: int) -> Real:
         base = self if exponent >= 0 else self._inverse()
@@ -125,7 +125,7 @@ def approximately(value: Real) -> fmpq:
 
 def square_root(value: Real) -> Real:
     if isinstance(value, Surd) or value < 0:
-        raise Undefined
+        raise NoValue
     radicand, multiple = int(value.p * value.q), fmpq(1, value.q)
     for prime in SMALL_PRIMES if radicand else ():
         while radicand % prime**2 == 0:
@@ -148,5 +148,5 @@ def _collected(terms: Iterable[tuple[int, fmpq]]) -> Real:
             total[d] = x
     roots = tuple(sorted((d, x) for d, x in total.items() if x))
     if len(roots) > MAX_ROOTS:
-        raise Undefined
+        raise NoValue
     return Surd(roots) if any(d > 1 for d, _ in roots) else total[1]

@@ -1,75 +1,107 @@
-"""A population in exact numbers. Units count from 0, and a set of units is a bit mask."""
+"""A population in exact numbers: its selections, and a value for each symbol."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from itertools import combinations
-from math import comb, prod
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from itertools import chain, product
+from typing import NamedTuple
 
 from flint import fmpq
 
-from exactmm.logic.terms import DesignClass
-
-Entry = tuple[str, tuple[int, ...]]  # a symbol's name and its units
-
-
-def members(mask: int) -> tuple[int, ...]:
-    return tuple(i for i in range(mask.bit_length()) if mask >> i & 1)
+from exactmm.finite.concrete.selections import Selection
+from exactmm.finite.shapes import ELEMENTS, UNITS, Address, Kind, Structure, kind_of
+from exactmm.logic.settings import DesignClass, Layout
+from exactmm.logic.terms import Symbol
 
 
-@dataclass(frozen=True)
-class Design:
-    """The possible samples and their probabilities."""
+class Family(NamedTuple):
+    """A symbol's name and the kinds of its indices."""
 
-    size: int
-    probabilities: Mapping[int, fmpq]
-    _inclusions: dict[int, fmpq] = field(default_factory=dict, compare=False, repr=False)
+    name: str
+    kinds: tuple[Kind, ...] = ()
 
-    def inclusion(self, units: int) -> fmpq:
-        if units not in self._inclusions:
-            chances = (p for sample, p in self.probabilities.items() if sample & units == units)
-            self._inclusions[units] = sum(chances, fmpq(0))
-        return self._inclusions[units]
+    @staticmethod
+    def of(symbol: Symbol) -> "Family":
+        return Family(symbol.name, tuple(map(kind_of, symbol.indices)))
 
     @property
-    def marginals(self) -> list[fmpq]:
-        return [self.inclusion(1 << i) for i in range(self.size)]
+    def levels(self) -> list[Kind]:
+        """What each number of an entry's address counts."""
+        return [kind[:depth] for kind in self.kinds for depth in range(1, len(kind) + 1)]
 
-    @property
-    def is_census(self) -> bool:
-        return len(self.probabilities) == 1
 
-    def belongs_to(self, kind: DesignClass) -> bool:
-        """Whether this is a probability distribution with every π_i > 0, and of that class."""
-        chances, pi = self.probabilities, self.marginals
-        if self.inclusion(0) != 1 or any(p <= 0 for p in (*chances.values(), *pi)):
-            return False
-        sizes = {sample.bit_count() for sample in chances}
-        match kind:
-            case DesignClass.ANY:
-                return True
-            case DesignClass.FIXED_SIZE:
-                return len(sizes) == 1
-            case DesignClass.SRS:
-                uniform = fmpq(1, comb(self.size, min(sizes)))
-                return len(sizes) == 1 and all(p == uniform for p in chances.values())
-            case DesignClass.POISSON:
-                return all(
-                    p == prod(x if sample >> i & 1 else 1 - x for i, x in enumerate(pi))
-                    for sample, p in chances.items()
-                )
-            case DesignClass.BERNOULLI:
-                return all(x == pi[0] for x in pi) and self.belongs_to(DesignClass.POISSON)
-            case DesignClass.PAIRWISE_INDEPENDENT:
-                pairs = combinations(range(self.size), 2)
-                return all(self.inclusion(1 << i | 1 << j) == pi[i] * pi[j] for i, j in pairs)
-        return False
+Entry = tuple[Family, Address]  # the addresses of its indices, one after another
+
+
+class Values(dict[Entry, fmpq]):
+    """Values that are made when they are first asked for."""
+
+    def __init__(self, make: Callable[[Entry], fmpq], given: Mapping[Entry, fmpq]) -> None:
+        super().__init__(given)
+        self._make = make
+
+    def __missing__(self, entry: Entry) -> fmpq:
+        value = self[entry] = self._make(entry)
+        return value
 
 
 @dataclass(frozen=True)
 class World:
-    design: Design
+    """Members of one block have the same values, which are entered for the first of them."""
+
+    design: Selection
     values: Mapping[Entry, fmpq]
 
-    @property
-    def size(self) -> int:
-        return self.design.size
+
+def has_blocks(design: Selection) -> bool:
+    return any(each.blocks for each in (design, *design.groups))
+
+
+def entered_as(design: Selection, entry: Entry) -> Entry:
+    """The entry that holds this one's value."""
+    family, address = entry[0], list(entry[1])
+    for k, kind in enumerate(family.levels):
+        if kind in (UNITS, ELEMENTS):
+            address[k] = (design if kind == UNITS else design.groups[address[k - 1]]).like(
+                address[k]
+            )
+    return family, tuple(address)
+
+
+def entries(design: Selection, families: Iterable[Family]) -> list[Entry]:
+    """Those that need a value."""
+
+    def distinct(kind: Kind) -> list[Address]:
+        found = design.members(kind)
+        if has_blocks(design):
+            return [x for x in found if entered_as(design, (Family("", (kind,)), x))[1] == x]
+        return found
+
+    return [
+        (family, tuple(chain(*addresses)))
+        for family in families
+        for addresses in product(*map(distinct, family.kinds))
+    ]
+
+
+def fits_layout(design: Selection, layout: Layout) -> bool:
+    groups = design.groups
+    return (
+        all(group.belongs_to(layout.within or DesignClass.ALL) for group in groups)
+        and not (layout.equal_sizes and any(x.size != groups[0].size for x in groups))
+        and not (
+            layout.equal_samples and any(x.expected_size != groups[0].expected_size for x in groups)
+        )
+    )
+
+
+def fits(design: Selection, structure: Structure) -> bool:
+    """Whether the selections are of the claim's classes, and the units of a block are alike."""
+    if design.blocks:
+        alike = all(x == design.groups[design.like(g)] for g, x in enumerate(design.groups))
+        if not alike or any(kind[:1] == UNITS for kind, _ in design.bounds):
+            return False
+    if any(kind[:2] == ELEMENTS for kind, _ in design.bounds) and has_blocks(design):
+        return False
+    if not structure.uses_design:
+        return structure.allows(design.groups)
+    return design.belongs_to(structure.design) and fits_layout(design, structure.layout)

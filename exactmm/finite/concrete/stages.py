@@ -6,23 +6,29 @@ from dataclasses import replace
 from itertools import product
 
 from exactmm.budget import Budget, OutOfTime
+from exactmm.finite.concrete.instances import instance
 from exactmm.finite.concrete.search import Refuted, Search
 from exactmm.finite.concrete.shrinking import smallest
-from exactmm.finite.concrete.trials import Reading, Trial
+from exactmm.finite.concrete.trials import Sides, Trial
 from exactmm.finite.concrete.values import weight
 from exactmm.finite.findings import Instance
+from exactmm.finite.shapes import UNITS, sizes_in
 from exactmm.logic import terms as t
 from exactmm.logic.claims import Claim, provisos
+from exactmm.logic.settings import WITH_REPLACEMENT
 
 USUAL_SIZES = range(1, 9)
 MAX_SIZE = 256
 LARGE_SIZES = (12, 25)
 SMALL_EXTREME_SIZES = (3, 4)
 EXTREME_SIZES = (8, 20)
-FEW_READINGS = 40  # so few that most of the work must have gone into meeting the hypotheses
+FAR_SIZES = (128, 1000)
+SMALL_EXTENTS = range(1, 8)
+FEW_INSTANCES = 40  # so few that most of the work must have gone into meeting the hypotheses
+_PIECEWISE = (t.Apply, t.Fold, t.Indicator)
 
 
-class Campaign:
+class StagedSearch:
     """Searches in stages of growing effort, each cut short by a counterexample or its budget."""
 
     def __init__(self, claim: Claim, aim: Sequence[int] = (), stand_in: int | None = None) -> None:
@@ -37,27 +43,24 @@ class Campaign:
     @property
     def witness(self) -> bool:
         """Whether some instance so far is neither a census nor a population of one."""
-        return any(map(self.trial.is_proper, self.search.readings))
+        return any(map(self.trial.is_proper, self.search.instances))
 
     def example(self) -> Instance | None:
         """The instance so far that is plainest, without being so plain that it shows nothing."""
         trial = self.trial
 
-        def dullness(reading: Reading) -> tuple[int, ...]:
-            world = reading.world
-            values = [world.values[entry] for entry in trial.entries(world.size)]
+        def dullness(sides: Sides) -> tuple[int, ...]:
+            design = sides.world.design
+            values = [sides.world.values[entry] for entry in trial.entries(design)]
             trivial = sum(x == 0 for x in values) + (len(set(map(str, values))) == 1 < len(values))
-            trivial += sum(pi == 1 for pi in world.design.marginals if trial.uses_design)
-            weights = sum(map(weight, (*values, *world.design.probabilities.values())))
-            return reading.left == 0, trivial, weights
+            trivial += sum(pi == 1 for pi in design.marginals if trial.structure.uses_design)
+            weights = sum(map(weight, (*values, *design.probabilities.values())))
+            return sides.left == 0, trivial, weights
 
-        readings = list(filter(trial.is_proper, self.search.readings)) or self.search.readings
-        least = min((reading.world.size for reading in readings), default=None)
-        small = [reading for reading in readings if reading.world.size == least]
-        return self._instance(min(small, key=dullness)) if small else None
-
-    def _instance(self, reading: Reading) -> Instance:
-        return replace(self.trial.instance(reading), stand_in=self._stand_in)
+        found = list(filter(trial.is_proper, self.search.instances)) or self.search.instances
+        least = min((sides.world.design.extent for sides in found), default=None)
+        small = [sides for sides in found if sides.world.design.extent == least]
+        return instance(trial, min(small, key=dullness), self._stand_in) if small else None
 
     @contextmanager
     def _stage(self, budget: Budget) -> Iterator[None]:
@@ -67,7 +70,7 @@ class Campaign:
         except OutOfTime:
             self.interrupted = True
         except Refuted as found:
-            self.counterexample = self._instance(smallest(self.search, found))
+            self.counterexample = instance(self.trial, smallest(self.search, found), self._stand_in)
 
     def illustrate(self, budget: Budget) -> None:
         """Plain instances of the least size that has proper ones, even if the claim fails."""
@@ -76,7 +79,7 @@ class Campaign:
                 try:
                     self.search.survey(size, 6, 20_000 if size <= 3 else 3000, plain=plain)
                 except Refuted as found:
-                    self.search.readings.append(found.reading)
+                    self.search.instances.append(found.sides)
                 if self.witness:
                     return
 
@@ -108,7 +111,7 @@ class Campaign:
             return
         count, survey = 3 if self._equation else 8, self.search.survey
         with self._stage(budget):
-            if not self.search.readings:
+            if not self.search.instances:
                 # Hard hypotheses are met most easily on the smallest population.
                 survey(self.trial.least_size, 8, 30_000)
                 return
@@ -121,10 +124,24 @@ class Campaign:
             for size in sorted({*USUAL_SIZES[3:], self.trial.least_size + 2}):
                 # One size gets enough draws to meet every sample size.
                 survey(size, *((max(count, size), 8000) if size == 7 else (count, 1500)))
+            for extent in SMALL_EXTENTS if self._is_layered else ():
+                self.search.every_shape(extent, 15_000)
             suggested = self._suggested_sizes()
             self._sweep((*EXTREME_SIZES, *suggested))
             for size in suggested:
                 survey(size, 2 * count, 4000)
+
+    def look_far(self, budget: Budget) -> None:
+        """Symmetric worlds of many members, where a bound by a constant is at last broken."""
+        with self._stage(budget):
+            if not self._equation or not self.trial.mentions.isdisjoint(_PIECEWISE):
+                for size in FAR_SIZES:
+                    self.search.sweep(size, 40_000)
+
+    @property
+    def _is_layered(self) -> bool:
+        structure = self.trial.structure
+        return bool(structure.kinds - {UNITS}) or structure.design in WITH_REPLACEMENT
 
     def _sweep(self, sizes: Sequence[int]) -> None:
         """Extreme worlds, for an inequality. A false equation fails in almost any world."""
@@ -133,11 +150,11 @@ class Campaign:
 
     def scrutinise(self, budget: Budget, suspect: int) -> None:
         """Many instances, on the boundaries too; most of them of the size that is suspect."""
-        if not self.search.readings:
+        if not self.search.instances:
             return
         with self._stage(budget):
             self.search.survey(suspect, 100, 30_000)
-            if len(self.search.readings) < FEW_READINGS:
+            if len(self.search.instances) < FEW_INSTANCES:
                 self.search.survey(max(self.trial.least_size, 2), 100, 300_000)
             for size in sorted({*USUAL_SIZES, self.trial.least_size + 1}):
                 self.search.survey(size, 80 if size <= 4 else 20, 12_000)
@@ -163,11 +180,9 @@ class Campaign:
         needs = set(provisos(claim))
         if self.witness or needs.isdisjoint(claim.hypotheses):
             return False
-        size = t.Add(
-            (t.Constant("n" if self.trial.uses_design else "N"), *map(t.Position, claim.units))
-        )
+        size = t.Add((*sizes_in(self.trial.structure), *map(t.Position, claim.units)))
         stated = tuple(hypothesis for hypothesis in claim.hypotheses if hypothesis not in needs)
         free = replace(claim, relation=t.Relation(size, ">", t.ZERO), hypotheses=stated)
-        other = Campaign(free)
+        other = StagedSearch(free)
         other.find_witness(self.trial.budget)
         return other.witness or other.interrupted
