@@ -1,5 +1,6 @@
 """A whole document: read in order, since definitions accumulate, and then decided in any order."""
 
+from collections import defaultdict
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -7,6 +8,7 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
+from exactmm import inference
 from exactmm.checking.decide import decide_assumptions, decide_item
 from exactmm.checking.limits import DEFAULT_MAX_N, DEFAULT_SECONDS
 from exactmm.checking.parallel import ordered_map
@@ -17,18 +19,20 @@ from exactmm.documents import (
     Directive,
     Display,
     Gap,
-    Inline,
+    Heading,
     documents_in,
     included_files,
     read_document,
 )
 from exactmm.errors import InputError
+from exactmm.inference import Recorded, Section
+from exactmm.inference.outline import next_display
 from exactmm.logic.claims import Claim
 from exactmm.logic.terms import ZERO, Relation
-from exactmm.notation import NotationError, Tree, parse
-from exactmm.notation.source import Source
-from exactmm.notation.syntax import Unparsed
-from exactmm.reading import Context, Item, read_display, read_inline
+from exactmm.notation import Tree
+from exactmm.reading import Context, Item, read_display
+from exactmm.reading.displays import tree_of
+from exactmm.reading.links import laid_out
 
 
 @dataclass(frozen=True)
@@ -51,64 +55,86 @@ class Reading:
     questions: tuple[Question, ...]
     cell: int | None = None
     is_display: bool = True
+    section: Section | None = None
 
 
 def directives(
-    design: str, let: Sequence[str] = (), assume: Sequence[str] = (), signs: Sequence[str] = ()
+    design: str | None,
+    let: Sequence[str] = (),
+    assume: Sequence[str] = (),
+    signs: Sequence[str] = (),
 ) -> list[str]:
     """A context given from outside a document, as the directives that would set it up."""
-    given = {"design": [design], "signs": signs, "let": let, "assume": assume}
+    given = {"design": [design] if design else [], "signs": signs, "let": let, "assume": assume}
     return [f"{word} {text.strip().strip('$')}" for word, texts in given.items() for text in texts]
 
 
-def read_files(paths: Sequence[str], given: Sequence[str]) -> list[Reading]:
+def read_files(
+    paths: Sequence[str],
+    given: Sequence[str],
+    *,
+    infer: bool = True,
+    recorded: Recorded | None = None,
+) -> list[Reading]:
     """Each document in a context of its own. One that another includes is read only there."""
     names = dict.fromkeys(name for path in paths for name in documents_in(path))
     documents = {name: read_document(name, given) for name in names}
     parts = {part for name, blocks in documents.items() for part in included_files(blocks, name)}
     wholes = (blocks for name, blocks in documents.items() if Path(name).resolve() not in parts)
-    return [reading for blocks in wholes for reading in read_blocks(blocks)]
+    return [
+        reading
+        for blocks in wholes
+        for reading in read_blocks(blocks, infer=infer, recorded=recorded)
+    ]
 
 
-def read_blocks(blocks: Sequence[Block]) -> Iterator[Reading]:
-    """Each passage that has something to report. ``reset`` keeps what was given from outside."""
-    blocks = [each for each in blocks if isinstance(each, Display | Inline | Directive | Gap)]
-    context = start = Context()
-    skipping = False
-    for k, block in enumerate(blocks):
+def read_blocks(
+    blocks: Sequence[Block], *, infer: bool = False, recorded: Recorded | None = None
+) -> Iterator[Reading]:
+    """Each passage that has something to report. What is inferred is followed as directives are."""
+    inferred = defaultdict(list)
+    for place, found in inference.infer(blocks, recorded) if infer else ():
+        inferred[place].append(found)
+    context, section = Context(), None
+    for place, block in enumerate(blocks):
+        for found in dict.fromkeys(inferred.get(place, ())):
+            if isinstance(found, Section):
+                section, context = found, _within(found, context)
+            else:
+                defined = Result(Verdict.DEFINITION, tree=found.tree)
+                yield Reading(
+                    block.file,
+                    found.line,
+                    (defined,),
+                    getattr(block, "cell", None),
+                    is_display=False,
+                )
         match block:
-            case Gap(cause, file, line):
-                yield Reading(file, line, (Result(Verdict.UNREADABLE, message=cause),))
-            case Directive(text) if text.split()[:1] == ["skip"]:
-                skipping = True
-            case Directive("reset"):
-                context, skipping = start, False
+            case Heading():
+                context = context.new_section()
+            case Gap(cause, file, line, is_printed):
+                missed = is_printed and not context.upcoming.skip
+                result = Result(Verdict.UNREADABLE if missed else Verdict.SKIPPED, message=cause)
+                context = context.interrupted()
+                yield Reading(file, line, (result,))
             case Directive(_, file, line):
                 questions, context = _obey(block, context)
-                start = start if line else context
                 if questions:
                     yield Reading(file, line, questions, is_display=False)
-            case Inline(explains=False):
-                defined, context = _definitions([block], context)
-                yield from defined
             case Display(source, line):
-                ahead, following = _neighbours(blocks, k)
-                explanations = [inline for inline in ahead if inline.explains]
-                defined, context = _definitions(explanations, context)
-                if skipping:
-                    questions, skipping = (_skipped(source),), False
-                else:
-                    sources = [x.source for x in ahead if not x.supposed]
-                    questions, context = read_display(
-                        source,
-                        context,
-                        following=following,
-                        ahead=sources,
-                        suppositions=block.suppositions,
-                    )
-                if questions:
-                    yield Reading(source.file, line, questions, block.cell)
-                yield from defined
+                following = next_display(blocks, place)
+                items, context = read_display(source, context, following=following, lenient=True)
+                if items:
+                    yield Reading(source.file, line, items, block.cell, section=section)
+
+
+def _within(section: Section, context: Context) -> Context:
+    for directive in section.directives:
+        try:
+            context = context.directive(directive)
+        except InputError as error:
+            raise InputError(f"{directive}: {error.cause}", section.file, section.line) from None
+    return context
 
 
 def decide_readings(
@@ -129,7 +155,7 @@ def decide_readings(
                 )
                 for result in islice(answers, len(reading.questions))
             )
-            yield Passage(reading.file, reading.line, tuple(placed))
+            yield Passage(reading.file, reading.line, tuple(placed), reading.section)
 
 
 def _answer(question: Question, *, max_n: int, seconds: float) -> Result:
@@ -143,47 +169,21 @@ def _answer(question: Question, *, max_n: int, seconds: float) -> Result:
 
 def _obey(directive: Directive, context: Context) -> tuple[tuple[Question, ...], Context]:
     try:
-        context = context.directive(directive.text)
+        context = context.directive(directive.text, from_outside=not directive.line)
     except InputError as error:
         if not directive.line:
             raise InputError(f"{directive.text}: {error.cause}") from None
         raise InputError(error.cause, directive.file, directive.line) from None
     match directive.text.split(maxsplit=1):
         case ["let", formula] if directive.line:
-            return (Result(Verdict.DEFINITION, tree=_tree(formula)),), context
+            return (Result(Verdict.DEFINITION, tree=tree_of(formula)),), context
         case ["assume", formula]:
-            trivial = Claim(Relation(ZERO, "=", ZERO), (), context.assumptions, context.design)
-            return (Assumptions(trivial, _tree(formula)),), context
+            trivial = Claim(
+                Relation(ZERO, "=", ZERO),
+                (),
+                context.assumptions,
+                context.design,
+                context.vocabulary.layout,
+            )
+            return (Assumptions(laid_out(trivial), tree_of(formula)),), context
     return (), context
-
-
-def _definitions(inlines: Sequence[Inline], context: Context) -> tuple[list[Reading], Context]:
-    readings = []
-    for inline in inlines:
-        source = inline.source
-        items, context = read_inline(source, context, supposed=inline.supposed)
-        if items:
-            readings.append(Reading(source.file, source.line, items, is_display=False))
-    return readings, context
-
-
-def _skipped(source: Source) -> Result:
-    return Result(Verdict.SKIPPED, tree=_tree(source.text), message="a directive passes over it")
-
-
-def _neighbours(blocks: Sequence[Block], k: int) -> tuple[list[Inline], Source | None]:
-    """The inline mathematics after a display, and the next display if nothing else intervenes."""
-    ahead: list[Inline] = []
-    for later in range(k + 1, len(blocks)):
-        block = blocks[later]
-        if not isinstance(block, Inline):
-            return ahead, block.source if isinstance(block, Display) else None
-        ahead.append(block)
-    return ahead, None
-
-
-def _tree(latex: str) -> Tree:
-    try:
-        return parse(latex.strip("$"))
-    except NotationError:
-        return Unparsed(" ".join(latex.split()))

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from exactmm.checking.cases import Case as Case
 from exactmm.checking.verdicts import Verdict
+from exactmm.inference import Section
+from exactmm.logic.settings import FLAT, Layout
 from exactmm.logic.terms import DesignClass
 from exactmm.notation import Tree, to_latex
 
@@ -13,9 +15,12 @@ class Result:
     """The verdict on one link of a chain, a definition, an assumption or an unreadable part.
 
     ``tree`` is the formula that was checked, and ``line`` that of its relation sign. ``max_n`` is
-    the largest N at which engine 1 checked it: as symbols if ``symbolic``, or else on
+    the largest N at which the finite engine checked it: as symbols if ``symbolic``, or else on
     ``instances`` exact instances. ``example`` is one of those. ``constants`` are the undefined
     letters that were taken as arbitrary; each of ``hints`` was itself proved or verified.
+
+    A ``suspect`` link is undecided, but failed under every reading that was tried. Undecided
+    results with one ``cause`` belong together, and ``cure`` is a directive that may settle them.
     """
 
     verdict: Verdict
@@ -35,6 +40,10 @@ class Result:
     hints: tuple[str, ...] = ()
     counterexample: Case | None = None
     example: Case | None = None
+    layout: Layout = FLAT
+    suspect: bool = False
+    cause: str = ""
+    cure: str = ""
 
     @property
     def formula(self) -> str:
@@ -49,3 +58,4 @@ class Passage:
     file: str
     line: int
     results: tuple[Result, ...]
+    section: Section | None = None

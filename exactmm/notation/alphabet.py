@@ -84,6 +84,7 @@ SYNONYMS = {glyph: name for name, glyph in GLYPH.items() if not glyph.isascii()}
         \bm \mathbf \pmb \mathbf \symbf \mathbf \mathscr \mathcal \imath i \jmath j \sb _ \sp ^
         \dfrac \frac \tfrac \frac \cfrac \frac \nicefrac \frac \sfrac \frac \dbinom \binom
         \tbinom \binom \cr \\ \newline \\ \overset \stackrel \hookrightarrow \Rightarrow
+        \ldotp . \bold \mathbf
         \leadsto \Rightarrow \llbracket [ \rrbracket ] ⟦ [ ⟧ ] \longleftrightarrow \Leftrightarrow
     """)
 

@@ -7,8 +7,8 @@ from exactmm.notation.words import word_set
 
 SPACES = word_set(r"\, \; \: \> ~ \thinspace \medspace \thickspace \enspace \space") | {"\\ "}
 GAPS = word_set(r"\quad \qquad \hfill \eqno \leqno")
-KERNS = word_set(r"\kern \mkern \hskip \mskip")
-DIMENSION = re.compile(r" ?-?[\d.]+ ?[a-z]{2}")
+KERNS = word_set(r"\kern \mkern \hskip \mskip \arraycolsep")
+DIMENSION = re.compile(r"[ =]{0,3}-?[\d.]+ ?[a-z]{2}")
 # Beamer's commands, which may name their slides as in \onslide<2->.
 OVERLAYS = word_set(r"\alert \structure \onslide \uncover \visible \only \pause")
 SLIDES = re.compile(r"<[\d+.,() -]+>")
@@ -18,7 +18,7 @@ REMARKS = {r"\because": "because", r"\leftarrow": "from", r"\longleftarrow": "fr
 SIZES = re.compile(r"\\(left|right|middle|[bB]igg?[lrm]?)")
 SILENT = word_set(r"""
     \! \limits \nolimits \displaystyle \textstyle \scriptstyle \scriptscriptstyle \nonumber \notag
-    \relax \allowbreak \displaybreak \strut \mathstrut \negthinspace \qedhere \qed \square \Box
+    \phantomsection \relax \allowbreak \displaybreak \strut \mathstrut \negthinspace \qedhere \qed \square \Box
     \blacksquare \hline \tiny \scriptsize \footnotesize \small \normalsize \large
     \Large \LARGE \huge \Huge \it \protect \/ \- $ \noindent \centering
     \boldmath \unboldmath \nobreak \hfil \negmedspace \negthickspace \medskip \smallskip \bigskip
@@ -33,6 +33,17 @@ KEEPS_ARGUMENT = word_set(r"""
     \mathrlap \smash \ensuremath \cancel \bcancel \xcancel \lefteqn \shoveleft \shoveright
     \mathit \mathnormal \bbox \smashoperator \Aboxed \mathlarger \mathsmaller \framebox \hl
 """)
+BOXES = word_set(r"\boxed \fbox \framebox \bbox")
+# Macros that so many authors define alike that they are read even where the definition is lost.
+OPERATORS = {
+    **dict.fromkeys((r"\E", r"\EE", r"\Ex", r"\bbE", r"\Esp", r"\Expect"), "E"),
+    **dict.fromkeys((r"\V", r"\VV", r"\Var", r"\var"), "Var"),
+    **dict.fromkeys((r"\Cov", r"\cov"), "Cov"),
+    **dict.fromkeys((r"\Corr", r"\corr"), "Corr"),
+    **dict.fromkeys((r"\P", r"\PP", r"\Prob", r"\bbP"), "Pr"),
+    r"\MSE": "MSE",
+    r"\Bias": "Bias",
+}
 ANNOTATED = word_set(r"\underbrace \overbrace \underbracket \overbracket")
 UPRIGHT = word_set(r"\mathrm \operatorname \mathsf \mathtt")
 TEXT = word_set(

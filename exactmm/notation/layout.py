@@ -73,18 +73,41 @@ def _rows(tokens: Sequence[Token]) -> list[list[Stretch]]:
             rows.append([])
         else:
             rows[-1].append(stretch)
-    return [row for row in map(_unnumbered, rows) if _content(row)]
+    return [row for row in map(_without_notes, map(_unnumbered, rows)) if _content(row)]
 
 
 def _unnumbered(row: list[Stretch]) -> list[Stretch]:
-    r"""Without the ``(a)\quad`` or ``1)`` that starts a row, and the ``\dots(2)`` that ends one."""
+    r"""Without the ``(a)\quad``, ``1)`` or dash that starts a row, or a closing ``\dots(2)``."""
     texts = ["".join(token.text for token in stretch) for stretch in row]
     if len(row) > 2 and texts[-2] == r"\dots" and _ITEM.fullmatch(texts[-1]):
         row = row[:-2]
     if len(row) > 2 and texts[1] == ")" and _ITEM.fullmatch(f"({texts[0]})"):
         return row[2:]
-    numbered = len(row) > 2 and _ITEM.fullmatch(texts[0]) and row[1][0].kind == "GAP"
+    numbered = (
+        len(row) > 2 and (_ITEM.fullmatch(texts[0]) or texts[0] == "-") and row[1][0].kind == "GAP"
+    )
+    numbered = numbered and (texts[0] != "-" or _has_relation(row))
     return row[1:] if numbered and row[2][0].kind in BEGINS else row
+
+
+def _without_notes(row: list[Stretch]) -> list[Stretch]:
+    """A row or a later column that has words and no relation is a remark, and no factor."""
+    if all(stretch[0].kind in ("WORD", *_SPACING) for stretch in row) and len(_content(row)) == 1:
+        if not _content(row)[0][0].text.isupper() or len(_content(row)[0][0].text) > 4:
+            return []
+    for position, stretch in enumerate(row):
+        before, rest = _content(row[:position]), _content(row[position + 1 :])
+        if stretch[0].kind != "AMP" or not rest or not _has_relation(before):
+            continue
+        if before[-1][-1].kind not in ENDS or rest[0][0].kind in _OPERATORS:
+            continue
+        words = [part[0] for part in rest if part[0].kind in ("PROSE", "WORD")]
+        wordy = any(token.kind == "PROSE" for token in words) or len(words) == len(rest)
+        leads = rest[0][0].kind == "PROSE" and CONDITIONAL.match(rest[0][0].text)
+        if wordy and not leads and not _has_relation(rest):
+            text = " ".join(token.text for token in words)
+            return [*row[:position], [words[0]._replace(kind="PROSE", text=f"({text})")]]
+    return row
 
 
 def _is_system(cases: Stretch, before: list[Stretch]) -> bool:
@@ -151,6 +174,12 @@ def _remark(row: Sequence[Stretch], position: int) -> list[Stretch] | None:
         return [[first._replace(kind="PROSE", text=" ".join(part[0].text for part in inside))]]
     if first.kind == "PROSE" or (apart and kinds <= {"WORD", "NUMBER", "MARK", "PROSE", "SEP"}):
         return []
+    if (
+        apart
+        and len(inside) > 1
+        and all(part[0].text.isupper() and part[0].kind == "LETTER" for part in inside)
+    ):
+        return [] if row[position - 1][0].kind == "GAP" else None
     return inside if "REL" in kinds or first.text == r"\forall" else None
 
 

@@ -19,7 +19,11 @@ _CONDITION = re.compile(r"([ijkl]|\\ell) (\\ne |\\in |= 1 ,)")
 
 def tokenize(source: Source) -> list[Token]:
     """The tokens of a display, with its rows, columns and wide spaces still among them."""
-    return settle(with_whole_names(_Lexer(grouped(source), 0).run()))
+    return tokens_in(grouped(source))
+
+
+def tokens_in(items: Iterable[Item]) -> list[Token]:
+    return settle(with_whole_names(_Lexer(items, 0).run()))
 
 
 class _Lexer:
@@ -114,7 +118,22 @@ class _Lexer:
             while text in commands.ANNOTATED and self.peek() in ("_", "^", r"\limits"):
                 if self.items.popleft().text != r"\limits":
                     self.argument()
-            self.items.extendleft(reversed(kept))
+            texts = [item.text for item in kept if item.text != " "]
+            boxed = text in commands.ANNOTATED | commands.BOXES
+            whole = (
+                boxed
+                and texts
+                and not any(KIND.get(x) in ("REL", "SEP") or x in ("&", r"\\") for x in texts)
+            )
+            if (
+                whole
+                and KIND.get(texts[0]) not in ("ADD", "MUL")
+                and {"+", "-", r"\sum"} & {*texts}
+                and _is_balanced(texts)
+            ):
+                self.braced(self.inside(kept))
+            else:
+                self.items.extendleft(reversed(kept))
         else:
             return text in commands.SILENT
         return True
@@ -157,7 +176,11 @@ class _Lexer:
 
     def construct(self, text: str) -> bool:
         """Read a command that takes arguments."""
-        if text in ("_", "^") and self.is_prescript():
+        if text == "^" and not self.tokens and "/" in (x.text for x in islice(self.items, 4)):
+            self.tokens += self.inside(self.argument())  # {}^n/_N is a small fraction
+        elif text == "_" and self.tokens and self.tokens[-1].text == "/":
+            self.braced(self.inside(self.argument()))
+        elif text in ("_", "^") and self.is_prescript():
             self.choose()
         elif text in ("_", "^"):
             self.emit("SUB" if text == "_" else "SUP", text)
@@ -248,6 +271,9 @@ class _Lexer:
         parts: list[list[Item]] = [[]]
         for item in argument:
             parts.append([]) if item.text in ("$", r"\(", r"\)") else parts[-1].append(item)
+        if len(parts) > 1 and parts[0][:1] and parts[0][0].text == "(":
+            # The brackets of a remark such as "(since $n = N$)" are words, as the rest is.
+            parts[-1] = [item for item in parts[-1] if item.text != ")"]
         for position, part in enumerate(parts):
             typed = "".join(" " if item.text in commands.SPACES else item.typed for item in part)
             text = " ".join(re.sub(r"\\[a-zA-Z]+|[\\{}]", "", typed).split())
@@ -289,6 +315,8 @@ class _Lexer:
             self.number(text)
         elif text.isascii() and text.isalpha():
             self.letters(text)
+        elif text in commands.OPERATORS:
+            self.operator(commands.OPERATORS[text])
         elif text in FUNCTIONS:
             self.emit("WORD", text[1:])
         elif text in commands.BARS:
@@ -301,6 +329,9 @@ class _Lexer:
             shown = text if text.isprintable() else ascii(text)[1:-1]
             cure = r"; define it with \newcommand" * text[1:].isalpha()
             self.emit("BAD", f"{shown} is not notation that exactmm knows{cure}")
+            # What may be its arguments stays in one piece, so that no relation in them is a claim.
+            while self.items and self.items[0].text in ("{}", "*"):
+                self.braced(self.inside([self.items.popleft()]))
 
     def number(self, digits: str) -> None:
         while True:
@@ -309,11 +340,22 @@ class _Lexer:
             mark = self.items[0].typed if self.items else ""
             run = len(re.match("[0-9]*", self.ahead(5)[1:])[0])  # type: ignore[index]
             thousands = mark in (r"\,", "{,}", "~", "\\ ") and run == 3 and digits[0] != "0"
-            if "." in digits or not run or not (thousands or mark in (".", "{,}")):
+            point = mark in (".", "{,}") or (mark == "," and self.is_decimal_comma(digits, run))
+            if "." in digits or not run or not (thousands or point):
                 break
             self.items.popleft()
             digits += "" if thousands else "."
         self.emit("NUMBER", digits)
+
+    def is_decimal_comma(self, digits: str, run: int) -> bool:
+        """In ``= 0,25`` and ``12,5\\%`` the comma is no separator, as it is in ``i = 1,2,…``."""
+        upcoming = [item.text for item in islice(self.items, run + 1, run + 4) if item.text != " "]
+        kinds = [token.kind for token in self.tokens]
+        listed = upcoming[:1] in ([","], [r"\dots"]) or kinds.count("OPEN") > kinds.count("CLOSE")
+        pair = len(digits) == run == 1 and int(self.items[1].text) == int(digits) + 1
+        return not (
+            self.script or listed or pair or kinds[-1:] == ["SEP"] or (run == 3 and digits != "0")
+        )
 
     def letters(self, first: str) -> None:
         """A letter, or a name such as Var that was typed without a command."""
@@ -341,6 +383,14 @@ class _Lexer:
         else:
             self.tokens += tokens
 
+    def operator(self, name: str) -> None:
+        r"""``\E{X}`` is E[X], as it is by most definitions of ``\E``."""
+        self.emit("WORD", name)
+        if self.items and self.items[0].text == "{}":
+            self.emit("OPEN", "[")
+            self.tokens += self.inside(self.argument())
+            self.emit("CLOSE", "]")
+
     def environment(self, group: Group) -> None:
         listing = self.script and not group.text.endswith(("cases", "pmatrix"))
         inner = _Lexer(group.items, self.depth + 1, script=listing)
@@ -367,6 +417,11 @@ class _Lexer:
             self.tokens += [token for part in kept for token in part]
         else:
             self.emit("BAD", rf"\begin{{{group.text}}} is not read: write the formula in scalars")
+
+
+def _is_balanced(texts: list[str]) -> bool:
+    kinds = [KIND.get(text) for text in texts]
+    return kinds.count("OPEN") == kinds.count("CLOSE") and kinds[-1] not in ("ADD", "MUL", "MARK")
 
 
 def _first(stretch: Iterable[Token]) -> Token:

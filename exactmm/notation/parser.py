@@ -157,18 +157,26 @@ def _above(base: Tree, _: str, script: Tree) -> Tree:
 
 def _styled(command: str, body: Tree) -> Tree:
     r"""``\hat{t_\pi}`` is ``\hat t_\pi``. ``\overline{y^2}`` is not ``\bar y^2``."""
-    if isinstance(body, Scripted) and (body.above is None or command != r"\bar"):
+    if isinstance(body, Scripted) and (command != r"\bar" or not _is_exponent(body.above)):
         return Scripted(Styled(command, body.base), body.below, body.above)
     return Styled(command, body)
 
 
+def _is_exponent(above: Tree | None) -> bool:
+    return above is not None and not isinstance(above, Mark | Word)
+
+
 def _row(*row: Tree) -> Tree:
-    r"""``\hat V(\hat t)_1`` is ``\hat V_1(\hat t)``, if the subscript is no single letter."""
+    r"""``\hat V(\hat t)_1`` is ``\hat V_1(\hat t)``, and ``E(X)_{SI}`` is ``E_{SI}(X)``."""
     parts = list(row)
     for position, pair in enumerate(pairwise(row)):
         match pair:
             case Styled(r"\hat") as name, Scripted(Bracket("(") as given, Tree() as label, None):
                 if not isinstance(label, Letter):
+                    parts[position : position + 2] = Scripted(name, label, None), given
+            case name, Scripted(Bracket("(" | "[") as given, Tree() as label, None):
+                core = name.body if isinstance(name, Styled) else name
+                if isinstance(core, Word) or core in (Letter("E"), Letter("V")):
                     parts[position : position + 2] = Scripted(name, label, None), given
     return Product(tuple(parts))
 

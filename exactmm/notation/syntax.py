@@ -6,9 +6,9 @@ Whether ``f(x)`` is a product, or how far a sum reaches, depends on what has bee
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 
 class Tree:
@@ -180,5 +180,22 @@ def product(row: tuple[Tree, ...]) -> Tree:
     return row[0] if len(row) == 1 else Product(row)
 
 
+def listing(parts: tuple[Tree, ...]) -> Tree:
+    """The parts with commas between them."""
+    items = tuple(each for part in parts for each in (Mark(","), part))[1:]
+    return items[0] if len(items) == 1 else Listing(items)
+
+
 def relation(left: Tree, operator: str, right: Tree) -> Infix:
     return Infix("relation", (left, right), (operator,))
+
+
+def rewritten(tree: Tree, change: Callable[[Tree], Tree | None]) -> Tree:
+    """The tree with each outermost part replaced for which ``change`` gives a tree."""
+
+    def visit(part: Any) -> Any:
+        if isinstance(part, tuple):
+            return tuple(map(visit, part))
+        return rewritten(part, change) if isinstance(part, Tree) else part
+
+    return change(tree) or type(tree)(*(visit(getattr(tree, x)) for x in tree.__match_args__))

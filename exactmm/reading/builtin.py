@@ -1,16 +1,20 @@
 """The symbols that need no definition: sizes, inclusion indicators and probabilities."""
 
+from exactmm.logic.settings import DesignClass
+from exactmm.logic.sorts import UNITS, sort_of
 from exactmm.logic.terms import (
+    ONE,
     TRUE,
+    Chance,
     Constant,
-    DesignClass,
     Inclusion,
     Indicator,
+    Member,
     Multiply,
     SampleProbability,
     Sum,
     Term,
-    included,
+    conjuncts,
     unit,
 )
 from exactmm.notation.syntax import (
@@ -37,7 +41,8 @@ from exactmm.reading.names import (
     is_sample,
     unbracketed,
 )
-from exactmm.reading.scope import Scope
+from exactmm.reading.scope import Scope, Unsettled
+from exactmm.reading.sets import domain_named, in_sample, size
 
 DELTA, INDICATOR = Letter(r"\Delta"), Letter("I")
 
@@ -53,7 +58,7 @@ def built_in(name: Name, after: tuple[Tree, ...], scope: Scope) -> tuple[Term, i
     if name.above:
         return None
     if name.base == DESIGN_LETTER and of_sample(after) and not any(map(scope.is_index, name.below)):
-        return SampleProbability(), 1
+        return sample_probability(scope), 1
     if name == Name(SAMPLE_SIZE) and of_sample(after):
         return size_of(Letter("S"), scope), 1
     if not name.below:
@@ -63,13 +68,44 @@ def built_in(name: Name, after: tuple[Tree, ...], scope: Scope) -> tuple[Term, i
         return None
     if name.base == PI:
         of_design = bool(after) and bracket_in(after[0]) == Bracket("(", DESIGN_LETTER, ")")
-        return Inclusion(tuple(map(scope.index, below))), int(of_design)
+        return _inclusion(_sampled_members(below, scope), scope), int(of_design)
+    if name.base == DESIGN_LETTER and scope.vocabulary.is_replaced and len(below) == 1:
+        return Chance(scope.member(below[0])), 0
     if name.base == DELTA and len(below) == 2:
-        i, j = map(scope.index, below)
-        return Inclusion((i, j)) - Inclusion((i,)) * Inclusion((j,)), 0
+        i, j = _sampled_members(below, scope)
+        return _inclusion((i, j), scope) - _inclusion((i,), scope) * _inclusion((j,), scope), 0
     if name.base in _INDICATORS and name.base != Letter(r"\chi") and len(below) == 1:
-        return included(scope.index(below[0])), int(of_sample(after))
+        return _included(below[0], scope), int(of_sample(after))
     return None
+
+
+def sample_probability(scope: Scope) -> Term:
+    vocabulary = scope.vocabulary
+    if vocabulary.is_replaced or vocabulary.layout.within not in (None, DesignClass.ALL):
+        raise Unsettled("p(s) is read only where the sample is one selection without replacement")
+    return SampleProbability()
+
+
+def _sampled_members(below: Labels, scope: Scope) -> tuple[str, ...]:
+    """Where groups are not sampled at random, a free index of π or I is an element."""
+    found = tuple(map(scope.member, below))
+    if scope.vocabulary.design in (DesignClass.ALL, DesignClass.ONE):
+        for index in found:
+            if sort_of(index) == UNITS and index[0] in "ijklℓ" and index not in scope.bound:
+                named = [x for x in found if x[0] in "gh" and sort_of(x) == UNITS]
+                scope.notes.groups.setdefault(index, named[0] if named else "")
+    return found
+
+
+def _inclusion(indices: tuple[str, ...], scope: Scope) -> Term:
+    events = [x for index in indices for x in conjuncts(in_sample(index, scope))]
+    if not all(isinstance(each, Member) for each in events):
+        raise Unsettled("an element of a group that was drawn has no inclusion probability")
+    return Inclusion(tuple(x.index for x in events if isinstance(x, Member))) if events else ONE
+
+
+def _included(label: Tree, scope: Scope) -> Term:
+    return Indicator(in_sample(_sampled_members((label,), scope)[0], scope))
 
 
 def joint_indicator(name: Name, scope: Scope) -> Term | None:
@@ -79,7 +115,7 @@ def joint_indicator(name: Name, scope: Scope) -> Term | None:
     if not all(map(scope.is_index, name.below)):
         return None
     scope.convention("I_ij is read as I_i I_j")
-    return Multiply(tuple(included(scope.index(label)) for label in name.below))
+    return Multiply(tuple(_included(label, scope) for label in name.below))
 
 
 def of_sample(after: tuple[Tree, ...]) -> bool:
@@ -108,7 +144,10 @@ def _constant(letter: Tree, scope: Scope) -> Term | None:
 
 
 def size_of(where: Tree, scope: Scope) -> Term:
-    """The number of units in a set."""
+    """The number of members of a set. Outside a definition, |S| is counted, and not taken as n."""
+    domain = domain_named(where, scope)
+    if domain and (scope.expanding or domain.sort != UNITS):
+        return size(domain, scope)
     inner, index = scope.binding_index("i")
     belongs = in_set(index, where, inner.with_indices(scope.indices))
     return Constant("N") if belongs == TRUE else Sum(unit(index), TRUE, Indicator(belongs))
@@ -126,8 +165,8 @@ def indicator(head: Tree, after: tuple[Tree, ...], scope: Scope) -> tuple[Term, 
     if is_event(below):
         return Indicator(scope.event(below)), int(of_sample(after))
     if bracket and is_sample(below) and scope.is_index(bracket.body):
-        return included(scope.index(bracket.body)), 1
-    return (included(scope.index(below)), 0) if base == UNITY and scope.is_index(below) else None
+        return _included(bracket.body, scope), 1
+    return (_included(below, scope), 0) if base == UNITY and scope.is_index(below) else None
 
 
 def is_event(tree: Tree) -> bool:

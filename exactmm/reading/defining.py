@@ -1,6 +1,7 @@
 """When an equation in a document is a definition, and when it is a claim."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 from exactmm.notation.syntax import (
     Bracket,
@@ -10,7 +11,6 @@ from exactmm.notation.syntax import (
     Mark,
     Numeral,
     Tree,
-    Word,
     members,
     relation,
 )
@@ -20,19 +20,18 @@ from exactmm.reading.definitions import (
     can_be_new,
     entry_for,
     existing,
+    introduces_operator,
     is_built_in,
     is_circular,
     try_out,
 )
-from exactmm.reading.names import DOTS, OUTCOME, SAMPLE_SIZE, is_index_letter, name_of
+from exactmm.reading.names import OUTCOME, name_of
 from exactmm.reading.readers import scope_for
 from exactmm.reading.scope import quoted
-from exactmm.reading.vocabulary import Entry
+from exactmm.reading.vocabulary import Entry, Origin
 
 _EQUALS = ("=", ":=", r"\equiv")
-_RESTRICTS = (r"\in", ">", r"\ge")
 _BITS = (Numeral("0"), Numeral("1"))
-_MOST_REMARKS = 4
 _ROUGHLY = (r"\approx", r"\doteq", r"\simeq", r"\sim", r"\propto")
 
 
@@ -40,59 +39,49 @@ def define(chain: Chain, context: Context) -> tuple[Context, tuple[int, ...]]:
     """The context with what a chain defines, and the positions of the links that define it."""
     signs = [token.text for token in chain.relations]
     positions: list[int] = []
-    if entry := _new_entry(chain, context):
+    if entry := new_entry(chain, context):
         if _marks_attribute(entry, context):
-            return context.assuming(_binary(chain.members[0].tree)), (0,)
+            return context.assuming(_binary(chain.members[0].tree), Origin.SECTION), (0,)
         context = context.defining(entry)
         positions.append(0)
         # In "v = s² = …" both names are new.
         rest = replace(chain, members=chain.members[1:], relations=chain.relations[1:])
-        second = _new_entry(rest, context) if signs[1:2] == ["="] else None
+        second = new_entry(rest, context) if signs[1:2] == ["="] else None
         if second and entry.body != chain.members[1].tree and not _is_plain(second):
             context = context.defining(second)
             positions.append(1)
+    if not positions and (restated := _restated(chain, context)) is not None:
+        positions.append(restated)
     if signs[-1:] in (["=:"], [r"\equiv"]) and len(signs) - 1 not in positions:
         sign = chain.relations[-1]._replace(text=":=" if signs[-1] == "=:" else "=")
         mirrored = replace(chain, members=chain.members[:-3:-1], relations=(sign,))
-        if entry := _new_entry(mirrored, context):
+        if entry := new_entry(mirrored, context):
             context = context.defining(entry)
             positions.append(len(signs) - 1)
     return context, tuple(positions)
 
 
-def define_inline(chain: Chain, context: Context, *, supposed: bool) -> tuple[Context, bool]:
-    """Prose also uses ``X = …`` for a special case, and to restate. Neither may refute a claim."""
-    if chain.runs_on or not chain.relations:
-        return context, False
-    head, body = (member.tree for member in chain.members[:2])
-    sign = chain.relations[0].text
-    figure = not any(isinstance(node, Letter | Word) for node in body.walk())
-    variable = context.vocabulary.is_variable(head)
-    if sign not in _EQUALS:
-        restricts = variable and figure and sign in _RESTRICTS and not chain.members[1].problem
-        return (_remarking(relation(head, sign, body), context) if restricts else context), False
-    if supposed and context.vocabulary.is_data(head):
-        return context, False
-    if variable and body in _BITS and _is_outcome(head):
-        return _remarking(_binary(head), context), False
-    if is_index_letter(head) and (figure or is_index_letter(body) or DOTS in body.walk()):
-        return context, False
-    entry = _new_entry(chain, context)
-    if entry is None:
-        return (context if figure else _with_rival(chain, context)), False
-    if not figure or entry.body is None:
-        return context.defining(entry), entry.body is not None
-    if head == SAMPLE_SIZE or existing(head, scope_for(context.vocabulary)):
-        return context, False
-    caveat = f"the text gives {quoted(head)} = {quoted(body)}, perhaps for one case only"
-    if entry.slots:
-        return context.defining(replace(entry, body=None, caveat=caveat)), False
-    return context.defining(replace(entry, caveat=caveat)), True
+def named_by_brace(head: Tree, part: Tree, context: Context) -> Context:
+    """The context in which the label of a brace names what it stands under, if it is free to."""
+    scope = scope_for(context.vocabulary)
+    entry, old = entry_for(head, part, (), context.vocabulary), existing(head, scope)
+    if entry is None or entry.tail or is_built_in(head, scope) or (old and not old.is_label):
+        return context
+    entry = replace(entry, is_label=True)
+    return context if is_circular(entry, context.vocabulary) else context.defining(entry)
 
 
-def _remarking(restriction: Tree, context: Context) -> Context:
-    kept = tuple(each for each in context.remarked if each != restriction)
-    return replace(context, remarked=(*kept, restriction)[-_MOST_REMARKS:])
+def _restated(chain: Chain, context: Context) -> int | None:
+    """The link that only repeats a definition which was given for its section."""
+    scope = scope_for(context.vocabulary)
+    trees = [member.tree for member in chain.members]
+    for position, pair in enumerate(pairwise(trees)):
+        for head, body in (pair, pair[::-1]):
+            old = existing(head, scope)
+            given = old is not None and old.origin == Origin.SECTION and old.body == body
+            if given and chain.relations[position].text in _EQUALS:
+                return position
+    return None
 
 
 def _is_outcome(head: Tree) -> bool:
@@ -113,13 +102,15 @@ def _marks_attribute(entry: Entry, context: Context) -> bool:
     return wordy and _is_plain(entry) and values == {(bit,) for bit in _BITS}
 
 
-def _new_entry(chain: Chain, context: Context) -> Entry | None:
+def new_entry(chain: Chain, context: Context) -> Entry | None:
     if not chain.relations or (sign := chain.relations[0].text) not in _EQUALS + _ROUGHLY:
         return None
     head, vocabulary = chain.members[0].tree, context.vocabulary
     scope = scope_for(vocabulary)
     entry = entry_for(head, chain.members[1].tree, chain.conditions, vocabulary)
-    if entry is None or not can_be_new(head, entry) or is_built_in(head, scope):
+    if entry is None or not can_be_new(head, entry):
+        return None
+    if is_built_in(head, scope) and not introduces_operator(entry, scope):
         return None
     old = existing(head, scope)
     another_case = (
@@ -128,7 +119,8 @@ def _new_entry(chain: Chain, context: Context) -> Entry | None:
         and old.conditions != entry.conditions
     )
     if sign != ":=" and (
-        (old and not old.caveat and not another_case) or _is_assumed(entry, context)
+        (old and not old.caveat and old.origin != Origin.CUSTOM and not another_case)
+        or _is_assumed(entry, context)
     ):
         return None
     if sign in _ROUGHLY:
@@ -175,15 +167,3 @@ def _best_entry(chain: Chain, entry: Entry, context: Context) -> Entry:
         return replace(entry, body=None, caveat=f"line {chain.members[1].line} could not be read")
     caveat = chain.caveat and f"the definition of {quoted(head)} is in doubt: {chain.caveat}"
     return replace(candidates[0], caveat=caveat)
-
-
-def _with_rival(chain: Chain, context: Context) -> Context:
-    """The context, noting that the prose has given a defined name another value."""
-    head, member = chain.members[0].tree, chain.members[1]
-    old = existing(head, scope_for(context.vocabulary))
-    new = None if member.problem else entry_for(head, member.tree, (), context.vocabulary)
-    if old is None or new is None or (old.name, old.arguments) != (new.name, new.arguments):
-        return context
-    if new.body == old.body or try_out(new, context.vocabulary) is not None:
-        return context
-    return replace(context, vocabulary=context.vocabulary.defining(replace(old, rival=new.body)))

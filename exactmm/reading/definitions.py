@@ -14,14 +14,13 @@ from exactmm.notation.syntax import (
     Tree,
     Word,
     factors,
-    members,
     relation,
 )
 from exactmm.reading.builtin import built_in, indicator, of_sample
 from exactmm.reading.limits import within_depth
 from exactmm.reading.lists import last_of_range
-from exactmm.reading.lookup import Use, find, inside
-from exactmm.reading.moments import kind_of
+from exactmm.reading.lookup import Use, arguments_in, find, inside, is_arm
+from exactmm.reading.moments import DERIVED, kind_of
 from exactmm.reading.names import (
     DESIGN_LETTER,
     PI,
@@ -37,15 +36,17 @@ from exactmm.reading.names import (
     letter_of,
     name_of,
     readings,
+    set_name,
 )
 from exactmm.reading.operators import big_operator
 from exactmm.reading.readers import scope_for
 from exactmm.reading.scope import Circular, Scope, Unsettled
 from exactmm.reading.symbols import expanded, french_binomial
 from exactmm.reading.vectors import as_family, is_box
-from exactmm.reading.vocabulary import Entry, Vocabulary
+from exactmm.reading.vocabulary import CONSTANT, Entry, Vocabulary
 
 _SPARE_INDEX = Letter("i°")
+_SETS = frozenset(Styled(r"\mathcal", Letter(letter)) for letter in "USD")
 _FUNCTIONS = frozenset(map(Word, ("min", "max", "card", "Card", "log", "ln", "exp")))
 
 
@@ -57,46 +58,62 @@ def entry_for(
     name = name_of(first)
     if name is None or big_operator(first):
         return None
+    if body and _is_set(body) and not rest:
+        name = set_name(first) or name
     if body and (family := as_family(body)) and not rest:
         name, body = replace(name, below=(family[2].operands[0],)), family[1]  # type: ignore[attr-defined]
-    entry = Entry(name, body, _slots(name, body, conditions))
+    entry = Entry(name, body, _slots(name, body, conditions, vocabulary))
     entry = _with_distinct_slots(replace(entry, conditions=tuple(filter(_restricts, conditions))))
     match rest:
         case []:
             return entry
-        case [Bracket("(" | "[" | r"\{", given)] if all(map(name_of, members(given))):
-            parameters = (x for x in members(given) if _is_parameter(x, body, vocabulary))
-            return replace(entry, arguments=members(given), parameters=tuple(parameters))
+        case [Bracket("(" | "[" | r"\{") as bracket]:
+            given = arguments_in(bracket)
+            if not (all(map(name_of, given)) or is_arm(given)):
+                return None
+            parameters = (x for x in given if _is_parameter(x, body, vocabulary))
+            return replace(entry, arguments=given, parameters=tuple(parameters))
     return replace(entry, tail=tuple(rest)) if all(map(name_of, rest)) else None
 
 
-def _slots(name: Name, body: Tree | None, conditions: Sequence[Tree]) -> tuple[Tree, ...]:
+def _is_set(body: Tree) -> bool:
+    """A definition names a set if it is written with 𝒰, 𝒮 or 𝒟, and with no other letter."""
+    parts = body.operands if isinstance(body, Infix) and body.level == "sum" else (body,)
+    bases = (name.base if (name := name_of(part)) else None for part in parts)
+    return all(base in _SETS for base in bases)
+
+
+def _slots(
+    name: Name, body: Tree | None, conditions: Sequence[Tree], vocabulary: Vocabulary
+) -> tuple[Tree, ...]:
     """The labels that are indices: the k of e_{ks}, but neither the i nor the l of t_{lin}."""
     nodes = list(body.walk()) if body else []
-    summed = {
-        x
-        for node in nodes
-        if (sign := big_operator(node)) and sign.below
-        for x in list(sign.below.walk())[:2]
-    }
-    below = [name_of(node) for node in nodes if isinstance(node, Scripted)]
-    used = {label for each in below if each for label in each.below}
-    on_inclusion = {
-        x for each in below if each and each.base in (PI, Letter("I")) for x in each.below
-    }
+    limits = [sign.below for node in nodes if (sign := big_operator(node)) and sign.below]
+    summed = {next(x.children, x) for x in limits if isinstance(x, Infix | Letter)}
+    below = [own for node in nodes if isinstance(node, Scripted) and (own := name_of(node))]
+    used = {label for each in below for label in each.below}
+    used |= {x.below for x in used if isinstance(x, Scripted) and x.below}
+    marked = (PI, Letter("I"), Letter("U"))
+    on_inclusion = {x for each in below if each.base in marked for x in each.below}
+    of_sets = (x.operands[1] if isinstance(x, Infix) else x for x in limits)
+    groups = {x for each in of_sets if isinstance(each, Scripted) for x in labels(each.below)}
     ranged = {
         x.operands[0] for x in conditions if isinstance(x, Infix) and x.operators == (r"\in",)
     }
-    latin = [x for x in name.below if isinstance(x, Letter) and len(x.name) == 1]
+    latin = [x for x in name.below if isinstance(x, Letter) and x.name.islower() and not x.name[1:]]
     only_indices = all(map(is_index_letter, name.below))
     is_word = len(latin) > 2 and not only_indices
 
     def is_slot(label: Tree) -> bool:
+        free = label in used | set(nodes) and label not in summed
         if is_index_letter(label):
-            free = label in used | set(nodes) and label not in summed
             return (only_indices and label in name.below) or (free and not is_word)
-        lone = name.below == (label,) and letter_of(label) is not None and label != SAMPLE_LABEL
-        return lone and label in (on_inclusion - summed) | ranged
+        letter = letter_of(label)
+        if letter is None or not letter.islower() or label == SAMPLE_LABEL:
+            return False
+        if letter == "h" or letter in vocabulary.index_letters:
+            return (free or body == CONSTANT) and (label in name.below[-1:] or not is_word)
+        return label in ((on_inclusion | groups) - summed) | ranged and label in name.below[-1:]
 
     return tuple(filter(is_slot, name.labels))
 
@@ -168,6 +185,20 @@ def is_built_in(head: Tree, scope: Scope) -> bool:
         return True
 
 
+def introduces_operator(entry: Entry, scope: Scope) -> bool:
+    """Whether an equation says what MSE or the like means, and not what its value is."""
+    operator = getattr(entry.name.base, "text", "") in DERIVED
+    nodes = set(entry.body.walk()) if entry.body else set()
+    if not (operator and entry.arguments and nodes.issuperset(entry.arguments)):
+        return False
+    trial = scope.afresh()
+    try:
+        trial.term(entry.head)
+    except Unsettled:
+        return True
+    return bool(trial.notes.doubts) or any(x in trial.notes.constants for x in entry.arguments)
+
+
 def _is_power(above: Tree) -> bool:
     """Whether a superscript could be an exponent: HT and λ,c could not."""
     letters = {node for node in above.walk() if isinstance(node, Letter)}
@@ -183,6 +214,19 @@ def existing(head: Tree, scope: Scope) -> Entry | None:
             if use and (use.length == len(rest) or of_sample(tuple(rest))):
                 return use.entry
     return None
+
+
+def covers(head: Tree, body: Tree, name: Tree, vocabulary: Vocabulary) -> bool:
+    """Whether ``head = body`` would give a meaning to a name as it is written."""
+    entry = entry_for(head, body, (), vocabulary)
+    if entry is None or entry.tail:
+        return False
+    scope = scope_for(replace(vocabulary, entries=(entry,)))
+    if isinstance(name, Bracket):
+        own = set_name(name.body)
+        return own is not None and find(own, (), scope) is not None
+    whole = len(entry.arguments) <= len(factors(name)[1:]) or not is_arm(entry.arguments)
+    return existing(name, scope) is not None and whole and can_be_new(head, entry)
 
 
 def can_be_new(head: Tree, entry: Entry) -> bool:

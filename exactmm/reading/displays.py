@@ -1,11 +1,12 @@
 """Reading a display: its definitions first, and then each link of each chain."""
 
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import lru_cache
 
-from exactmm.notation import NotationError, Tree
+from exactmm.notation import NotationError, Tree, parse
+from exactmm.notation.braces import named_parts
 from exactmm.notation.layout import Member, clauses, is_continued
 from exactmm.notation.lexer import tokenize
 from exactmm.notation.source import Source
@@ -21,18 +22,26 @@ from exactmm.notation.syntax import (
 )
 from exactmm.notation.tokens import Token
 from exactmm.reading.chains import Chain, chains
-from exactmm.reading.context import Context
-from exactmm.reading.defining import define, define_inline
+from exactmm.reading.context import Context, Upcoming
+from exactmm.reading.defining import define, named_by_brace
 from exactmm.reading.doubts import links
-from exactmm.reading.items import Definition, Item, Link, Skipped, Undefined, Unreadable
+from exactmm.reading.items import (
+    Definition,
+    Doubt,
+    Item,
+    Link,
+    Skipped,
+    Supposed,
+    Undefined,
+    Unreadable,
+)
 from exactmm.reading.limits import within_depth
 from exactmm.reading.links import Written, with_free_letters
 from exactmm.reading.names import is_sample, labels
-from exactmm.reading.premises import supposing, with_premises
+from exactmm.reading.premises import with_premises
 from exactmm.reading.readers import scope_for
 from exactmm.reading.scope import Scope, Unsettled
 
-_RELATION = re.compile(r"[=≔]|eq|_.{0,9}([>≥∈]|\\(in|ge|gt)\b)")
 _INEXACT = {
     **dict.fromkeys((r"\approx", r"\doteq", r"\simeq"), "an approximation"),
     **dict.fromkeys((r"\ll", r"\gg", r"\lesssim", r"\gtrsim"), "an order of magnitude"),
@@ -48,75 +57,98 @@ def read_display(
     context: Context,
     *,
     following: Source | None = None,
-    ahead: Sequence[Source] = (),
-    suppositions: Sequence[Source] = (),
+    lenient: bool = False,
+    only: Tree | None = None,
 ) -> tuple[tuple[Item, ...], Context]:
     r"""The items of a display, and the context after it.
 
-    ``following`` is the next display, in which the last member may go on. ``ahead`` is the inline
-    mathematics before that, which may define a symbol that was just used. ``suppositions`` are
-    what the sentence around the display says after "if" or "suppose".
+    ``following`` is the next display, in which the last member may go on. If ``lenient``, a link
+    with an undefined name is read as a claim about any value of it. With ``only``, no other link
+    is read.
 
     >>> items, _ = read_display(Source.of(r"m = \sum_i I_i = |S| \approx 1"), Context())
     >>> [type(item).__name__ for item in items]
     ['Definition', 'Link', 'Skipped']
     """
+    if context.upcoming.skip:
+        skipped = Skipped(source.line, tree_of(source.text), "a directive passes over it")
+        return (skipped,), context.interrupted()
     try:
-        tokens = [*context.carried, Token("ROW", r"\\", source.line), *tokenize(source)]
+        tokens = [*context.carried, Token("ROW", r"\\", source.line), *tokens_of(source)]
     except NotationError as error:
         unread = Unreadable(error.line or source.line, Unparsed(source.text[:200]), error.cause)
         broken = Chain((Member(unread.tree, unread.line, error.cause),), ())
-        return (unread,), replace(context, open_chain=broken, carried=())
+        return (unread,), replace(context.interrupted(), open_chain=broken)
     if following is not None and _goes_on_in(tokens, following):
         return (), replace(context, carried=tuple(tokens))
     scope = scope_for(context.vocabulary)
-    found = _joined(with_premises(chains(clauses(tokens), scope), scope), context.open_chain)
+    found = _joined(
+        with_premises(chains(_clauses(tuple(tokens)), scope), scope), context.open_chain
+    )
     if context.carried and _first_token(source).text == "-":
         caveat = "the next display starts with −, and is read as the rest of it"
         found = [(replace(chain, caveat=chain.caveat or caveat), start) for chain, start in found]
-    context = replace(context, carried=())
+    upcoming, context = context.upcoming, replace(context, carried=(), upcoming=Upcoming())
+    for name, part in named_parts(source):
+        context = named_by_brace(name, part, context)
     defined = []
     for chain, start in found:
-        context, positions = define(chain, context) if start == 0 else (context, ())
+        stated = chain.relations and _tree(replace(chain, conditions=()), 0) in upcoming.given
+        context, positions = define(chain, context) if not (start or stated) else (context, ())
         defined.append(positions)
-    found = [(supposing(chain, suppositions, context), start) for chain, start in found]
+    reading = context.squares_inside() if upcoming.squares_inside else context
     items = [
-        item
-        for (chain, start), positions in zip(found, defined, strict=True)
-        for item in _items(chain, start, positions, context, ahead)
+        _doubted(item, number, upcoming)
+        for number, item in enumerate(
+            (
+                item
+                for (chain, start), positions in zip(found, defined, strict=True)
+                for item in _items(chain, start, positions, reading, upcoming.given, lenient, only)
+            ),
+            1,
+        )
     ]
     main = [chain for chain, _ in found if not chain.aside]
-    if not items and not (following is not None and _first_token(following).kind == "REL"):
+    if (
+        not items
+        and only is None
+        and not (following is not None and _first_token(following).kind == "REL")
+    ):
         tree = main[0].members[0].tree if main else Unparsed(source.text.strip()[:200])
         items = [Skipped(source.line, tree, "it has no relation sign")]
     return tuple(items), replace(context, open_chain=main[-1] if main else context.open_chain)
 
 
-def read_inline(
-    source: Source, context: Context, *, supposed: bool = False
-) -> tuple[tuple[Item, ...], Context]:
-    """The definitions that inline mathematics makes. Nothing else in it is read."""
-    if not _RELATION.search(source.text):
-        return (), context
-    items: list[Item] = []
-    with suppress(NotationError):
-        for chain in chains(clauses(tokenize(source)), scope_for(context.vocabulary)):
-            context, is_new = define_inline(chain, context, supposed=supposed)
-            if is_new:
-                items.append(Definition(chain.relations[0].line, _tree(chain, 0)))
-    return tuple(items), context
+# A display is read under many contexts, and parsed once.
+tokens_of = lru_cache(maxsize=1 << 10)(tokenize)
+_clauses = lru_cache(maxsize=1 << 10)(clauses)
+
+
+def tree_of(latex: str) -> Tree:
+    """A formula as a tree to show, whether or not it parses."""
+    try:
+        return parse(latex.strip("$"))
+    except NotationError:
+        return Unparsed(" ".join(latex.split()))
+
+
+def _doubted(item: Item, number: int, upcoming: Upcoming) -> Item:
+    reasons = [reason for which, reason in upcoming.doubts if which in (0, number)]
+    if not (reasons and isinstance(item, Link)):
+        return item
+    return replace(item, doubts=(*item.doubts, *(Doubt(x, suspect=True) for x in reasons)))
 
 
 def _goes_on_in(tokens: list[Token], following: Source) -> bool:
     try:
-        return len(tokens) < 5000 and is_continued(tokens, tokenize(following))
+        return len(tokens) < 5000 and is_continued(tokens, tokens_of(following))
     except NotationError:
         return False
 
 
 def _first_token(source: Source) -> Token:
     with suppress(NotationError):
-        for token in tokenize(source):
+        for token in tokens_of(source):
             if token.kind not in ("AMP", "GAP"):
                 return token
     return Token("", "", source.line)
@@ -169,12 +201,22 @@ def _tree(chain: Chain, position: int) -> Tree:
 
 
 def _items(
-    chain: Chain, start: int, defined: Sequence[int], context: Context, ahead: Sequence[Source]
+    chain: Chain,
+    start: int,
+    defined: Sequence[int],
+    context: Context,
+    given: tuple[Tree, ...],
+    lenient: bool,
+    only: Tree | None,
 ) -> Iterator[Item]:
     if not chain.relations and chain.members[0].problem:
         yield Unreadable(chain.members[0].line, chain.members[0].tree, chain.members[0].problem)
-    scope = _scope(chain, start, context)
+    bare = replace(chain, conditions=())
+    granted = replace(chain, conditions=tuple(dict.fromkeys(chain.conditions + given)))
+    scope = None
     for position in range(start, len(chain.relations)):
+        if only is not None and only != _tree(bare, position):
+            continue
         line, tree = chain.relations[position].line, _tree(chain, position)
         problems = [each for each in chain.members[position : position + 2] if each.problem]
         if (operator := chain.relations[position].text) in _INEXACT:
@@ -186,9 +228,16 @@ def _items(
             yield Unreadable(line, tree, problems[0].problem + place)
         elif position in defined:
             yield Definition(line, tree)
+        elif _tree(bare, position) in given:
+            yield Supposed(line, tree)
         else:
-            found = _link(chain, position, context, scope)
-            yield from _with_hindsight(found, chain, position, context, ahead)
+            near = (
+                granted
+                if only is None
+                else replace(granted, members=granted.members[: position + 2])
+            )
+            scope = scope or _scope(near, start if only is None else position + 2, context, lenient)
+            yield from _link(granted, position, context, scope)
 
 
 def _describes_set(chain: Chain) -> bool:
@@ -203,11 +252,11 @@ def _describes_set(chain: Chain) -> bool:
     )
 
 
-def _scope(chain: Chain, start: int, context: Context) -> Scope:
+def _scope(chain: Chain, start: int, context: Context, lenient: bool) -> Scope:
     # Of a long chain, its head and its latest members are enough to show which indices are free.
     members = chain.members[:1] + chain.members[max(start - 2, 1) :]
     trees = [member.tree for member in members]
-    scope = scope_for(context.vocabulary, *trees, *chain.conditions)
+    scope = replace(scope_for(context.vocabulary, *trees, *chain.conditions), lenient=lenient)
     with suppress(Unsettled), within_depth():
         return with_free_letters(scope, trees, chain.conditions)
     return scope
@@ -224,25 +273,10 @@ def _link(chain: Chain, position: int, context: Context, scope: Scope) -> Sequen
         with within_depth():
             return links(written, sign.line, tree, context.assumptions, scope)
     except Unsettled as error:
-        return [Undefined(sign.line, tree, error.cause)]
-
-
-def _with_hindsight(
-    found: Sequence[Item], chain: Chain, position: int, context: Context, ahead: Sequence[Source]
-) -> Sequence[Item]:
-    """The link as it reads with the definitions of the "where" that follows its display."""
-    later = context
-    if any(isinstance(item, Undefined) or getattr(item, "constants", ()) for item in found):
-        for source in ahead:
-            later = read_inline(source, later)[1]
-    fresh = [x for x in later.vocabulary.entries if x not in context.vocabulary.entries]
-    for entry in fresh:
-        context = context if entry.caveat or entry.rival else context.defining(entry)
-    if not fresh:
-        return found
-    again = _link(chain, position, context, _scope(chain, position, context))
-    if [getattr(x, "claim", None) for x in again] == [getattr(x, "claim", None) for x in found]:
-        return found
-    note = "a symbol is read as the text after the display defines it"
-    linked = [replace(x, conventions=(*x.conventions, note)) for x in again if isinstance(x, Link)]
-    return linked or found
+        notes = scope.notes
+        unknowns = (*filter(None, [error.unknown]), *notes.unknowns, *notes.constants)
+        return [
+            Undefined(
+                sign.line, tree, error.cause, tuple(dict.fromkeys(unknowns)), tuple(notes.entries)
+            )
+        ]

@@ -1,54 +1,108 @@
-r"""``y_1+\dots+y_N`` as a sum, and ``y_1\cdots y_N`` as a product."""
-
-from dataclasses import replace
-from typing import Any
+r"""What dots leave out: ``y_1+\dots+y_K``, ``y_1\cdots y_N`` and ``N(N-1)\cdots(N-n+1)``."""
 
 from exactmm.notation.syntax import (
     Bracket,
+    Factorial,
     Infix,
     Letter,
     Mark,
     Numeral,
     Product,
+    Quotient,
     Scripted,
     Tree,
+    product,
     relation,
+    rewritten,
 )
-from exactmm.reading.names import DOTS, POPULATION_SIZE, SAMPLE_SIZE, UNITY
+from exactmm.reading.names import DOTS, UNITY, unbracketed
 
 # No formula can spell this index, so it captures none.
 _INDEX = Letter("i°")
+_TIMES = (Mark(r"\cdot"), Mark(r"\times"))
+
+Row = tuple[Tree, ...]
 
 
 def without_dots(tree: Tree) -> Tree:
-    """The tree itself, unless it is a run of terms that differ only in their subscripts."""
+    """The tree itself, unless it has a run of terms that count from 1, or of falling factors."""
     match tree:
-        case Infix("sum", terms, operators) if DOTS in terms and set(operators) == {"+"}:
-            return _gathered(r"\sum", terms) or tree
+        case Infix("sum", terms, operators) if DOTS in terms:
+            start, end, total = _gathered(r"\sum", terms) or (0, 0, None)
+            if total and set(operators[max(start - 1, 0) : end - 1]) == {"+"}:
+                rest = (*terms[:start], total, *terms[end:])
+                signs = operators[:start] + operators[end - 1 :]
+                return Infix("sum", rest, signs) if signs else total
         case Product(row) if DOTS in row:
-            terms = tuple(each for each in row if each not in (Mark(r"\cdot"), Mark(r"\times")))
-            return _gathered(r"\prod", terms) or tree
+            row = tuple(each for each in row if each not in _TIMES)
+            if found := _gathered(r"\prod", row) or _falling(row):
+                start, end, total = found
+                return product((*row[:start], Bracket("(", total, ")"), *row[end:]))
     return tree
 
 
-def _gathered(sign: str, terms: tuple[Tree, ...]) -> Tree | None:
-    *first, dots, last = terms
-    general = _with_subscript(terms[0], UNITY, _INDEX)
-    counted = [_with_subscript(general, _INDEX, Numeral(str(k + 1))) for k in range(len(first))]
-    if dots != DOTS or general == terms[0] or first != counted:
-        return None
-    for size in (POPULATION_SIZE, SAMPLE_SIZE):
-        if last == _with_subscript(general, _INDEX, size):
-            operator = Scripted(Mark(sign), relation(_INDEX, "=", UNITY), size)
-            return Product((operator, Bracket("(", general, ")")))
+def _gathered(sign: str, terms: Row) -> tuple[int, int, Tree] | None:
+    """Where the run starts and ends, and the operator that stands for it."""
+    dots = terms.index(DOTS)
+    for start in range(dots - 1, -1, -1) if terms[dots + 1 :] else ():
+        tops: set[Tree] = set()
+        general = _general(terms[start], terms[dots + 1], tops)
+        if general is None or len(tops) != 1:
+            continue
+        numbers = (Numeral(str(k + 1)) for k in range(dots - start))
+        if terms[start:dots] == tuple(_at(general, k) for k in numbers):
+            operator = Scripted(Mark(sign), relation(_INDEX, "=", UNITY), tops.pop())
+            return start, dots + 2, Product((operator, Bracket("(", general, ")")))
     return None
 
 
-def _with_subscript(tree: Any, old: Tree, new: Tree) -> Any:
-    if isinstance(tree, tuple):
-        return tuple(_with_subscript(each, old, new) for each in tree)
-    if not isinstance(tree, Tree):
-        return tree
-    if isinstance(tree, Scripted) and tree.below == old:
-        return replace(tree, below=new)
-    return type(tree)(*(_with_subscript(getattr(tree, x), old, new) for x in tree.__match_args__))
+def _at(general: Tree, number: Tree) -> Tree:
+    return rewritten(general, lambda node: number if node == _INDEX else None)
+
+
+def _general(first: object, last: object, tops: set[Tree]) -> Tree | None:
+    """The term that gives the first at 1, and the last at what is then put in ``tops``."""
+    if first == UNITY != last and isinstance(last, Tree):
+        tops.add(last)
+        return _INDEX
+    if not (isinstance(first, Tree) and type(first) is type(last)):
+        return None
+    parts = []
+    for name in first.__match_args__:
+        ours, theirs = getattr(first, name), getattr(last, name)
+        if ours != theirs and isinstance(ours, tuple) and len(ours) == len(theirs):
+            ours = tuple(
+                a if a == b else _general(a, b, tops) for a, b in zip(ours, theirs, strict=True)
+            )
+            if None in ours:
+                return None
+        elif ours != theirs and (ours := _general(ours, theirs, tops)) is None:
+            return None
+        parts.append(ours)
+    return type(first)(*parts)
+
+
+def _falling(row: Row) -> tuple[int, int, Tree] | None:
+    """a(a − 1)…b is a!/(b − 1)!, if b is a less something."""
+    dots = row.index(DOTS)
+    if not dots or not row[dots + 1 :]:
+        return None
+    last = unbracketed(row[dots + 1])
+    for start in range(dots):
+        first = unbracketed(row[start])
+        steps = [_less(first, Numeral(str(k))) for k in range(1, dots - start)]
+        if steps == [*map(unbracketed, row[start + 1 : dots])] and _descends(first, last):
+            below = Bracket("(", _less(last, UNITY), ")")
+            return start, dots + 2, Quotient(Factorial(Bracket("(", first, ")")), Factorial(below))
+    return None
+
+
+def _less(tree: Tree, amount: Tree) -> Tree:
+    terms, signs = (tree.operands, tree.operators) if isinstance(tree, Infix) else ((tree,), ())
+    return Infix("sum", (*terms, amount), (*signs, "-"))
+
+
+def _descends(first: Tree, last: Tree) -> bool:
+    terms = first.operands if isinstance(first, Infix) else (first,)
+    longer = isinstance(last, Infix) and last.operands[: len(terms)] == terms
+    return last == UNITY or (longer and last.operators[len(terms) - 1 :][:1] == ("-",))  # type: ignore[attr-defined]

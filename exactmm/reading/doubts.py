@@ -4,14 +4,27 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from exactmm.logic.claims import Claim
-from exactmm.logic.terms import Before, Constant, Formula, Member, Position, Relation
-from exactmm.notation import Tree, to_unicode
-from exactmm.notation.syntax import Letter, Numeral, factors
+from exactmm.logic.sorts import sort_of
+from exactmm.logic.terms import (
+    SAMPLE,
+    Before,
+    Constant,
+    Expect,
+    Formula,
+    Member,
+    Node,
+    Position,
+    Relation,
+    Symbol,
+)
+from exactmm.notation import Tree, parse, to_unicode
+from exactmm.notation.syntax import Cases, Infix, Letter, Numeral, factors
 from exactmm.reading.items import Doubt, Link
-from exactmm.reading.links import Written, claims, numbered
+from exactmm.reading.links import Written, claims, laid_out, last_place, numbered, with_joined
 from exactmm.reading.moments import SQUARE_OUTSIDE
-from exactmm.reading.names import POPULATION_SIZE, SAMPLE_SIZE, bracket_in, name_of
-from exactmm.reading.scope import Choice, Scope, Unsettled, quoted
+from exactmm.reading.names import POPULATION_SIZE, SAMPLE_SIZE, bracket_in, is_index_letter, name_of
+from exactmm.reading.scope import Choice, Notes, Scope, Unsettled, quoted
+from exactmm.reading.undefined import CURE
 
 _MAX_RIVALS = 4
 _WORKED_NUMBER = 10
@@ -33,8 +46,10 @@ def links(
         found = claims(written, scope)
     elif letters and any(isinstance(x, Member) for each in found for x in each.relation.walk()):
         scope.unless_drawn(f"{letters[0]}_i and {letters[0].upper()}_i are read as unrelated")
-    _doubt_setting(written, found, assumptions, scope)
     notes = scope.notes
+    if len(notes.labels) > 1:
+        raise Unsettled(f"it compares designs ({', '.join(notes.labels)}), and a claim has one")
+    _doubt_setting(written, found, assumptions, scope)
     choices = [choice for choice in notes.choices if choice != SQUARE_OUTSIDE]
     rivals = [_rival(written, {choice}, len(found), scope) for choice in choices[:_MAX_RIVALS]]
     rivals += [None] * (len(choices) - len(rivals))
@@ -44,9 +59,11 @@ def links(
         else None
     )
     causes = [f"{choice.convention}; {choice.cure}" for choice in choices]
+    others = [choice.other for choice in choices]
     if len(choices) > 1:
         rivals.append(_rival(written, set(choices), len(found), scope))
         causes.append("; ".join(causes))
+        others.append("; ".join(others) * all(others))
 
     usable = tuple(x for x in written.perhaps if _bears_on(x, written, len(found), scope))
     supposed = replace(written, conditions=written.conditions + usable)
@@ -54,6 +71,7 @@ def links(
         rivals.append(rival)
         premises = ", ".join(map(quoted, usable))
         causes.append(f"it fails in general, but may be meant only where {premises}; use assume")
+        others.append("")
 
     def complete(claims_: Sequence[Claim] | None, k: int) -> Claim | None:
         return _completed(claims_[k], assumptions) if claims_ else None
@@ -67,15 +85,60 @@ def links(
             _constants(scope),
             complete(squared, k),
             (
-                *map(Doubt, notes.doubts),
                 *(
-                    Doubt(cause, complete(rival, k))
-                    for cause, rival in zip(causes, rivals, strict=True)
+                    Doubt(cause, complete(rival, k), other)
+                    for cause, rival, other in zip(causes, rivals, others, strict=True)
                 ),
+                *_unknown(claim, notes),
+                *map(Doubt, notes.doubts),
             ),
+            _diagonal(_completed(claim, assumptions), written, scope),
+            _caution(claim, scope),
+            bool(notes.unknowns),
+            (*notes.unknowns, *notes.constants),
+            tuple(notes.entries),
         )
         for k, claim in enumerate(found)
     ]
+
+
+def _unknown(claim: Claim, notes: Notes) -> list[Doubt]:
+    """If both sides have the same unknowns, a link is likely meant as algebra."""
+    if not notes.unknowns:
+        return []
+    left, right = ({name for _, name in x.free} & notes.opaque for x in claim.relation.children)
+    alike = left == right and claim.relation.operator == "="
+    return [Doubt(f"{quoted(next(iter(notes.unknowns)))} is not defined; {CURE}", suspect=alike)]
+
+
+def _diagonal(claim: Claim, written: Written, scope: Scope) -> Claim | None:
+    """Different letters are different units, unless a range such as i, j ∈ U is written."""
+    parts = (*written.conditions, *written.shared)
+    ranged = [next(x.children) if isinstance(x, Infix) else x for x in parts]
+    related = [x for x in parts if isinstance(x, Infix) and all(map(is_index_letter, x.operands))]
+    letters = {quoted(x) for x in ranged if is_index_letter(x)}
+    pair = [i for i in claim.relation.units if i.rpartition(":")[2] in letters]
+    cases = any(isinstance(x, Cases) for x in (written.left, written.right))
+    if len(pair) < 2 or related or cases or sort_of(pair[0]) != sort_of(pair[1]):
+        return None
+    return with_joined(claim, *pair[:2])
+
+
+def _caution(claim: Claim, scope: Scope) -> str:
+    """E[A_i A_j] = E[A_i] E[A_j] holds of constants, but is hardly meant of them."""
+    stated = {name.latex for name, _ in scope.vocabulary.arbitrary}
+    doubtful = scope.notes.fixed - stated - _outside_means(claim.relation)
+    if not doubtful:
+        return ""
+    name = quoted(parse(min(doubtful)))
+    cure = f"say what it is, as with % exactmm: let {name}_i = I_i"
+    return f"it holds if {name} is not random, but {name} stands only under means; {cure}"
+
+
+def _outside_means(node: Node) -> set[str]:
+    if isinstance(node, Symbol | Expect):
+        return {node.name} if isinstance(node, Symbol) else set()
+    return set[str]().union(*map(_outside_means, node.children))
 
 
 def _bears_on(premise: Tree, written: Written, count: int, scope: Scope) -> bool:
@@ -121,7 +184,7 @@ def _completed(claim: Claim, assumptions: tuple[Formula, ...]) -> Claim:
             x for part in (claim.relation, *claim.conditions, *hypotheses) for x in part.walk()
         )
         conditions *= any(isinstance(node, Position | Before) for node in nodes)
-    return replace(claim, conditions=claim.conditions + conditions, hypotheses=hypotheses)
+    return laid_out(replace(claim, conditions=claim.conditions + conditions, hypotheses=hypotheses))
 
 
 def _doubt_setting(
@@ -141,7 +204,15 @@ def _doubt_setting(
         scope.doubt("it may choose the sample size, and not claim anything; state it with assume")
     if written.operator == r"\ne":
         scope.doubt("the sides can be equal, and ≠ may mean only that they are not always")
-    if scope.notes.has_numbered_sample and not scope.vocabulary.has_fixed_size:
+    symbols = {x for claim in found for x in claim.relation.walk() if isinstance(x, Symbol)}
+    kinds = {(x.name, tuple(sort_of(i).name for i in x.indices)) for x in symbols if x.indices}
+    for name, sorts in sorted(kinds):
+        if any(name == other and len(sorts) == len(its) and sorts < its for other, its in kinds):
+            scope.doubt(f"{name} has indices of two kinds, and is read as two unrelated symbols")
+    if scope.notes.may_be_estimated and any(SAMPLE in each.relation.free for each in found):
+        scope.doubt("a standard error or coefficient of variation may be the estimated one")
+    flat = scope.vocabulary.layout.within is None
+    if scope.notes.has_numbered_sample and flat and not scope.vocabulary.has_fixed_size:
         scope.doubt("an index runs to n, but the size is not fixed; say design fixed-size or srs")
     for side in sides:
         if abbreviation := _abbreviation(side, scope):
@@ -153,9 +224,10 @@ def _doubt_setting(
 def _is_worked_example(sides: tuple[Tree, ...], found: list[Claim], scope: Scope) -> bool:
     figures = [side for side in sides if not any(isinstance(x, Letter) for x in side.walk())]
     numerals = [x.digits for side in figures for x in side.walk() if isinstance(x, Numeral)]
-    rounded = any("." in digits for digits in numerals)
     if len(figures) == 2:
-        return rounded
+        # The error of a rounded figure grows in a calculation.
+        worked = (x for side in figures if not last_place(side) for x in side.walk())
+        return any(isinstance(x, Numeral) and "." in x.digits for x in worked)
     large = any(len(digits) >= len(str(_WORKED_NUMBER)) for digits in numerals)
     return large or (bool(figures) and bool({POPULATION_SIZE, SAMPLE_SIZE} & set(sides)))
 

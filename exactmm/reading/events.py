@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 
+from exactmm.logic.sorts import ELEMENT, UNITS, sort_of
 from exactmm.logic.terms import (
     FALSE,
     ONE,
@@ -11,6 +12,7 @@ from exactmm.logic.terms import (
     ZERO,
     And,
     Before,
+    Drawn,
     ForAll,
     Formula,
     Indicator,
@@ -45,6 +47,7 @@ from exactmm.notation.syntax import (
     members,
 )
 from exactmm.notation.words import CONDITIONAL, EXCEPTING, has_n_units, sampled_in_words
+from exactmm.reading.draws import draw_of, is_draw
 from exactmm.reading.lists import last_of_range, listed, written_out
 from exactmm.reading.lookup import find
 from exactmm.reading.names import (
@@ -53,6 +56,7 @@ from exactmm.reading.names import (
     TWO,
     UNITY,
     Name,
+    as_set,
     is_sample,
     labels,
     letter_of,
@@ -60,6 +64,7 @@ from exactmm.reading.names import (
     unbracketed,
 )
 from exactmm.reading.scope import Scope, Unsettled, quoted
+from exactmm.reading.sets import belongs, counted_by, domain_named, in_sample, resolved
 from exactmm.reading.vectors import entry_of, is_box, side_of_box
 
 OPERATORS: dict[str, Operator] = {
@@ -74,6 +79,7 @@ OPERATORS: dict[str, Operator] = {
     r"\ge": ">=",
 }
 
+_INDICES = frozenset(Name(Letter(letter)) for letter in "ij")
 _ALL_SAMPLES = frozenset(
     {Letter(r"\Omega"), Letter("Q"), Scripted(TWO, None, Letter("U"))}
     | {Styled(font, Letter("S")) for font in (r"\mathcal", r"\mathbb", r"\mathfrak")}
@@ -134,15 +140,16 @@ def _in_words(tree: Tree, scope: Scope) -> Formula:
     letters, included = found
     scope.convention(f"“{quoted(tree)}” is read as membership of S")
     indices = (scope.index(Letter(r"\ell" if each == "ℓ" else each)) for each in letters)
-    return all_of(Member(i) if included else Not(Member(i)) for i in indices)
+    events = (in_sample(i, scope) for i in indices)
+    return all_of(each if included else Not(each) for each in events)
 
 
 def condition(part: Tree, scope: Scope) -> Formula:
     """One part of a list that has been written out."""
     match part:
         case Infix("relation", (left, right), (r"\in" | r"\notin" as operator,)):
-            belongs = _membership(left, right, scope)
-            return belongs if operator == r"\in" else negated(belongs)
+            inside = _membership(left, right, scope)
+            return inside if operator == r"\in" else negated(inside)
         case Infix("relation", (left, right), (r"\subset",)) if is_sample(left):
             if labels(right) == (Letter("U"),):
                 return TRUE
@@ -157,7 +164,9 @@ def is_unit(tree: Tree, scope: Scope) -> bool:
     """Whether this letter stands for a unit here, and not for a number."""
     if isinstance(tree, Numeral) or not scope.is_index(tree):
         return False
-    named = Name(tree) in scope.bindings or find(Name(tree), (), scope)
+    counts = Name(tree) in scope.vocabulary.bounds - _INDICES
+    counts = counts and quoted(tree) not in scope.elsewhere
+    named = counts or Name(tree) in scope.bindings or find(Name(tree), (), scope)
     return letter_of(tree) in scope.indices or not named
 
 
@@ -173,13 +182,19 @@ def _comparison(left: Tree, operator: Operator, right: Tree, scope: Scope) -> Fo
             return _any_unit(left, scope)
     elif operator == "<=" and is_unit(right, scope) and left == UNITY:
         return _any_unit(right, scope)
-    elif operator == "<=" and is_unit(left, scope) and right in (POPULATION_SIZE, SAMPLE_SIZE):
+    elif operator == "<=" and is_unit(left, scope) and _is_count(right, scope):
         return up_to(scope.index(left), right, scope)
     sides = (
         Position(scope.index(side)) if is_unit(side, scope) else scope.term(side)
         for side in (left, right)
     )
     return _relation(next(sides), operator, next(sides))
+
+
+def _is_count(tree: Tree, scope: Scope) -> bool:
+    name = name_of(tree)
+    defined = name is not None and find(name, (), scope) is not None
+    return tree in (POPULATION_SIZE, SAMPLE_SIZE) or (defined and not is_unit(tree, scope))
 
 
 def _size_of_extreme(tree: Tree) -> Tree | None:
@@ -202,26 +217,32 @@ def _relation(left: Term, operator: Operator, right: Term) -> Formula:
 
 def ordered(i: str, operator: Operator, j: str) -> Formula:
     pair = (j, i) if operator in (">", "<=") else (i, j)
-    basic = Same(tuple(sorted(pair))) if operator in ("=", "!=") else Before(pair)
+    basic = _same(*sorted(pair)) if operator in ("=", "!=") else Before(pair)
     return Not(basic) if operator in ("!=", "<=", ">=") else basic
 
 
+def _same(i: str, j: str) -> Formula:
+    for one, other in ((i, j), (j, i)):
+        if (draw := draw_of(one)) and not draw_of(other) and sort_of(one) == sort_of(other):
+            return Drawn((draw, other))
+    return Same((i, j))
+
+
 def up_to(index: str, last: Tree, scope: Scope) -> Formula:
-    """That a unit is among 1, …, last. Up to n, the units are the sampled ones, numbered anew."""
-    if last == POPULATION_SIZE:
+    """That an index is among 1, …, last. Up to n, the units are the sampled ones, numbered anew."""
+    domain = counted_by(last, scope)
+    if is_draw(index) and domain.sampled:
         return TRUE
-    if not is_sample_size(last) and not _counts_sample(last, scope):
-        raise Unsettled(f"a range up to {quoted(last)} is neither the population nor the sample")
-    scope.convention("an index that runs to n runs over the sample")
-    scope.notes.has_numbered_sample = True
-    return Member(index)
-
-
-def _counts_sample(tree: Tree, scope: Scope) -> bool:
-    """Whether this letter has been defined as |S|."""
-    name = name_of(tree)
-    use = find(name, (), scope) if name else None
-    return use is not None and use.entry.body is not None and is_sample_size(use.entry.body)
+    if domain.sampled:
+        scope.convention(f"an index that runs to {quoted(last)} runs over the sample")
+        scope.notes.has_numbered_sample = True
+    if (
+        sort_of(index) == UNITS
+        and index not in scope.bound
+        and domain.sort.name not in ("", ELEMENT)
+    ):
+        return TRUE
+    return belongs(index, domain, scope)
 
 
 def is_sample_size(tree: Tree) -> bool:
@@ -236,6 +257,9 @@ def _membership(element: Tree, where: Tree, scope: Scope) -> Formula:
         if not is_all_samples(where):
             raise Unsettled(f"{quoted(where)} is not a set of samples that is known; write s ∋ k")
         return TRUE
+    pair = members(element.body) if isinstance(element, Bracket) else ()
+    if len(pair) == 2 and all(map(scope.is_index, pair)):
+        return all_of(in_set(scope.index(each), where, scope) for each in pair)
     if is_unit(element, scope) or (isinstance(element, Numeral) and is_sample(where)):
         return in_set(scope.index(element), where, scope)
     name = name_of(element)
@@ -291,10 +315,9 @@ def _is_infinite(end: Tree) -> bool:
 
 def in_set(index: str, where: Tree, scope: Scope) -> Formula:
     """That a unit belongs to the population, the sample, or a set made from them."""
-    if labels(where) == (Letter("U"),):
-        return TRUE
-    if is_sample(where):
-        return Member(index)
+    if domain := domain_named(where, scope):
+        return belongs(index, domain, scope)
+    where, scope = resolved(where, scope)
     match where:
         case Infix("sum", (first, *rest), operators) if set(operators) <= {"-", r"\setminus"}:
             without = (negated(in_set(index, each, scope)) for each in rest)
@@ -318,4 +341,4 @@ def in_set(index: str, where: Tree, scope: Scope) -> Formula:
             return Member(index) if text.lower() == "sample" else TRUE
     if is_unit(where, scope):
         return ordered(index, "=", scope.index(where))
-    raise Unsettled(f"{quoted(where)} is not a set that is known: only U and the sample S are")
+    raise Unsettled(f"{quoted(where)} is not a set that this design has", unknown=as_set(where))

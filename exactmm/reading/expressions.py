@@ -42,10 +42,12 @@ from exactmm.reading.cases import cases_of
 from exactmm.reading.dots import without_dots
 from exactmm.reading.events import is_unit
 from exactmm.reading.limits import MAX_DIGITS, count_step
-from exactmm.reading.names import bracket_in, is_count, is_sample, labels, letter_of, name_of
+from exactmm.reading.names import bracket_in, is_count, letter_of, name_of
 from exactmm.reading.operators import big_operator, free_letters
 from exactmm.reading.powers import binomial, factorial, finished, raised
+from exactmm.reading.ranges import range_of
 from exactmm.reading.scope import Scope, Unsettled, quoted
+from exactmm.reading.sets import domain_named, sort_named
 from exactmm.reading.sums import over_units
 from exactmm.reading.symbols import french_binomial, symbol
 
@@ -61,7 +63,9 @@ def term(tree: Tree, scope: Scope) -> Term:
     match without_dots(tree):
         case Infix("sum", (first, *rest), operators) if set(operators) <= {"+", "-"}:
             signed = (Prefix(sign, each) for sign, each in zip(operators, rest, strict=True))
-            return Add(tuple(term(each, scope) for each in (first, *signed)))
+            return Add(
+                tuple(term(each, scope) for each in _with_long_sums([first, *signed], scope))
+            )
         case Prefix("+", body):
             return term(body, scope)
         case Prefix("-", body):
@@ -69,6 +73,40 @@ def term(tree: Tree, scope: Scope) -> Term:
             return number(-value.value) if isinstance(value, Number) else -value
         case other:
             return _row(factors(other), scope)
+
+
+def _with_long_sums(terms: list[Tree], scope: Scope) -> list[Tree]:
+    """In ∑_k y_k − x_k the sum may reach over the later terms that use its index."""
+    for start, first in enumerate(terms[:-1]):
+        row = factors(first.body if isinstance(first, Prefix) else first)
+        signs = [k for k, factor in enumerate(row) if big_operator(factor)]
+        operator = big_operator(row[signs[0]]) if signs else None
+        if operator is None or operator.operation != "sum" or scope.probing:
+            continue
+        cut = next((k for k in range(signs[0], len(row)) if k not in signs), len(row))
+        named = range_of(operator.below, operator.above, scope).letters
+        letters = set(named or free_letters(row[cut:], scope)[:1]) - set(scope.indices)
+        later = [k for k in range(start + 1, len(terms)) if _uses(terms[k], letters, scope)]
+        if not later or cut == len(row):
+            continue
+        short, long = (
+            f"the sum {quoted(first)} {x} the terms after it" for x in ("ends before", "takes in")
+        )
+        if scope.expanding or not scope.prefers(short, "add brackets", long):
+            inside = (product(row[cut:]), *terms[start + 1 : later[-1] + 1])
+            body = Bracket("(", Infix("sum", inside, ("+",) * (len(inside) - 1)), ")")
+            whole: Tree = Product((*row[:cut], body))
+            whole = replace(first, body=whole) if isinstance(first, Prefix) else whole
+            return [*terms[:start], whole, *_with_long_sums(terms[later[-1] + 1 :], scope)]
+    return terms
+
+
+def _uses(tree: Tree, letters: set[str], scope: Scope) -> bool:
+    """Whether a term with no sum of its own has one of these letters free."""
+    nodes = list(tree.walk())
+    if not letters.intersection(map(letter_of, nodes)) or any(map(big_operator, nodes)):
+        return False
+    return bool(letters.intersection(free_letters((tree,), scope)))
 
 
 def _row(row: Row, scope: Scope) -> Term:
@@ -191,6 +229,8 @@ def _self_contained(tree: Tree, scope: Scope) -> Term:
             raise Unsettled(f"a number has more digits than the limit of {MAX_DIGITS}")
         case Numeral(digits) if digits.count(".") < 2:
             return Number(Fraction(digits))
+        case Mark(r"\%"):
+            return number(Fraction(1, 100))
         case Quotient(upper, lower):
             if all(_is_differential(side) for side in (upper, lower)):
                 raise Unsettled(
@@ -244,7 +284,7 @@ def _bracket(tree: Bracket, scope: Scope) -> Term:
         return term(body, scope)
     if pair == "||":
         first = body.operands[0] if isinstance(body, Infix) else body
-        if is_sample(first) or labels(first) == (Letter("U"),):
+        if sort_named(first, scope) and (isinstance(body, Infix) or domain_named(first, scope)):
             return size_of(body, scope)
         return Apply("abs", (term(body, scope),))
     if pair == r"\|\|":

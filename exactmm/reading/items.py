@@ -4,17 +4,22 @@ from dataclasses import dataclass
 
 from exactmm.logic.claims import Claim
 from exactmm.notation import Tree
+from exactmm.reading.vocabulary import Entry
 
 
 @dataclass(frozen=True)
 class Doubt:
     """A reason why the author may have meant something else, and what, if that is known.
 
-    A link counts as refuted only if each of its doubts has a rival, and that is refuted too.
+    A link counts as refuted only if each of its doubts has a rival, and that is refuted too. A
+    rival with a ``convention`` is as good a reading as the first: the link holds if that does.
+    Under a ``suspect`` doubt, a link that fails is still likely to be wrong.
     """
 
     cause: str
     rival: Claim | None = None
+    convention: str = ""
+    suspect: bool = False
 
 
 @dataclass(frozen=True)
@@ -22,7 +27,11 @@ class Link:
     """A claim to check, with the context's assumptions and design but without its provisos.
 
     ``constants`` are the undefined letters that were read as arbitrary numbers.
-    ``squared_inside`` is the same claim with E[X²] wherever E[X]² was written.
+    ``squared_inside`` is the same claim with E[X²] wherever E[X]² was written. ``diagonal`` is
+    the case of equal indices, where a written range includes it. With a ``caution``, the claim may
+    hold by accident. ``unknowns`` are the undefined names as they were written, and if one is no plain
+    letter the link ``is_opaque``; ``uses`` the
+    definitions that it rests on.
     """
 
     line: int
@@ -32,6 +41,11 @@ class Link:
     constants: tuple[str, ...] = ()
     squared_inside: Claim | None = None
     doubts: tuple[Doubt, ...] = ()
+    diagonal: Claim | None = None
+    caution: str = ""
+    is_opaque: bool = False
+    unknowns: tuple[Tree, ...] = ()
+    uses: tuple[Entry, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -47,6 +61,17 @@ class Undefined:
     line: int
     tree: Tree
     message: str
+    unknowns: tuple[Tree, ...] = ()
+    uses: tuple[Entry, ...] = ()
+
+
+@dataclass(frozen=True)
+class Supposed:
+    """A hypothesis that a display states."""
+
+    line: int
+    tree: Tree
+    message: str = "it is taken as a hypothesis, and not checked"
 
 
 @dataclass(frozen=True)
@@ -65,4 +90,4 @@ class Skipped:
     message: str
 
 
-Item = Link | Definition | Undefined | Unreadable | Skipped
+Item = Link | Definition | Supposed | Undefined | Unreadable | Skipped

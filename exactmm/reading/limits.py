@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from exactmm.logic.terms import Multiply, Node, Number, Power
+from exactmm.logic.terms import IllSorted, Multiply, Node, Number, Power
 from exactmm.reading.scope import Notes, Unsettled
 
 MAX_DEGREE = 1000
 MAX_DIGITS = 300
+MAX_COUNT = 5000  # the largest factorial
 MAX_DEFINITION_DEPTH = 40
 MAX_HEIGHT = 120
 MAX_SIZE = 50_000
@@ -52,3 +53,5 @@ def within_depth() -> Iterator[None]:
         yield
     except RecursionError:
         raise Unsettled(_TOO_DEEP) from None
+    except IllSorted as error:
+        raise Unsettled(f"its indices do not fit together: {error}") from None

@@ -1,14 +1,18 @@
 """From two members, their relation and its conditions, to what is claimed."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from fractions import Fraction
 
 from exactmm.logic.claims import Claim
+from exactmm.logic.sorts import DRAWS, ELEMENT, UNITS, elements, lineage, sort_of
 from exactmm.logic.substitution import substitute
 from exactmm.logic.terms import (
     TRUE,
     ZERO,
     And,
+    Apply,
     Before,
     Bound,
     Constant,
@@ -24,19 +28,43 @@ from exactmm.logic.terms import (
     Relation,
     Same,
     SampleProbability,
+    Size,
+    SubsampleSize,
     Term,
     conjuncts,
     distinct,
     number,
     unit,
 )
-from exactmm.notation.syntax import Bracket, Cases, Infix, Letter, Prefix, Tree, members, relation
+from exactmm.notation.syntax import (
+    Bracket,
+    Cases,
+    Infix,
+    Letter,
+    Mark,
+    Numeral,
+    Prefix,
+    Tree,
+    factors,
+    members,
+    relation,
+)
 from exactmm.reading.builtin import size_of
 from exactmm.reading.cases import cases_of
+from exactmm.reading.draws import with_draws_closed
 from exactmm.reading.events import OPERATORS, among, condition, is_real_space
 from exactmm.reading.limits import check_size
-from exactmm.reading.names import Name, is_index_letter, name_of
+from exactmm.reading.names import (
+    INDEX_LETTERS,
+    Name,
+    is_index_letter,
+    letter_of,
+    name_of,
+    upper_limits,
+)
+from exactmm.reading.powers import constant_value
 from exactmm.reading.scope import Scope, Unknown, Unsettled, quoted
+from exactmm.reading.sets import counted_by
 from exactmm.reading.vectors import as_family, entry_of, is_box, side_of_box
 
 
@@ -60,13 +88,33 @@ def claims(link: Written, scope: Scope) -> list[Claim]:
     scope = scope.binding({name: Unknown(name.latex) for name in ranging_vectors(link, scope)})
     found = []
     for claimed, cases in _relations(link.left, link.operator, link.right, scope):
+        claimed = claimed.map(with_draws_closed)
         check_size(claimed, scope.notes)
         if not scope.vocabulary.bounds_inside:
             _check_bounds(claimed, allowed=True)
         own = [each for part in link.conditions for each in _conditions(part, scope)]
         shared = [each for part in link.shared for each in _shared(part, claimed, scope)]
-        found.append(_claim(claimed, cases, own + shared, scope))
+        found.append(claim := _claim(claimed, cases, own + shared, scope))
+        if len(apart := [i for i in claim.units if i.endswith("°") and ":" not in i]) == 2:
+            # Two elements whose groups are not named may be in one group too.
+            found.append(with_joined(claim, *apart))
     return found
+
+
+def with_joined(claim: Claim, kept: str, dropped: str) -> Claim:
+    """The claim where two of its indices are one."""
+    values = {unit(dropped): kept}
+    conditions = tuple(substitute(each, values) for each in claim.conditions)
+    return replace(claim, relation=substitute(claim.relation, values), conditions=conditions)
+
+
+def laid_out(claim: Claim) -> Claim:
+    """A size that is written with no group is that of every group."""
+    nodes = {x for part in (claim.formula, *claim.hypotheses) for x in part.walk()}
+    layout = claim.layout
+    sizes, samples = Size(ELEMENT) in nodes, SubsampleSize() in nodes
+    equal = replace(layout, equal_sizes=layout.equal_sizes or sizes, equal_samples=samples)
+    return replace(claim, layout=equal)
 
 
 def ranging_vectors(link: Written, scope: Scope) -> list[Name]:
@@ -122,7 +170,37 @@ def _relations(
         ends = (_ends(side, index, scope) for side in (left, right))
         yield from ((Relation(a, "=", b), ()) for a, b in zip(*ends, strict=True))
     else:
-        yield Relation(scope.term(left), OPERATORS[operator], scope.term(right)), ()
+        yield (
+            _rounded(
+                Relation(scope.term(left), OPERATORS[operator], scope.term(right)),
+                left,
+                right,
+                scope,
+            ),
+            (),
+        )
+
+
+def _rounded(claimed: Relation, left: Tree, right: Tree, scope: Scope) -> Relation:
+    """Plain arithmetic that ends in a decimal is claimed to the digits shown."""
+    decimals = [x for x in map(last_place, (left, right)) if x]
+    gap = claimed.left - claimed.right
+    if claimed.operator != "=" or not decimals or gap.free or constant_value(gap) == 0:
+        return claimed
+    if any(isinstance(node, Constant | Size) for node in gap.walk()):
+        return claimed
+    near = scope.prefers("it is compared to the digits shown", "round the last digit, or write ≈")
+    return Relation(Apply("abs", (gap,)), "<=", number(max(decimals) / (2 if near else 1)))
+
+
+def last_place(side: Tree) -> Fraction | None:
+    """What the last digit is worth, if the side is just a decimal or a percentage."""
+    match factors(side.body if isinstance(side, Prefix) else side):
+        case [Numeral(digits)] if "." in digits:
+            return Fraction(1, 10 ** len(digits.partition(".")[2]))
+        case [Numeral(digits), Mark(r"\%")]:
+            return Fraction(1, 10 ** (len(digits.partition(".")[2]) + 2))
+    return None
 
 
 def _excludes_other_sizes(claimed: Relation, case: tuple[Formula, ...], scope: Scope) -> bool:
@@ -169,11 +247,15 @@ def _is_on_units(formula: Formula) -> bool:
 
 
 def _claim(
-    claimed: Relation, cases: tuple[Formula, ...], stated: list[Formula], scope: Scope
+    claimed: Relation, cases: tuple[Formula, ...], stated: Sequence[Formula], scope: Scope
 ) -> Claim:
+    # A free letter that is a draw in the claim is one in its conditions too.
+    letters = (i.removeprefix(DRAWS.named("")) for i in claimed.units if sort_of(i) == DRAWS)
+    draws = {i: DRAWS.named(i) for i in letters if i not in claimed.units}
+    cases, stated = (tuple(_as_draws(x, draws) for x in part) for part in (cases, stated))
     conditions, hypotheses = list(cases), []
     own = {*claimed.units, *(i for each in cases for i in each.units), *scope.indices.values()}
-    for each in dict.fromkeys(stated):
+    for each in dict.fromkeys(x for x in stated if x != TRUE):
         if _is_on_units(each) and not own.intersection(each.units):
             scope.doubt("a condition after the claim names no index that is free in it")
         elif isinstance(each, ForAll) or (each.units and _is_for_all(each, own, scope)):
@@ -185,7 +267,21 @@ def _claim(
         claimed = substitute(claimed, {unit(dropped): kept})
         conditions = [substitute(x, {unit(dropped): kept}) for x in conditions if x != same]
     needed = (each for each in conditions if not _is_distinctness(each, claimed, scope))
-    return Claim(claimed, tuple(dict.fromkeys(needed)), tuple(hypotheses), scope.vocabulary.design)
+    design, layout = scope.vocabulary.design, scope.vocabulary.layout
+    if any("@" in i for each in (*conditions, *hypotheses) for i in each.units):
+        raise Unsettled("a condition on what a draw gives is not read; condition the mean on it")
+    return Claim(claimed, tuple(dict.fromkeys(needed)), tuple(hypotheses), design, layout)
+
+
+def _as_draws(formula: Formula, draws: dict[str, str]) -> Formula:
+    match formula:
+        case Same(indices) | Before(indices) if set(indices) <= set(draws):
+            return type(formula)(tuple(draws[i] for i in indices))
+        case Member(index) if index in draws:
+            return TRUE
+        case Not() | And() | Or():
+            return formula.map(lambda part: _as_draws(part, draws))
+    return formula
 
 
 def _is_for_all(formula: Formula, own: set[str], scope: Scope) -> bool:
@@ -217,7 +313,7 @@ def numbered(units: Iterable[str]) -> tuple[Formula, ...]:
 
 def closed(body: Formula, conditions: Sequence[Formula], scope: Scope) -> Formula:
     """``body`` for all distinct units, samples and signs that no quantifier outside has bound."""
-    outside = scope.quantified | set(map(unit, scope.indices.values()))
+    outside = scope.quantified | {unit(x) for i in scope.indices.values() for x in lineage(i)}
     free = body.free.union(*(each.free for each in conditions)) - outside
     units = tuple(sorted(name for kind, name in free if kind == "unit"))
     guards = (*distinct(units), *numbered(units), *conditions)
@@ -229,16 +325,35 @@ def closed(body: Formula, conditions: Sequence[Formula], scope: Scope) -> Formul
 
 
 def with_free_letters(scope: Scope, members_: Iterable[Tree], conditions: Iterable[Tree]) -> Scope:
-    """The scope of a chain, which knows the index letters that are free anywhere in it."""
-    trial = scope.aside()
+    """The scope of a chain, which knows the index letters that are free in it, and their sorts."""
+    members_ = tuple(members_)
+    scope = replace(scope, free={**_counters(members_, scope), **scope.free})
+    trial = replace(scope.aside(), sorting=True)
     for tree in members_:
-        try:
+        with suppress(Unsettled):
             trial.term(tree)
-        except Unsettled:
-            continue
     for tree in conditions:
-        try:
+        with suppress(Unsettled):
             _conditions(tree, trial)
-        except Unsettled:
-            continue
-    return replace(scope, elsewhere=scope.elsewhere | set(trial.notes.free_letters))
+    groups = trial.notes.groups
+    within = {
+        letter: elements(group or f"{letter}°").named(letter)
+        for letter, group in groups.items()
+        if letter in trial.notes.free_letters and group not in groups
+    }
+    elsewhere = scope.elsewhere | set(trial.notes.free_letters)
+    return replace(scope, elsewhere=elsewhere, free={**scope.free, **within})
+
+
+def _counters(trees: tuple[Tree, ...], scope: Scope) -> dict[str, str]:
+    """A letter that runs up to one unknown bound has that sort wherever it stands."""
+    usual = {x for x in scope.vocabulary.limits if letter_of(x[0]) not in INDEX_LETTERS}
+    limits = usual | upper_limits(trees)
+    found = {}
+    for letter, top in limits:
+        if sum(letter == other for other, _ in limits) == 1:
+            with suppress(Unsettled):
+                sort = counted_by(top, scope.aside()).sort
+                if sort.group is None and sort not in (UNITS, DRAWS) and sort.name != ELEMENT:
+                    found[quoted(letter)] = sort.named(quoted(letter))
+    return found

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from exactmm.notation.syntax import Bracket, Tree, members
+from exactmm.notation.syntax import Bracket, Infix, Numeral, Tree, members
 from exactmm.reading.limits import MAX_DEFINITION_DEPTH
 from exactmm.reading.names import (
     DESIGN_LETTER,
@@ -31,14 +31,20 @@ class Use:
 
 def find(name: Name, after: tuple[Tree, ...], scope: Scope) -> Use | None:
     """The definition that fits this name best, given the factors after it."""
-    uses = (_fit(entry, name, after, scope) for entry in scope.vocabulary.entries_for(name.base))
+    entries = scope.vocabulary.entries_for(name.base)
+    if entries and scope.expanding:
+        # In y_j = y_{k_j} the second y is the value of a unit.
+        drawn = any(not letter_of(x) and scope.is_index(x) for x in name.below)
+        entries = [x for x in entries if not (drawn and x is scope.expanding[-1])]
+    uses = (_fit(entry, name, after, scope) for entry in entries)
     return max(filter(None, uses), key=_closeness, default=None)
 
 
 def _closeness(use: Use) -> tuple[int, ...]:
     entry = use.entry
     unsaid = len(entry.arguments) - len(use.arguments)
-    return use.length, -unsaid, len(entry.name.labels), -len(entry.slots), -len(entry.parameters)
+    fixed = len(entry.name.labels), -len(entry.slots), -len(entry.parameters)
+    return use.length, -unsaid, *fixed, entry.origin
 
 
 def _fit(entry: Entry, name: Name, after: tuple[Tree, ...], scope: Scope) -> Use | None:
@@ -49,15 +55,18 @@ def _fit(entry: Entry, name: Name, after: tuple[Tree, ...], scope: Scope) -> Use
     if (len(name.below), len(name.above)) != (len(entry.name.below), len(entry.name.above)):
         return None
     pairs = list(zip(entry.name.labels, name.labels, strict=True))
-    if not all(scope.is_index(b) if a in entry.slots else a == b for a, b in pairs):
+    if not all(a == b or (a in entry.slots and scope.is_index(b)) for a, b in pairs):
         return None
     indices = tuple((slot, label) for slot, label in pairs if slot in entry.slots)
+    indices = tuple(pair for pair in indices if scope.is_index(pair[1]))
     if entry.tail:
         cores = tuple(_core(a, b) for a, b in zip(after, entry.tail, strict=False))
         return Use(entry, indices, length=len(cores)) if cores == entry.tail else None
     bracket = bracket_in(after[0]) if after else None
-    if bracket and _takes(entry, bracket):
-        return Use(entry, indices, members(bracket.body), 1)
+    if bracket and _takes(entry, given := arguments_in(bracket, scope)):
+        return Use(entry, indices, given, 1)
+    if bracket and is_arm(arguments_in(bracket, scope)):
+        return None
     implied = all(each in entry.parameters and _is_implied(each, scope) for each in entry.arguments)
     return Use(entry, indices) if implied else None
 
@@ -67,8 +76,24 @@ def _core(factor: Tree, wanted: Tree) -> Tree:
     return wanted if name and replace(name, above=()) == name_of(wanted) else factor
 
 
-def _takes(entry: Entry, bracket: Bracket) -> bool:
-    given = members(bracket.body)
+def arguments_in(bracket: Bracket, scope: Scope | None = None) -> tuple[Tree, ...]:
+    """In f(x = 0) the argument is 0, and so it is in f(w) where a parameter w was given 0."""
+    found = []
+    for each in members(bracket.body):
+        if isinstance(each, Infix) and each.operators == ("=",) and name_of(each.operands[0]):
+            each = each.operands[1]
+        value = scope.bindings.get(Name(each)) if scope else None
+        figure = isinstance(value, Argument) and isinstance(value.tree, Numeral)
+        found.append(value.tree if figure else each)  # type: ignore[union-attr]
+    return tuple(found)
+
+
+def is_arm(arguments: tuple[Tree, ...]) -> bool:
+    """Whether these are the (0) or (1) of a potential outcome, which nobody writes as a factor."""
+    return arguments in ((Numeral("0"),), (Numeral("1"),))
+
+
+def _takes(entry: Entry, given: tuple[Tree, ...]) -> bool:
     return len(given) == len(entry.arguments) and all(
         _accepts(entry, own, other) for own, other in zip(entry.arguments, given, strict=True)
     )
@@ -112,6 +137,7 @@ def inside(use: Use, scope: Scope) -> Scope:
             indices[str(letter_of(parameter))] = scope.index(given)
         else:
             values[own.family] = Argument(given, scope)
+    scope.notes.entries[entry] = None
     inner = guarding(scope, use.arguments).with_indices(indices).binding(values)
     return replace(inner, expanding=(*scope.expanding, entry), elsewhere=frozenset())
 

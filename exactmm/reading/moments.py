@@ -1,24 +1,22 @@
 """Expectations, variances, covariances and probabilities, and the integrals of a prior."""
 
-import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
+from exactmm.logic.sorts import DRAW, ELEMENT, UNITS, sort_of
 from exactmm.logic.substitution import substitute
 from exactmm.logic.terms import (
-    ONE,
     SAMPLE,
     TRUE,
+    Add,
     Apply,
     Expect,
-    Formula,
     Inclusion,
     Indicator,
     Member,
-    SampleProbability,
+    Sum,
     Symbol,
     Term,
-    Variable,
     unit,
 )
 from exactmm.notation.syntax import (
@@ -27,6 +25,7 @@ from exactmm.notation.syntax import (
     Letter,
     Mark,
     Numeral,
+    Product,
     Scripted,
     Styled,
     Tree,
@@ -34,27 +33,44 @@ from exactmm.notation.syntax import (
     product,
     relation,
 )
-from exactmm.reading.builtin import is_event
-from exactmm.reading.events import all_of, is_sample_size, negated
+from exactmm.reading.builtin import is_event, sample_probability
+from exactmm.reading.chance import (
+    Averaging,
+    conditioned,
+    is_other_chance,
+    is_the_sample,
+    labelled,
+    random_in,
+    signs_in,
+)
+from exactmm.reading.events import is_sample_size
 from exactmm.reading.lookup import find
 from exactmm.reading.names import (
     DESIGN_LETTER,
     TWO,
-    Labels,
     Name,
     bracket_in,
     is_count,
-    is_index_letter,
     is_sample,
-    labels,
     name_of,
 )
 from exactmm.reading.operators import big_operator
 from exactmm.reading.powers import finished, raised
 from exactmm.reading.scope import Argument, Choice, Scope, Unsettled, quoted
-from exactmm.reading.vectors import vector
+from exactmm.reading.undefined import CURE, is_opaque, unknown
 
-Kind = Literal["mean", "variance", "covariance", "probability"]
+Kind = Literal[
+    "mean",
+    "variance",
+    "covariance",
+    "probability",
+    "bias",
+    "risk",
+    "error",
+    "deviation",
+    "variation",
+    "correlation",
+]
 Row = tuple[Tree, ...]
 
 SQUARE_OUTSIDE = Choice("E[X]² is read as (E X)²", "write E[X²] for the mean of the square")
@@ -65,37 +81,17 @@ _KINDS: dict[str, Kind] = {
     **dict.fromkeys(("Cov", "cov", "COV", "C"), "covariance"),
     **dict.fromkeys(("P", "p", "Pr", "Prob"), "probability"),
 }
-# Subscripts that name a model, a stage, a phase or a resampling, and so not the design.
-_OTHER_CHANCE = frozenset(
-    r"\xi \zeta \theta m M model mod I II q r R a b * mp pm \xip p\xi pq".split()  # noqa: SIM905
-)
+# The operators that are made of those, and that a document may also define for itself.
+DERIVED: dict[str, Kind] = {
+    **dict.fromkeys(("Bias", "bias", "Biais", "biais", "Sesgo", "sesgo"), "bias"),
+    **dict.fromkeys(("MSE", "mse", "EQM", "ECM"), "risk"),
+    **dict.fromkeys(("RMSE", "rmse"), "error"),
+    **dict.fromkeys(("SD", "sd", "SE", "se"), "deviation"),
+    **dict.fromkeys(("CV", "cv"), "variation"),
+    **dict.fromkeys(("Corr", "corr", "Cor", "cor"), "correlation"),
+}
 _RANDOM_LETTERS = frozenset("XYZW")
 _OUTCOME_LETTERS = frozenset(("x", "y", "X", "Y", "e", "u", r"\varepsilon", r"\epsilon"))
-
-
-@dataclass(frozen=True)
-class _Chance:
-    """What a mean is taken over. With ``named`` empty, it is everything random but ``held``."""
-
-    named: frozenset[Variable] = frozenset()
-    held: frozenset[Variable] = frozenset()
-    given: Formula = TRUE
-
-    def mean(self, body: Term) -> Term:
-        if self.given == TRUE:
-            return self._average(body)
-        weight = Indicator(self.given)
-        return self._average(weight * body) / self._average(weight)
-
-    def _average(self, body: Term) -> Term:
-        over = (self.named or _random_in(body) or {SAMPLE}) - self.held
-        for variable in sorted(over):
-            body = Expect(variable, body)
-        return body
-
-
-def _random_in(term: Term) -> frozenset[Variable]:
-    return frozenset(each for each in term.free if each.kind in ("sample", "signs"))
 
 
 def kind_of(head: Tree, after: Row, scope: Scope) -> Kind | None:
@@ -106,15 +102,20 @@ def kind_of(head: Tree, after: Row, scope: Scope) -> Kind | None:
     base = name.base
     if isinstance(base, Styled) and base.command in (r"\mathbb", r"\mathbf", r"\mathcal"):
         base = base.body
-    kind = _KINDS.get(base.name if isinstance(base, Letter) else getattr(base, "text", ""))
+    text = base.name if isinstance(base, Letter) else getattr(base, "text", "")
     bracket = bracket_in(after[0])
+    kind = _KINDS.get(text) or (DERIVED.get(text) if bracket else None)
     if (
         kind is None
         or name.above not in ((), (TWO,))
         or (isinstance(after[0], Mark) and after[0].name != r"\sum")
     ):
         return None
-    if (name.below and all(map(is_index_letter, name.below))) or name.family in scope.bindings:
+    if (
+        name.below
+        and all(map(scope.is_index, name.below))
+        and not isinstance(name.below[0], Numeral)
+    ) or name.family in scope.bindings:
         return None
     use = find(replace(name, above=()), after, scope)
     if use and (use.length or not bracket):
@@ -134,9 +135,15 @@ def kind_of(head: Tree, after: Row, scope: Scope) -> Kind | None:
         and is_sample_size(after[0])
     ):
         return kind
-    if use and bracket and not _random_in(scope.aside().term(_operand(bracket.body)[0])):
+    if use and bracket and not random_in(scope.aside().term(_operand(bracket.body)[0])):
         return None
-    return kind if bracket or (kind == "mean" and not _is_other_chance(name.below)) else None
+    return kind if bracket or (kind == "mean" and not is_other_chance(name.below, scope)) else None
+
+
+def has_moment(row: Row, scope: Scope) -> bool:
+    """Whether a mean, a variance or the like is written anywhere in these factors."""
+    rows = [row, *(x.factors for part in row for x in part.walk() if isinstance(x, Product))]
+    return any(kind_of(each[k], each[k + 1 :], scope) for each in rows for k in range(len(each)))
 
 
 def _as_event(body: Tree) -> Tree:
@@ -181,7 +188,7 @@ def _takes_product(kind: Kind, head: Tree, after: Row, scope: Scope) -> bool:
     first, second = bracket_in(after[0]), bracket_in(after[1]) if after[1:] else None
     if kind != "mean" or not first or not second or first.opening + second.opening != "((":
         return False
-    if is_event(first.body) or not _random_in(scope.aside().term(second)):
+    if is_event(first.body) or not random_in(scope.aside().term(second)):
         return False
     convention = f"{quoted(head)}(X)(Y) is read as the mean of the product"
     return scope.prefers(convention, "add brackets")
@@ -205,113 +212,102 @@ def _squares_inside(factor: Tree, scope: Scope) -> bool:
 
 def _value(kind: Kind, head: Tree, body: Tree, scope: Scope) -> Term:
     operand, given = _operand(body)
-    chance = _Chance(_named_chance(head, scope))
-    variables: list[Term] = []
+    chance = labelled(head, scope)
     for part in given:
-        chance = _conditioned(chance, part, variables, scope)
+        chance = conditioned(chance, part, scope)
     if kind == "probability":
-        if _is_the_sample(operand) and not given:
-            return SampleProbability()
+        if is_the_sample(operand) and not given:
+            return sample_probability(scope)
         operands: list[Term] = [Indicator(scope.event(_as_event(operand)))]
     else:
         operands = [scope.term(each) for each in members(operand)]
-        if len(operands) != (2 if kind == "covariance" else 1):
+        if len(operands) != (2 if kind in ("covariance", "correlation") else 1):
             raise Unsettled(f"{quoted(head)} cannot take {len(operands)} arguments")
+    bare = replace(head, above=None) if isinstance(head, Scripted) else head
+    if any(is_opaque(each, scope) for each in (*operands, Indicator(chance.given))):
+        return unknown(Product((bare, Bracket("(", body, ")"))), scope, listed=False)
     _check_is_random(head, operands, scope)
-    return _by_cases(kind, chance, operands, variables)
+    if kind in ("bias", "risk", "error"):
+        operands = [operands[0] - scope.term(_target(operand, scope))]
+    if kind in ("deviation", "variation"):
+        scope.notes.may_be_estimated = True
+    return _by_cases(kind, chance, operands, scope)
 
 
-def _by_cases(kind: Kind, chance: _Chance, operands: list[Term], indicators: list[Term]) -> Term:
-    """Conditional on an indicator, a moment is one value on its event and another off it."""
-    if indicators:
-        first, *rest = indicators
-        events = (first.event, negated(first.event))  # type: ignore[attr-defined]
-        cases = (replace(chance, given=all_of([chance.given, each])) for each in events)
-        values = (_by_cases(kind, case, operands, rest) for case in cases)
-        return first * next(values) + (ONE - first) * next(values)
-    if kind in ("mean", "probability"):
-        return chance.mean(operands[0])
-    centred = [each - chance.mean(each) for each in operands]
-    return chance.mean(centred[0] ** 2 if kind == "variance" else centred[0] * centred[1])
+def _target(estimator: Tree, scope: Scope) -> Tree:
+    """What an estimator estimates: its own name without the hat, or for a mean, the population's."""
+    name = name_of(estimator)
+    if (
+        name is None
+        or not isinstance(name.base, Styled)
+        or name.base.command not in (r"\hat", r"\bar", r"\tilde")
+    ):
+        raise Unsettled(f"it is not known what {quoted(estimator)} estimates; write out the mean")
+    letter = name.base.body
+    if name.base.command == r"\bar":
+        capital = Styled(r"\bar", Letter(quoted(letter).upper()))
+        choices = [Name(name.base, (Letter("U"),)), Name(capital), Name(Letter(r"\mu"))]
+    else:
+        choices = [Name(letter, name.below[:k]) for k in range(len(name.below), -1, -1)]
+    defined = (each for each in choices if find(each, (), scope) and each != name)
+    target = next(defined, choices[0 if name.base.command == r"\bar" else -1])
+    scope.convention(f"{quoted(estimator)} is read as an estimator of {quoted(target.tree)}")
+    if not find(target, (), scope):
+        scope.doubt(f"{quoted(target.tree)} is not defined; {CURE}")
+    return target.tree
 
 
-def _is_the_sample(tree: Tree) -> bool:
-    if isinstance(tree, Infix) and tree.operators == ("=",):
-        return all(map(is_sample, tree.operands))
-    return is_sample(tree)
+def _by_cases(kind: Kind, chance: Averaging, operands: list[Term], scope: Scope) -> Term:
+    """Conditional on a random quantity, a moment has one value for each value of that."""
+    if chance.known:
+        parts = (
+            (weight * _by_cases(kind, case, operands, scope), index)
+            for weight, case, index in chance.cases(scope)
+        )
+        return Add(tuple(Sum(unit(index), TRUE, x) if index else x for x, index in parts))
 
+    def covariance(first: Term, second: Term) -> Term:
+        one, other = first - chance.mean(first), second - chance.mean(second)
+        return chance.mean(one**2 if first is second else one * other)
 
-def _is_other_chance(below: Labels) -> bool:
-    text = "".join(getattr(label, "name", "") for label in below)
-    replaced = re.search("(?i)wr$|^(ppswr|pps|hh|aasc)$", text)
-    return (
-        text in _OTHER_CHANCE
-        or bool(replaced)
-        or any(isinstance(label, Numeral) for label in below)
-    )
-
-
-def _named_chance(head: Tree, scope: Scope) -> frozenset[Variable]:
-    below = labels(head.below) if isinstance(head, Scripted) else ()
-    found: set[Variable] = set()
-    priors = dict(scope.vocabulary.priors)
-    for label in below:
-        if Name(label) in scope.vocabulary.signs or Name(label) in priors:
-            found |= _signs_in(priors.get(Name(label), label), scope)
-        elif _is_other_chance(below) or label in (Letter(r"\varepsilon"), Letter(r"\epsilon")):
-            cause = "is taken over a model, a stage, draws with replacement or undeclared signs"
-            raise Unsettled(f"{quoted(head)} {cause}; only the design is known")
-        else:
-            found.add(SAMPLE)
-    return frozenset(found)
-
-
-def _signs_in(tree: Tree, scope: Scope) -> frozenset[Variable]:
-    return _random_in(vector(tree, scope.aside()).body) - {SAMPLE}
-
-
-def _conditioned(chance: _Chance, given: Tree, indicators: list[Term], scope: Scope) -> _Chance:
-    if is_event(given) and not _is_the_sample(given):
-        return replace(chance, given=scope.event(given))
-    held = set(chance.held)
-    for part in members(given):
-        if _is_the_sample(part):
-            held.add(SAMPLE)
-            continue
-        name = name_of(part)
-        if name and name.base == Styled(r"\mathcal", Letter("F")) and not find(name, (), scope):
-            scope.convention(f"{quoted(part)} is read as the finite population, which is fixed")
-            continue
-        whole = name is not None and not name.below
-        value = vector(part, scope).body if whole else scope.term(part)
-        if isinstance(value, Indicator):
-            held |= {SAMPLE} if whole and part == Letter("I") else set()
-            indicators += [] if whole and part == Letter("I") else [value]
-        elif not _random_in(value) or (whole and SAMPLE not in value.free and value.units):
-            held |= _random_in(value)
-        else:
-            raise Unsettled(f"conditioning on {quoted(part)} is not read; condition on an event")
-    return replace(chance, held=frozenset(held))
+    first, last = operands[0], operands[-1]
+    match kind:
+        case "mean" | "probability" | "bias":
+            return chance.mean(first)
+        case "variance" | "covariance":
+            return covariance(first, last)
+        case "risk":
+            return chance.mean(first**2)
+        case "error":
+            return Apply("sqrt", (chance.mean(first**2),))
+        case "deviation":
+            return Apply("sqrt", (covariance(first, first),))
+        case "variation":
+            return Apply("sqrt", (covariance(first, first),)) / chance.mean(first)
+    spread = covariance(first, first) * covariance(last, last)
+    return covariance(first, last) / Apply("sqrt", (spread,))
 
 
 def _check_is_random(head: Tree, operands: list[Term], scope: Scope) -> None:
-    """A mean of something fixed often means a model, or a draw, that the notation lacks."""
+    """A mean of something fixed often means a model, a draw or an indicator under another name."""
     for operand in operands:
         if scope.notes.has_numbered_sample and _has_loose_outcome(operand, scope):
-            scope.doubt("an index may number the draws, which are not part of the notation")
-        nodes = [] if _random_in(operand) else list(operand.walk())
+            scope.doubt("an index may number the draws; write y_{k_i} for the value at draw i")
+        nodes = [] if random_in(operand) else list(operand.walk())
         symbols = [node for node in nodes if isinstance(node, Symbol)]
         scope.notes.has_random_size |= set(symbols) == {Symbol("n")}
         for each in symbols:
             if each.name in _RANDOM_LETTERS and not each.indices:
-                raise Unsettled(
-                    f"{each.name} is not defined, and {quoted(head)} treats it as random"
-                )
+                cause = f"{each.name} is not defined, and {quoted(head)} treats it as random"
+                raise Unsettled(cause, Letter(each.name))
+            if any(sort_of(i).name not in ("", ELEMENT, DRAW) for i in each.indices):
+                raise Unsettled(f"{quoted(head)} is taken of a sum that no design samples from")
         if not symbols or any(isinstance(node, Expect | Inclusion) for node in nodes):
             continue
         scope.convention(f"only the sample is random, so {quoted(head)} is taken of a constant")
+        scope.notes.fixed |= {x.name for x in symbols if set(x.indices) & set(operand.units)}
         if operand.units and all(each.name in _OUTCOME_LETTERS for each in symbols if each.indices):
-            cause = "an outcome is fixed: draws and models are not part of the notation"
+            cause = "an outcome is fixed; write y_{k_i} for the value at draw i"
             if scope.notes.has_numbered_sample and scope.sampled.intersection(operand.units):
                 raise Unsettled(cause)
             scope.unless_drawn(cause)
@@ -320,9 +316,9 @@ def _check_is_random(head: Tree, operands: list[Term], scope: Scope) -> None:
 def _has_loose_outcome(operand: Term, scope: Scope) -> bool:
     """Whether y_i occurs with no I_i, and i is free or was numbered by a sum outside."""
     for i in operand.units:
-        if i in scope.numbered or i not in scope.indices.values():
+        if sort_of(i) == UNITS and "@" not in i and (i in scope.numbered or i not in scope.bound):
             users = {type(x) for x in substitute(operand, {unit(i): "•"}).walk() if "•" in x.units}
-            if Symbol in users and Member not in users:
+            if Symbol in users and Member not in users and scope.vocabulary.layout.within is None:
                 return True
     return False
 
@@ -330,9 +326,9 @@ def _has_loose_outcome(operand: Term, scope: Scope) -> bool:
 def inner_product(left: Tree, right: Tree, scope: Scope) -> Term:
     """⟨X, Y⟩ = E[XY]."""
     both = scope.term(left) ** 2 if left is right else scope.term(left) * scope.term(right)
-    if not _random_in(both):
+    if not random_in(both) or is_opaque(both, scope):
         raise Unsettled("norms and inner products are of random quantities; write out the sum")
-    return _Chance().mean(both)
+    return Averaging().mean(both)
 
 
 def norm(body: Tree, exponent: Tree | None, scope: Scope) -> Term:
@@ -350,7 +346,7 @@ def integral(row: Row, scope: Scope) -> tuple[Term, int]:
             drawn = priors[measure.family]
             inner = scope.binding({variable.family: Argument(drawn, scope)})
             body = inner.term(product(row[1:position]))
-            return _Chance(_signs_in(drawn, scope) or frozenset(), frozenset({SAMPLE})).mean(
+            return Averaging(signs_in(drawn, scope) or frozenset(), frozenset({SAMPLE})).mean(
                 body
             ), position + 3
     raise Unsettled("an integral is read only against a prior made of signs")

@@ -30,16 +30,20 @@ SAMPLE_LABEL, POPULATION_SIZE, SAMPLE_SIZE = Letter("s"), Letter("N"), Letter("n
 PI, DESIGN_LETTER, OUTCOME = Letter(r"\pi"), Letter("p"), Letter("y")
 UNITY, TWO, DOTS = Numeral("1"), Numeral("2"), Mark(r"\dots")
 
+ANY_INDEX = Mark(r"\circ")
 INDEX_LETTERS = frozenset({"i", "j", "k", "l", "ℓ"})
 
 _SYNONYMS: dict[Tree, Tree] = {
     Letter("S"): SAMPLE_LABEL,
     Styled(r"\mathcal", Letter("S")): SAMPLE_LABEL,
+    Styled(r"\mathcal", Letter("s")): SAMPLE_LABEL,
+    Styled(r"\mathfrak", Letter("s")): SAMPLE_LABEL,
     Styled(r"\mathcal", Letter("U")): Letter("U"),
     Mark(r"\star"): Mark("*"),
     Mark(r"\bullet"): Mark("."),
     Mark(r"\cdot"): Mark("."),
 }
+_VARIANCES = frozenset({*map(Word, ("Var", "var", "VAR")), Styled(r"\mathbb", Letter("V"))})
 
 
 @dataclass(frozen=True)
@@ -84,6 +88,8 @@ def labels(script: Tree | None) -> Labels:
             return (Mark(opening), *labels(body), Mark(closing))
         case Prefix(sign, body):
             return (Mark(sign), *labels(body))
+        case Scripted(base, Tree() as below, None) if not is_index_letter(base):
+            return (*labels(base), *labels(below))
     return (_SYNONYMS.get(script, script),)
 
 
@@ -94,15 +100,30 @@ def _all_labels(parts: Iterable[Tree]) -> Labels:
 def name_of(tree: Tree) -> Name | None:
     """The name that this spells, with its whole superscript taken as a decoration."""
     match tree:
+        case Styled(r"\hat", body) if body in _VARIANCES:
+            return Name(Styled(r"\hat", Letter("V")))
         case Letter() | Word() | Styled():
             return Name(tree)
         case Scripted(Letter() | Word() | Styled() as base, below, above):
-            return Name(base, labels(below), labels(above))
+            return Name((name_of(base) or Name(base)).base, labels(below), labels(above))
         case Scripted(Scripted() as inner, below, above) if name := name_of(inner):
             power = name.above and isinstance(name.above[-1], Numeral)
             if not (power and above):
                 return Name(name.base, name.below + labels(below), name.above + labels(above))
     return None
+
+
+def set_name(tree: Tree) -> Name | None:
+    """Sets have names of their own: the S of a range is not the S of S²."""
+    first, *rest = factors(tree)
+    slipped = len(rest) == 1 and isinstance(first, Letter) and isinstance(rest[0], Letter)
+    name = Name(first, tuple(rest)) if slipped else name_of(tree)
+    return name and replace(name, base=Bracket(r"\{", _SYNONYMS.get(name.base, name.base), r"\}"))
+
+
+def as_set(tree: Tree) -> Tree:
+    """How an undefined name is reported if it stands for a set."""
+    return Bracket(r"\{", tree, r"\}")
 
 
 def readings(tree: Tree) -> list[tuple[Name, Tree | None]]:
@@ -150,6 +171,24 @@ def indexed_letters(trees: Iterable[Tree]) -> frozenset[Tree]:
     )
 
 
+def upper_limits(trees: Iterable[Tree]) -> frozenset[tuple[Tree, Tree]]:
+    """Each letter that a sum or product runs from 1, with what it runs up to."""
+    found = set()
+    for node in (node for tree in trees for node in tree.walk()):
+        match node:
+            case Scripted(
+                Mark(r"\sum" | r"\prod"), Infix(_, (letter, Numeral("1")), ("=",)), Tree() as top
+            ):
+                found.add((letter, top))
+    return frozenset(found)
+
+
+def pattern(name: Name) -> Name:
+    """The name with one mark for any index letter, so that N_h and N_i are alike."""
+    free = (*INDEX_LETTERS, "g", "h")
+    return replace(name, below=tuple(ANY_INDEX if letter_of(x) in free else x for x in name.below))
+
+
 def bracket_in(tree: Tree | None) -> Bracket | None:
     """The bracket that is this factor, but for an exponent or a factorial."""
     while isinstance(tree, Factorial) or (isinstance(tree, Scripted) and tree.below is None):
@@ -169,6 +208,8 @@ def is_label(above: Tree | None) -> bool:
         return above.opening != "|" and not isinstance(
             above.body, Infix | Prefix | Product | Quotient
         )
+    if len(row := factors(above) if above else ()) > 2 and all(isinstance(x, Letter) for x in row):
+        return True
     if above is None or isinstance(above, Word | Listing) or above in (Numeral("0"), UNITY):
         return above is not None
     return any(isinstance(each, Mark) and each != Mark("/") for each in factors(above))

@@ -14,7 +14,7 @@ from exactmm.notation.syntax import (
     product,
 )
 from exactmm.reading.limits import count_step
-from exactmm.reading.scope import Scope
+from exactmm.reading.scope import Notes, Scope, Unsettled
 
 Operation = Literal["sum", "product", "min", "max"]
 Row = tuple[Tree, ...]
@@ -50,10 +50,20 @@ def big_operator(tree: Tree) -> BigOperator | None:
     return BigOperator(_OPERATIONS[base], below, above)
 
 
-def free_letters(body: Row, scope: Scope) -> list[str]:
-    """The index letters that the factors use and nothing binds, in the order of their use."""
-    probe = replace(scope.aside(), probing=True)
-    probe.term(product(body))
+def probed(body: Row, scope: Scope) -> Notes:
+    """What a trial reading of the factors notices."""
+    probe = replace(scope.aside(), probing=True, sorting=True)
+    try:
+        probe.term(product(body))
+    except Unsettled:
+        scope.notes.constants |= probe.notes.constants
+        scope.notes.unknowns |= probe.notes.unknowns
+        raise
     scope.notes.steps = probe.notes.steps
     count_step(scope.notes)
-    return list(probe.notes.free_letters)
+    return probe.notes
+
+
+def free_letters(body: Row, scope: Scope) -> list[str]:
+    """The index letters that the factors use and nothing binds, in the order of their use."""
+    return list(probed(body, scope).free_letters)

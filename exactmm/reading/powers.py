@@ -13,12 +13,14 @@ from exactmm.logic.terms import (
     Position,
     Power,
     Sign,
+    Size,
+    SubsampleSize,
     Sum,
     Term,
     number,
 )
 from exactmm.notation.syntax import Factorial, Scripted, Tree
-from exactmm.reading.limits import MAX_DEGREE, check_size
+from exactmm.reading.limits import MAX_COUNT, MAX_DEGREE, check_size
 from exactmm.reading.scope import Scope, Unsettled, quoted
 
 
@@ -26,7 +28,7 @@ def raised(base: Term, exponent: Tree | None, scope: Scope) -> Term:
     if exponent is None:
         return base
     term = scope.term(exponent)
-    value = _value(term)
+    value = constant_value(term)
     if value is None and _is_whole(term) and _is_modest(term):
         return Power(base, term)
     if value is None or value.denominator not in (1, 2, 4):
@@ -62,19 +64,19 @@ def _counted(term: Term, written: Tree) -> Term:
     if not _is_whole(term):
         cure = "n is the sample size only under design fixed-size or srs"
         raise Unsettled(f"{quoted(written)} is not known to be a whole number ({cure})")
-    value = _value(term)
-    if not (_is_modest(term) if value is None else abs(value) <= MAX_DEGREE):
-        raise Unsettled(f"{quoted(written)} is too large to count with (limit {MAX_DEGREE:,})")
+    value = constant_value(term)
+    if not (_is_modest(term) if value is None else abs(value) <= MAX_COUNT):
+        raise Unsettled(f"{quoted(written)} is too large to count with (limit {MAX_COUNT:,})")
     return term
 
 
-def _value(term: Term) -> Fraction | None:
+def constant_value(term: Term) -> Fraction | None:
     """The number that a term of plain arithmetic stands for; its size has been checked."""
     if isinstance(term, Number):
         return term.value
     if not isinstance(term, Add | Multiply | Power):
         return None
-    values = [value for child in term.children if (value := _value(child)) is not None]  # type: ignore[arg-type]
+    values = [value for child in term.children if (value := constant_value(child)) is not None]  # type: ignore[arg-type]
     if len(values) < len(term.children):
         return None
     if isinstance(term, Power):
@@ -84,7 +86,7 @@ def _value(term: Term) -> Fraction | None:
 
 def _is_whole(term: Term) -> bool:
     match term:
-        case Constant("N" | "n") | Indicator() | Position() | Sign():
+        case Constant("N" | "n") | Size() | SubsampleSize() | Indicator() | Position() | Sign():
             return True
         case Apply("factorial" | "binomial"):
             return True
@@ -95,7 +97,7 @@ def _is_whole(term: Term) -> bool:
             return _is_whole(body)
         case Power(base, Number(exponent)) if exponent >= 0:
             return _is_whole(base)
-    value = _value(term)
+    value = constant_value(term)
     return value is not None and value.denominator == 1
 
 

@@ -1,24 +1,19 @@
 """Relations beside a claim that may be its hypotheses, though nothing marks them as conditions."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 from exactmm.logic.terms import DesignClass
-from exactmm.notation import NotationError, Tree, parse
-from exactmm.notation.source import Source
-from exactmm.notation.syntax import Infix, Letter, members
+from exactmm.notation import Tree
+from exactmm.notation.syntax import Infix, Letter
 from exactmm.reading.builtin import DELTA, INDICATOR
 from exactmm.reading.chains import Chain
-from exactmm.reading.context import Context
 from exactmm.reading.leads import Joint
-from exactmm.reading.lists import written_out
 from exactmm.reading.names import (
     PI,
     POPULATION_SIZE,
     SAMPLE_SIZE,
     is_count,
-    is_index_letter,
     name_of,
 )
 from exactmm.reading.scope import Scope, quoted
@@ -37,7 +32,19 @@ def with_premises(found: Sequence[Chain], scope: Scope) -> list[Chain]:
                 chains[other] = _perhaps(chains[other], [premise])
                 if chains[k].joint == "iff":
                     chains[other] = replace(chains[other], caveat=caveat)
-    return chains
+    return _with_cases(chains, scope)
+
+
+def _with_cases(found: list[Chain], scope: Scope) -> list[Chain]:
+    """In ``π_i = 1 ⇒ V(I_i) = 0`` the first relation names a case, and claims nothing."""
+    kept: list[Chain] = []
+    for chain in found:
+        premise = _as_relation(kept[-1]) if kept and chain.joint == "so" else None
+        opens = premise is not None and kept[-1].joint != "so"
+        if premise and opens and _singles_out(premise, "so", scope.vocabulary):
+            chain = replace(chain, conditions=(*kept.pop().conditions, premise, *chain.conditions))
+        kept.append(chain)
+    return kept
 
 
 def _roles(joint: Joint, k: int) -> list[tuple[int, int]]:
@@ -58,31 +65,14 @@ def _singles_out(premise: Infix, joint: Joint, vocabulary: Vocabulary) -> bool:
     if left in (POPULATION_SIZE, SAMPLE_SIZE):
         return is_count(right)
     name = name_of(left)
-    if joint == "and" or name is None or name.base not in (PI, DELTA, INDICATOR):
+    if name is None or name.base not in (PI, DELTA, INDICATOR):
         return False
     figure = not any(isinstance(node, Letter) for node in right.walk())
     general = vocabulary.design in (DesignClass.ANY, DesignClass.FIXED_SIZE)
+    if joint == "and":
+        return figure and name.base != INDICATOR
     return figure or (general and name.base == PI)
 
 
 def _perhaps(chain: Chain, premises: Sequence[Tree]) -> Chain:
     return replace(chain, perhaps=tuple(dict.fromkeys((*chain.perhaps, *premises))))
-
-
-def _gives_value(part: Infix, vocabulary: Vocabulary) -> bool:
-    """``k = l`` and ``y_k = c`` are never facts, and so are surely conditions."""
-    joins = all(map(is_index_letter, part.operands))
-    return part.operators == ("=",) and (joins or vocabulary.is_data(part.operands[0]))
-
-
-def supposing(chain: Chain, sources: Sequence[Source], context: Context) -> Chain:
-    """The chain, given what its sentence says after "if" or "suppose", and earlier remarks."""
-    parts: list[Tree] = []
-    for source in sources:
-        with suppress(NotationError):
-            parts += written_out(members(parse(source.text)))
-    stated = [part for part in parts if isinstance(part, Infix) and part.level == "relation"]
-    values = [part for part in stated if _gives_value(part, context.vocabulary)]
-    chain = replace(chain, conditions=tuple(dict.fromkeys((*chain.conditions, *values))))
-    others = [part for part in stated if part not in values]
-    return _perhaps(chain, [*others, *context.remarked])

@@ -3,13 +3,12 @@
 from dataclasses import dataclass, replace
 
 from exactmm.logic.terms import TRUE, Formula, Member, Position, Relation
-from exactmm.notation.syntax import Infix, Letter, Listing, Numeral, Prose, Tree, relation
+from exactmm.notation.syntax import Infix, Listing, Numeral, Prose, Tree, relation
 from exactmm.reading.events import (
     all_of,
     condition,
     in_set,
     is_filler,
-    is_sample_size,
     is_unit,
     ordered,
     up_to,
@@ -23,6 +22,7 @@ from exactmm.reading.names import (
     letter_of,
 )
 from exactmm.reading.scope import Scope, Unsettled, quoted
+from exactmm.reading.sets import counted_by
 
 _COMPARISONS = (r"\ne", "<", ">", r"\le", r"\ge")
 
@@ -161,9 +161,15 @@ def bound_letters(found: Range, signs: int, scope: Scope) -> tuple[str, ...]:
         if len(letters) < signs:
             letters.append(letter)
         elif letter not in scope.elsewhere:
+            over = f"the sum over {quoted(found.conditions[-1])}"
+            both = f"{over} binds {letter} too"
+            if signs == 1 and letter < letters[0]:
+                # Pairs are written i ≠ j, so j ≠ i is as likely to be about one given i.
+                if not scope.prefers(both, "write two signs", f"{over} leaves {letter} free"):
+                    continue
+            elif signs == 1:
+                scope.convention(both)
             letters.append(letter)
-            if signs == 1:
-                scope.convention(f"the sum over {quoted(found.conditions[-1])} binds {letter} too")
     return tuple(letters)
 
 
@@ -220,7 +226,7 @@ def _to(index: str, top: Tree, scope: Scope) -> Formula:
     match top:
         case Infix("sum", (other, Numeral("1")), ("-",)) if is_unit(other, scope):
             return ordered(index, "<", scope.index(other))
-        case Infix("sum", (Letter("N"), Numeral()), ("-",)):
+        case Infix("sum", (size, Numeral()), ("-",)) if not counted_by(size, scope).sampled:
             return Relation(Position(index), "<=", scope.term(top))
     if is_unit(top, scope) and letter_of(top) in {*scope.indices, *scope.elsewhere}:
         return ordered(index, "<=", scope.index(top))
@@ -228,8 +234,8 @@ def _to(index: str, top: Tree, scope: Scope) -> Formula:
 
 
 def without_last(top: Tree | None) -> Tree | None:
-    """N for N − 1, and n for n − 1."""
+    """K for K − 1."""
     match top:
         case Infix("sum", (size, Numeral("1")), ("-",)):
-            return size if size == POPULATION_SIZE or is_sample_size(size) else None
+            return None if is_index_letter(size) else size
     return None

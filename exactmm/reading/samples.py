@@ -27,7 +27,8 @@ from exactmm.notation.syntax import (
     product,
     relation,
 )
-from exactmm.reading.builtin import size_of
+from exactmm.reading.builtin import sample_probability, size_of
+from exactmm.reading.draws import with_draws_closed
 from exactmm.reading.events import all_of, condition
 from exactmm.reading.lists import listed, written_out
 from exactmm.reading.names import (
@@ -39,6 +40,7 @@ from exactmm.reading.names import (
 )
 from exactmm.reading.operators import BigOperator, Row, big_operator, free_letters
 from exactmm.reading.scope import Scope, Unsettled, quoted
+from exactmm.reading.undefined import is_opaque
 
 
 def is_over_samples(operator: BigOperator, body: Row, scope: Scope) -> bool:
@@ -97,14 +99,17 @@ def _weighs_samples(body: Row) -> bool:
 def over_samples(operator: BigOperator, body: Row, scope: Scope) -> Term:
     if operator.above is not None:
         raise Unsettled(f"a sum over samples up to {quoted(operator.above)} is not read")
+    weight = sample_probability(scope)
     parts = written_out(_sample_conditions(operator.below))
     event = all_of(condition(part, scope) for part in parts if not is_sample(part))
     terms = _flattened(scope.term(product(body)))
-    weighted = SampleProbability() in terms
-    if weighted:
-        terms.remove(SampleProbability())
+    if weighted := weight in terms:
+        terms.remove(weight)
     terms = [Indicator(event)] * (event != TRUE) + terms
     value = Multiply(tuple(terms)) if len(terms) > 1 else terms[0] if terms else ONE
+    if is_opaque(value, scope):
+        raise Unsettled("a sum over samples has a name in it that is not defined")
+    value = with_draws_closed(value)
     if weighted:
         return Expect(SAMPLE, value)
     return _unweighted(value, scope)

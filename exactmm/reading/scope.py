@@ -2,19 +2,31 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from exactmm.errors import InputError
+from exactmm.logic import sorts
+from exactmm.logic.sorts import DRAWS, UNITS, Sort
 from exactmm.logic.substitution import fresh
-from exactmm.logic.terms import Formula, Node, Term, Variable
+from exactmm.logic.terms import Formula, IllSorted, Node, Term, Variable
 from exactmm.notation import Tree, to_unicode
-from exactmm.notation.syntax import Numeral
+from exactmm.notation.syntax import Letter, Numeral, Scripted
+from exactmm.reading.draws import drawn_by, is_draw
 from exactmm.reading.names import Name, is_index_letter, letter_of
 from exactmm.reading.vocabulary import Entry, Vocabulary
 
+Read = TypeVar("Read")
+
 
 class Unsettled(InputError):
-    """A formula that parses, but has no meaning that could be checked."""
+    """A formula that parses, but has no meaning that could be checked.
+
+    ``unknown`` is the name that it would take a definition of, if there is one.
+    """
+
+    def __init__(self, cause: str, unknown: Tree | None = None) -> None:
+        super().__init__(cause)
+        self.unknown = unknown
 
 
 class Circular(Unsettled):
@@ -27,23 +39,39 @@ def quoted(tree: Tree) -> str:
 
 
 class Choice(NamedTuple):
-    """A place where notation has two readings: the one taken, and how to say which is meant."""
+    """A place where notation has two readings: the one taken, and how to say which is meant.
+
+    If both are in common use, ``other`` describes the second, and a link may hold by either.
+    """
 
     convention: str
     cure: str
+    other: str = ""
 
 
 @dataclass
 class Notes:
-    """What one reading noticed. The dictionaries serve as ordered sets."""
+    """What one reading noticed. The dictionaries serve as ordered sets.
+
+    ``constants`` are the undefined plain letters, and ``unknowns`` the other undefined names; the
+    symbols that stand for those are ``opaque``. ``groups`` takes a free index that is used as an
+    element to its group. The ``fixed`` symbols stand under a moment with nothing random.
+    """
 
     conventions: dict[str, None] = field(default_factory=dict)
     constants: dict[Tree, None] = field(default_factory=dict)
+    unknowns: dict[Tree, None] = field(default_factory=dict)
+    opaque: set[str] = field(default_factory=set)
+    entries: dict[Entry, None] = field(default_factory=dict)
+    groups: dict[str, str] = field(default_factory=dict)
+    labels: dict[str, None] = field(default_factory=dict)
+    fixed: set[str] = field(default_factory=set)
     doubts: dict[str, None] = field(default_factory=dict)
     choices: dict[Choice, None] = field(default_factory=dict)
     free_letters: dict[str, None] = field(default_factory=dict)
     has_numbered_sample: bool = False
     has_random_size: bool = False
+    may_be_estimated: bool = False
     steps: int = 0
     expansions: dict[object, Term] = field(default_factory=dict)
     measures: dict[Node, tuple[int, int, int]] = field(default_factory=dict)
@@ -83,7 +111,9 @@ class Scope:
     ``elsewhere`` has the letters that are free somewhere in the chain. ``rivals`` are the choices
     to make the other way. While ``probing``, a sum with no index binds none. The
     ``capitalised`` letters stand for their capitals where they have an index. Of the ``sampled``
-    units, the ``numbered`` ones run from 1 to n.
+    units, the ``numbered`` ones run from 1 to n. ``free`` names the free letters that are not units
+    of the population. A ``lenient`` reading takes an undefined name for an unknown number.
+    While ``sorting``, the reading only finds out which sort each free letter has.
     """
 
     vocabulary: Vocabulary
@@ -101,17 +131,21 @@ class Scope:
     size_is_random: bool = False
     capitalised: tuple[str, ...] = ()
     probing: bool = False
+    bound: frozenset[str] = frozenset()
+    free: Mapping[str, str] = field(default_factory=dict)
+    lenient: bool = False
+    sorting: bool = False
 
     def term(self, tree: Tree) -> Term:
-        return self.readers.term(tree, self)
+        return _sorted(self.readers.term, tree, self)
 
     def event(self, tree: Tree) -> Formula:
         """A formula about the units, sample and signs in force."""
-        return self.readers.event(tree, self)
+        return _sorted(self.readers.event, tree, self)
 
     def statement(self, tree: Tree) -> Formula:
         """A formula that is claimed for all the units, samples and signs that it leaves free."""
-        return self.readers.statement(tree, self)
+        return _sorted(self.readers.statement, tree, self)
 
     def afresh(self) -> "Scope":
         return replace(self, notes=Notes())
@@ -134,15 +168,27 @@ class Scope:
         else:
             self.convention(convention)
 
-    def prefers(self, convention: str, cure: str) -> bool:
+    def prefers(self, convention: str, cure: str, other: str = "") -> bool:
         """Whether to follow the convention here, as the first reading of a link always does."""
-        self.notes.choices[choice := Choice(convention, cure)] = None
+        self.notes.choices[choice := Choice(convention, cure, other)] = None
         return choice not in self.rivals
 
     def is_index(self, tree: Tree) -> bool:
         if isinstance(tree, Numeral):
             return tree.digits.isdigit() and tree.digits[0] != "0"
-        return letter_of(tree) in self.indices or is_index_letter(tree)
+        letter = letter_of(tree)
+        known = letter in self.indices or letter in self.vocabulary.index_letters
+        return known or is_index_letter(tree) or self._draw_in(tree) is not None
+
+    def _draw_in(self, tree: Tree) -> Tree | None:
+        """The j of k_j, under a design that makes draws."""
+        match tree:
+            case Scripted(base, Tree() as draw, None) if is_index_letter(base):
+                numbered = isinstance(draw, Numeral)
+                plain = letter_of(tree) in self.indices or (numbered and base != Letter("k"))
+                if self.vocabulary.has_draws and not plain and self.is_index(draw):
+                    return draw
+        return None
 
     def index(self, tree: Tree) -> str:
         """The name of the unit that an index stands for."""
@@ -150,17 +196,39 @@ class Scope:
             raise Unsettled(
                 f"{quoted(tree)} is not an index; use i, j, k, l or one that a sum binds"
             )
+        if draw := self._draw_in(tree):
+            index = self.index(draw)
+            if is_draw(index):
+                return drawn_by(index)
+            # A sum over units has numbered them already.
+            is_unit = index in self.bound or "@" in index
+            return index if is_unit else drawn_by(DRAWS.named(sorts.letter_of(index)))
         letter = to_unicode(tree)
         if letter not in self.indices and not isinstance(tree, Numeral):
             self.notes.free_letters[letter] = None
-        return self.indices.get(letter, letter)
+        return self.indices.get(letter) or self.free.get(letter, letter)
 
-    def binding_index(self, letter: str) -> tuple["Scope", str]:
-        name = fresh(letter, self.taken)
-        return self.with_indices({**self.indices, letter: name}), name
+    def member(self, tree: Tree) -> str:
+        """The index, or for a draw the unit that it gives."""
+        index = self.index(tree)
+        return drawn_by(index) if is_draw(index) else index
+
+    def binding_index(self, letter: str, sort: Sort = UNITS) -> tuple["Scope", str]:
+        used = {sorts.letter_of(each).lstrip("@") for each in self.taken}
+        name = sort.named(fresh(letter, used))
+        inner = self.with_indices({**self.indices, letter: name})
+        return replace(inner, bound=self.bound | {name}), name
 
     def with_indices(self, indices: Mapping[str, str]) -> "Scope":
-        return replace(self, indices=indices, taken=self.taken | set(indices.values()))
+        named = {each for index in indices.values() for each in sorts.lineage(index)}
+        return replace(self, indices=indices, taken=self.taken | named)
 
     def binding(self, values: Mapping[Name, Argument | Unknown]) -> "Scope":
         return replace(self, bindings={**self.bindings, **values}) if values else self
+
+
+def _sorted(read: Callable[[Tree, Scope], Read], tree: Tree, scope: Scope) -> Read:
+    try:
+        return read(tree, scope)
+    except IllSorted as error:
+        raise Unsettled(f"the indices of {quoted(tree)} do not fit together: {error}") from None

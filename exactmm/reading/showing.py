@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from exactmm.logic import terms as t
+from exactmm.logic.sorts import DRAW, UNITS, letter_of, lineage, sort_of
 from exactmm.logic.substitution import substitute
 from exactmm.notation import NotationError, parse, to_unicode
 from exactmm.notation.alphabet import SYNONYMS
@@ -25,6 +26,7 @@ from exactmm.notation.syntax import (
     Tree,
     Word,
     factors,
+    listing,
     product,
     relation,
 )
@@ -68,14 +70,14 @@ def _stated(formula: t.Formula) -> Tree:
     plain = _with_plain_indices(opened)
     if opened is formula or not isinstance(plain, t.Implies):
         return _formula(plain)
-    conditions = _listing(tuple(map(_formula, t.conjuncts(plain.condition))))
+    conditions = listing(tuple(map(_formula, t.conjuncts(plain.condition))))
     return Listing((_operand(plain.consequence), Prose("for"), conditions))
 
 
 def _with_plain_indices(formula: t.Formula) -> t.Formula:
     """With no primes on free indices, where others will do."""
     spare = [letter for letter in "ijkl" if letter not in formula.units]
-    odd = [index for index in formula.units if index[-1] in "'°"]
+    odd = [index for index in formula.units if index[-1] in "'°" and sort_of(index) == UNITS]
     return substitute(formula, {t.unit(old): new for old, new in zip(odd, spare, strict=False)})
 
 
@@ -87,6 +89,9 @@ def _named(latex: str) -> Tree:
 
 
 def _index(name: str) -> Tree:
+    name = letter_of(name)
+    if name.startswith("@"):
+        return Scripted(Letter("k"), _index(name[1:]), None)
     plain = name.replace("°", "").replace("'", "′")
     return Numeral(name) if name.isdigit() else Letter(SYNONYMS.get(plain, plain))
 
@@ -94,16 +99,15 @@ def _index(name: str) -> Tree:
 def _subscripted(base: Tree, indices: tuple[str, ...]) -> Tree:
     if not indices:
         return base
+    if isinstance(base, Product):
+        return Product((_subscripted(base.factors[0], indices), *base.factors[1:]))
+    named = (x for i in indices for x in lineage(i) if x == i or not x.endswith("°"))
+    indices = tuple(map(letter_of, named))
     apart = any(len(index) > 1 and index.isdigit() for index in indices)
-    below = _listing(tuple(map(_index, indices))) if apart else product(tuple(map(_index, indices)))
+    below = listing(tuple(map(_index, indices))) if apart else product(tuple(map(_index, indices)))
     if isinstance(base, Scripted) and base.below is None:
         return replace(base, below=below)
     return Scripted(base, below, None)
-
-
-def _listing(parts: tuple[Tree, ...]) -> Tree:
-    items = tuple(each for part in parts for each in (Mark(","), part))[1:]
-    return items[0] if len(items) == 1 else Listing(items)
 
 
 def _bracket(tree: Tree, opening: str = "(", closing: str = ")") -> Tree:
@@ -123,6 +127,14 @@ def _term(term: t.Term) -> Tree:
             return _subscripted(_named(name), indices)
         case t.Sign(name, index):
             return _subscripted(_named(name), (index,))
+        case t.Size("element" | "draw" as sort, indices):
+            return _subscripted(Letter("n" if sort == DRAW else "M"), indices)
+        case t.Size(sort, indices):
+            return _subscripted(_named(sort), indices)
+        case t.SubsampleSize(indices):
+            return _subscripted(Letter("m"), indices)
+        case t.Chance(index):
+            return _subscripted(Letter("p"), (index,))
         case t.Position(index):
             return _index(index)
         case t.Inclusion(indices):
@@ -208,7 +220,7 @@ def _application(term: t.Apply) -> Tree:
             return Factorial(_tight(term.arguments[0]))
         case "binomial":
             return Choose(*arguments)
-    return Product((Word(term.function), _bracket(_listing(arguments))))
+    return Product((Word(term.function), _bracket(listing(arguments))))
 
 
 def _binder(term: t.Term) -> Tree:
@@ -219,7 +231,11 @@ def _binder(term: t.Term) -> Tree:
             sign = (
                 Letter("E")
                 if variable == t.SAMPLE
-                else Scripted(Letter("E"), _named(variable.name), None)
+                else Scripted(
+                    Letter("E"),
+                    Numeral("2") if variable == t.SUBSAMPLE else _named(variable.name),
+                    None,
+                )
             )
             return Product((sign, _bracket(_term(body), "[", "]")))
         case t.SampleSum(body):
@@ -245,7 +261,7 @@ def _range(variable: t.Variable, where: t.Formula) -> Tree:
     conditions = t.conjuncts(where)
     if not conditions:
         return _variable(variable)
-    stated = _listing(tuple(map(_formula, conditions)))
+    stated = listing(tuple(map(_formula, conditions)))
     if conditions[0] == t.Member(variable.name):
         return stated
     return Listing((_variable(variable), Mark(":"), stated))
@@ -259,8 +275,14 @@ def _formula(formula: t.Formula) -> Tree:
             return relation(_term(left), _OPERATORS.get(operator, operator), _term(right))
         case t.Member(index) | t.Not(t.Member(index)):
             return relation(
-                _index(index), r"\notin" if isinstance(formula, t.Not) else r"\in", _SAMPLE
+                _index(index),
+                r"\notin" if isinstance(formula, t.Not) else r"\in",
+                _subscripted(_SAMPLE, lineage(index)[:-1]),
             )
+        case t.Drawn((draw, index)):
+            return relation(Scripted(Letter("k"), _index(draw), None), "=", _index(index))
+        case t.LayoutIs(layout):
+            return Listing((Letter("p"), Prose(f"is {layout.name}")))
         case t.Same((i, j)) | t.Not(t.Same((i, j))):
             return relation(_index(i), r"\ne" if isinstance(formula, t.Not) else "=", _index(j))
         case t.Before((i, j)) | t.Not(t.Before((i, j))):

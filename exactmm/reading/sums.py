@@ -2,12 +2,16 @@
 
 from dataclasses import replace
 
+from exactmm.logic.settings import DesignClass
+from exactmm.logic.sorts import DRAWS, ELEMENT, UNITS, Sort, elements, sort_of
 from exactmm.logic.terms import (
     TRUE,
     Before,
     Fold,
     Formula,
+    Indicator,
     Member,
+    Multiply,
     Position,
     Sum,
     Term,
@@ -18,18 +22,30 @@ from exactmm.notation.syntax import (
     Infix,
     Listing,
     Mark,
+    Scripted,
     Tree,
     product,
 )
-from exactmm.reading.events import all_of, is_sample_size
+from exactmm.reading.draws import drawn_by, is_draw, with_draws_closed
+from exactmm.reading.events import all_of, is_unit
+from exactmm.reading.moments import has_moment
 from exactmm.reading.names import (
     INDEX_LETTERS,
     is_index_letter,
+    letter_of,
 )
-from exactmm.reading.operators import BigOperator, Operation, Row, big_operator, free_letters
+from exactmm.reading.operators import (
+    BigOperator,
+    Operation,
+    Row,
+    big_operator,
+    free_letters,
+    probed,
+)
 from exactmm.reading.ranges import Range, bound_letters, range_of, restrictions, without_last
 from exactmm.reading.samples import is_over_samples, over_samples
 from exactmm.reading.scope import Scope, Unsettled, quoted
+from exactmm.reading.sets import ALL_ELEMENTS, counted_by, selected, sort_named
 
 
 def over_units(row: Row, scope: Scope, *, adjacent: bool = False) -> tuple[Term, int]:
@@ -51,29 +67,91 @@ def over_units(row: Row, scope: Scope, *, adjacent: bool = False) -> tuple[Term,
     if len(letters) < signs:
         if scope.probing:
             return scope.term(product(body)), len(row)
-        letters += _implied_letters(body, letters, signs - len(letters), adjacent, scope)
-    inner = scope
+        named = (*letters, *(quoted(x) for each in found.sets for x in each.walk() if scope.is_index(x)))
+        letters += _implied_letters(body, named, signs - len(letters), adjacent, scope)
+    inner, indices = scope, list[str]()
     for letter in letters:
-        inner, _ = inner.binding_index(letter)
-    indices = [inner.indices[letter] for letter in letters]
+        sort = _sort(letter, found, body, inner)
+        if sort == ALL_ELEMENTS:
+            inner, group = inner.binding_index(f"{letter}°")
+            sort, indices = elements(group), [*indices, group]
+        inner, index = inner.binding_index(letter, sort)
+        indices.append(index)
     where = _where(operator, found, letters, body, inner)
     inner = replace(
         inner, sampled=inner.sampled | {x.index for x in where if isinstance(x, Member)}
     )
-    if found.top and is_sample_size(without_last(found.top) or found.top):
+    if found.top and inner.sampled.intersection(indices):
         inner = replace(inner, numbered=inner.numbered.union(indices))
     length = len(body) if operator.operation == "sum" else _reach(body, indices, inner)
     value = _body(body[:length], inner)
     if _is_perhaps_sampled(operator, inner):
-        where += tuple(map(Member, indices))
+        where += tuple(selected(index, scope) for index in indices)
     _check_numbering(value, where, indices, inner)
     return _nested(operator.operation, indices, where, value, scope), signs + length
+
+
+def _sort(letter: str, found: Range, body: Row, scope: Scope) -> Sort:
+    """What a letter runs over: by its range, the letter that it is compared with, or its use."""
+    placed = [
+        part.operands[1]
+        for part in found.conditions
+        if isinstance(part, Infix) and part.operators[0] in (r"\in", r"\notin")
+        if letter_of(part.operands[0]) == letter
+    ]
+    for where in (*placed, *found.sets):
+        if sort := sort_named(where, scope):
+            return sort
+    ends = (*(start for _, start in found.starts), found.top)
+    mentioned = (
+        letter_of(x) for end in ends if end and not isinstance(end, Scripted) for x in end.walk()
+    )
+    compared = [x for x in (*found.optional, *mentioned) if x != letter and x in scope.indices]
+    top = without_last(found.top) or found.top
+    if top is not None and not is_unit(top, scope):
+        return _counted_sort(letter, top, body, scope)
+    if compared:
+        sort = sort_of(scope.indices[str(compared[0])])
+        return ALL_ELEMENTS if (sort.group or "").endswith("°") else sort
+    return _sort_by_use(letter, body, scope)
+
+
+def _counted_sort(letter: str, top: Tree, body: Row, scope: Scope) -> Sort:
+    domain = counted_by(top, scope)
+    if domain.in_any_group:
+        groups = [x for x in scope.indices.values() if sort_of(x) == UNITS or is_draw(x)]
+        used = _sort_by_use(letter, body, scope)
+        if used.group or not groups:
+            return used if used.group else ALL_ELEMENTS
+        return elements(drawn_by(groups[-1]) if is_draw(groups[-1]) else groups[-1])
+    if domain.sampled and domain.sort == UNITS and scope.vocabulary.design == DesignClass.SRS:
+        # Numbering the sample is enough, unless a mean is taken of what one draw gives.
+        if any(map(is_draw, scope.indices.values())) or has_moment(body, scope):
+            return DRAWS
+    return domain.sort
+
+
+def _sort_by_use(letter: str, body: Row, scope: Scope) -> Sort:
+    if letter in scope.free and sort_of(scope.free[letter]).name != ELEMENT:
+        return sort_of(scope.free[letter])
+    if scope.vocabulary.is_replaced:
+        drawn = (x for factor in body for x in factor.walk() if isinstance(x, Scripted))
+        if any(is_index_letter(x.base) and x.below and letter_of(x.below) == letter for x in drawn):
+            return DRAWS
+    if scope.vocabulary.layout.within is None:
+        return UNITS
+    others = (
+        {k: v for k, v in known.items() if k != letter} for known in (scope.indices, scope.free)
+    )
+    trial = replace(scope, indices=next(others), free=next(others), bound=scope.bound - {letter})
+    group = probed(body, trial).groups.get(letter)
+    return UNITS if group is None else elements(group) if group else ALL_ELEMENTS
 
 
 def _is_perhaps_sampled(operator: BigOperator, scope: Scope) -> bool:
     """Beside an index that runs to n, a bare ∑_i may be over the sample too."""
     bare = operator.below is not None and is_index_letter(operator.below) and not operator.above
-    if not (bare and scope.notes.has_numbered_sample):
+    if not (bare and scope.notes.has_numbered_sample and scope.vocabulary.layout.within is None):
         return False
     return not scope.prefers("a sum with a bare index is over the population", "write its range")
 
@@ -100,7 +178,9 @@ def _merged(row: Row) -> tuple[BigOperator, int]:
 
 
 def _letters_in(below: Tree | None) -> set[Tree]:
-    return {node for node in below.walk() if is_index_letter(node)} if below else set()
+    first = below.operands[0] if isinstance(below, Infix) else below
+    bound = {first} if first and (letter_of(first) or "s")[0] in "ghr" else set()
+    return bound.union(filter(is_index_letter, below.walk())) if below else set()
 
 
 def _is_one_range(first: Tree, second: Tree) -> bool:
@@ -126,6 +206,7 @@ def _implied_letters(
 ) -> tuple[str, ...]:
     """The next unbound index letters of the body, and stand-ins if it has too few."""
     free = [letter for letter in free_letters(body, scope) if letter not in named]
+    free.sort(key=lambda letter: letter[0] not in INDEX_LETTERS)
     if len(free) > count and not adjacent and not big_operator(body[0]) and not scope.expanding:
         scope.convention(f"a sum with no index binds {free[0]}, the first index of its body")
     if not free and not named and not adjacent and scope.indices:
@@ -155,9 +236,7 @@ def _where(
         and operator.above is None
         and not scope.prefers("a sum with no range is over the population", "write its range")
     ):
-        where += [Member(scope.indices[letter]) for letter in letters]
-    if "h" in letters and found.top is None and not found.conditions:
-        scope.convention("h is read as a unit, since strata are not part of the notation")
+        where += [selected(scope.indices[letter], scope) for letter in letters]
     return conjuncts(all_of(where))
 
 
@@ -168,7 +247,7 @@ def _starts_after(factor: Tree, letters: tuple[str, ...], scope: Scope) -> bool:
     found = range_of(inner.below, inner.above, scope)
     if len(found.letters) != 1:
         return False
-    trial, index = scope.aside().binding_index(found.letters[0])
+    trial, index = scope.aside().binding_index(found.letters[0], sort_of(scope.indices[letters[0]]))
     after = Before((scope.indices[letters[0]], index))
     return after in conjuncts(all_of(restrictions(found, found.letters, trial)))
 
@@ -186,7 +265,7 @@ def _reach(body: Row, indices: list[str], scope: Scope) -> int:
 def _check_numbering(
     value: Term, where: tuple[Formula, ...], indices: list[str], scope: Scope
 ) -> None:
-    sampled = [index for index in indices if Member(index) in where]
+    sampled = [x.index for x in where if isinstance(x, Member) and x.index in indices]
     nodes = {node for part in (value, *where) for node in part.walk()} if sampled else set()
     if scope.notes.has_numbered_sample and any(Position(index) in nodes for index in sampled):
         raise Unsettled("an index that runs to n is a sampled unit, and has no number of its own")
@@ -200,6 +279,14 @@ def _nested(
         index = indices[position]
         own = all_of(part for part in where if index in part.units or position == 0)
         where = tuple(part for part in where if index not in part.units)
+        if is_draw(index):
+            if drawn_by(index) in own.units:
+                if operation != "sum":
+                    raise Unsettled(
+                        f"a {operation} over the draws that meet a condition is not read"
+                    )
+                own, body = TRUE, Multiply((Indicator(own), body))
+            body = with_draws_closed(body, index)
         if operation in ("min", "max") and own != TRUE:
             if position and any(isinstance(node, Before) for node in own.walk()):
                 raise Unsettled(f"a {operation}imum over ordered pairs is not read; use i ≠ j")

@@ -10,40 +10,36 @@ from exactmm.notation.syntax import (
     Scripted,
     Styled,
     Tree,
-    Word,
-    members,
 )
-from exactmm.reading.builtin import DELTA, INDICATOR, built_in, joint_indicator, of_sample
+from exactmm.reading.builtin import built_in, joint_indicator, of_sample
 from exactmm.reading.events import all_of, condition, negated
 from exactmm.reading.limits import check_size
-from exactmm.reading.lookup import Use, find, guarding, inside
+from exactmm.reading.lookup import Use, find, guarding, inside, is_arm
 from exactmm.reading.names import (
     OUTCOME,
     PI,
     POPULATION_SIZE,
     SAMPLE_LABEL,
-    SAMPLE_SIZE,
     TWO,
     Name,
     bracket_in,
     is_label,
-    is_sample,
     name_of,
     readings,
 )
 from exactmm.reading.powers import binomial, finished, raised
 from exactmm.reading.scope import Argument, Scope, Unknown, Unsettled, quoted
-from exactmm.reading.vectors import entry_of, vector
-from exactmm.reading.vocabulary import Entry
-
-Found = tuple[Term, int]
-
-_DEVIATIONS = frozenset(map(Letter, ("s", "S", r"\sigma")))
-_FUNCTION_LETTERS = frozenset(
-    map(Letter, ("f", "g", "h", "F", "G", "L", r"\phi", r"\varphi", r"\psi", r"\Phi", r"\Gamma"))
+from exactmm.reading.undefined import (
+    CURE,
+    DEVIATIONS,
+    Found,
+    entry,
+    is_applied,
+    nameless,
+    undefined,
 )
-_SETS = frozenset(map(Letter, "USs"))
-_CURE = "define it, as with % exactmm: let"
+from exactmm.reading.vectors import entry_of, vector
+from exactmm.reading.vocabulary import CONSTANT, Entry, Origin
 
 
 def symbol(head: Tree, after: tuple[Tree, ...], scope: Scope) -> Found:
@@ -56,8 +52,8 @@ def symbol(head: Tree, after: tuple[Tree, ...], scope: Scope) -> Found:
             value = finished(value, after[length - 1], scope) if length else value
             return raised(value, exponent, scope), length
     name, exponent = readings(head)[-1]
-    value = _implied(name, exponent, after, scope) or _arbitrary(head, name, exponent, after, scope)
-    return value, 0
+    implied = None if is_label(exponent) else _implied(name, exponent, after, scope)
+    return (implied, 0) if implied else undefined(head, after, scope)
 
 
 def meaning(name: Name, after: tuple[Tree, ...], scope: Scope) -> Found | None:
@@ -65,12 +61,13 @@ def meaning(name: Name, after: tuple[Tree, ...], scope: Scope) -> Found | None:
     if found := _bound(name, after, scope):
         return found
     if scope.vocabulary.is_arbitrary(name) and all(map(scope.is_index, name.below)):
-        return Symbol(name.family.latex, tuple(map(scope.index, name.below))), 0
+        return entry(name.family.latex, name.below, scope), 0
     if use := find(name, after, scope):
         if not use.length and of_sample(after):
             return expanded(use, scope), 1
-        if not use.length:
-            _check_is_product(name, after, scope, defined=True)
+        is_size = use.entry.origin in (Origin.CUSTOM, Origin.DESIGN)
+        if not (use.length or is_size) and is_applied(name, after, scope, defined=True):
+            return None
         return expanded(use, scope), use.length
     return _declared(name, name.family.latex, after, scope) or built_in(name, after, scope)
 
@@ -145,7 +142,7 @@ def at_outcomes(estimator: Tree, outcomes: Argument | Unknown, scope: Scope) -> 
 
 def expanded(use: Use, scope: Scope) -> Term:
     inner = inside(use, scope)
-    key = (use.entry, tuple(inner.indices.items()), inner.taken, inner.probing)
+    key = (use.entry, tuple(inner.indices.items()), inner.taken, inner.bound, inner.probing)
     if not inner.bindings and key in scope.notes.expansions:
         return scope.notes.expansions[key]
     value = _body(use.entry, inner)
@@ -155,52 +152,50 @@ def expanded(use: Use, scope: Scope) -> Term:
     return value
 
 
-def _body(entry: Entry, scope: Scope) -> Term:
-    shown = quoted(entry.name.tree)
-    if entry.body is None:
-        raise Unsettled(f"{shown} is not defined: {entry.caveat}; {_CURE}")
-    if entry.caveat:
-        scope.convention(f"{shown} is read as {quoted(entry.body)}")
-        scope.doubt(entry.caveat)
-    if entry.rival and not scope.prefers(
-        f"{shown} is read as first defined, not as {quoted(entry.rival)}",
-        "redefine it with % exactmm: let",
-    ):
-        return scope.term(entry.rival)
-    if entry.otherwise is None:
-        if entry.conditions:
-            scope.doubt(f"{shown} is defined only where {quoted(entry.conditions[0])}")
-        return scope.term(entry.body)
-    case = all_of(condition(each, scope) for each in entry.conditions)
-    earlier = entry.otherwise
+def _body(defined: Entry, scope: Scope) -> Term:
+    shown = quoted(defined.name.tree)
+    if defined.body is None:
+        raise Unsettled(f"{shown} is not defined: {defined.caveat}; {CURE}", defined.head)
+    if defined.caveat:
+        scope.convention(f"{shown} is read as {quoted(defined.body)}")
+        scope.doubt(defined.caveat)
+    if defined.body == CONSTANT:
+        return nameless(defined.head, scope)
+    if defined.otherwise is None:
+        if defined.conditions:
+            scope.doubt(f"{shown} is defined only where {quoted(defined.conditions[0])}")
+        return scope.term(defined.body)
+    case = all_of(condition(each, scope) for each in defined.conditions)
+    earlier = defined.otherwise
     renamed = {
         to_unicode(old): scope.indices[to_unicode(new)]
-        for old, new in zip(earlier.slots, entry.slots, strict=True)
+        for old, new in zip(earlier.slots, defined.slots, strict=True)
     }
     rest = _body(
         replace(earlier, conditions=()) if not earlier.otherwise else earlier,
         scope.with_indices(renamed),
     )
-    return Indicator(case) * scope.term(entry.body) + Indicator(negated(case)) * rest
+    return Indicator(case) * scope.term(defined.body) + Indicator(negated(case)) * rest
 
 
 def _implied(
     name: Name, exponent: Tree | None, after: tuple[Tree, ...], scope: Scope
 ) -> Term | None:
     """A meaning that follows from custom: S from S², V̂ from V̂(t̂), t̂_s from t̂, and I_ij."""
+    deviation = getattr(name.base, "body", name.base) in (*DEVIATIONS, Letter("V"), Letter("C"))
     if use := find(replace(name, above=(*name.above, TWO)), (), scope):
         square = expanded(use, scope)
         if isinstance(exponent, Numeral) and exponent.digits in ("4", "6", "8"):
             return square ** (int(exponent.digits) // 2)
-        if getattr(name.base, "body", name.base) not in _DEVIATIONS:
-            raise Unsettled(f"only the square of {quoted(name.tree)} is defined; {_CURE}")
+        if not deviation:
+            raise Unsettled(f"only the square of {quoted(name.tree)} is defined; {CURE}", name.tree)
         scope.convention(
             f"{quoted(name.tree)} is read as the root of {quoted(use.entry.name.tree)}"
         )
         return raised(Apply("sqrt", (square,)), exponent, scope)
-    kin = [entry for entry in scope.vocabulary.entries_for(name.base) if entry.name == name]
+    kin = [each for each in scope.vocabulary.entries_for(name.base) if each.name == name]
     whole = len(kin) == 1 and isinstance(name.base, Styled) and not (after and bracket_in(after[0]))
-    if whole and kin[0].arguments and not (kin[0].parameters or kin[0].slots):
+    if whole and kin[0].arguments and not (kin[0].slots or is_arm(kin[0].arguments)):
         given = ", ".join(map(quoted, kin[0].arguments))
         scope.convention(f"{quoted(name.tree)} is read as {quoted(name.tree)}({given})")
         return raised(expanded(Use(kin[0], (), kin[0].arguments), scope), exponent, scope)
@@ -225,63 +220,3 @@ def french_binomial(head: Tree, scope: Scope) -> Term | None:
                 scope.convention(f"{quoted(head)} is read as a binomial coefficient")
                 return binomial(sizes[0], above if sizes[0] is below else below, scope)
     return None
-
-
-def _arbitrary(
-    head: Tree, name: Name, exponent: Tree | None, after: tuple[Tree, ...], scope: Scope
-) -> Term:
-    """An undefined plain letter, with or without indices, is any real number."""
-    bracket = bracket_in(after[0]) if after else None
-    plain = isinstance(name.base, Letter) and not name.above
-    reserved = name.base in (POPULATION_SIZE, SAMPLE_SIZE, DELTA, INDICATOR) and name.below
-    if isinstance(name.base, Word) and " " in name.base.text:
-        raise Unsettled(f"“{quoted(head)}” is a quantity in words; write it in symbols")
-    if not plain or reserved or not all(map(scope.is_index, name.below)) or is_label(exponent):
-        shown = name.tree if exponent not in (None, TWO) and not is_label(exponent) else head
-        given = quoted(bracket) if bracket and name_of(bracket.body) else ""
-        raise Unsettled(f"{quoted(shown)}{given} is not defined; {_CURE}")
-    if name.base in _SETS and not name.below:
-        what = "is not defined" if exponent else "is a set, not a number"
-        raise Unsettled(f"{quoted(head)} {what}; {_CURE}")
-    _check_is_product(name, after, scope, defined=False)
-    if name.below and quoted(name.base) in scope.capitalised:
-        name = replace(name, base=Letter(quoted(name.base).upper()))
-    _doubt_constant(head, name, exponent, scope)
-    scope.notes.constants[name.tree] = None
-    value = Symbol(name.family.latex, tuple(map(scope.index, name.below)))
-    return raised(value, exponent, scope)
-
-
-def _doubt_constant(head: Tree, name: Name, exponent: Tree | None, scope: Scope) -> None:
-    shown = quoted(name.tree)
-    kin = scope.vocabulary.entries_for(name.base)
-    if name.base in _DEVIATIONS and exponent == TWO:
-        scope.doubt(f"{quoted(head)} is not defined; {_CURE}")
-    if name.base == Letter(r"\delta") and len(name.below) == 2:
-        scope.doubt(f"{shown} may be Kronecker's delta; {_CURE}")
-    for entry in kin:
-        numbered = all(isinstance(label, Numeral) for label in entry.name.below)
-        if name.below and len(entry.name.below) == len(name.below) and numbered:
-            scope.doubt(f"{quoted(entry.name.tree)} is defined, but {shown} is read as arbitrary")
-        if not name.below and entry.slots and not entry.name.above:
-            indexed = quoted(entry.name.tree)
-            scope.convention(f"{shown} is read as a number, though {indexed} is defined")
-        if not name.labels and not entry.name.labels and entry.arguments:
-            scope.doubt(f"{shown} is read as a number, though it is defined as a function")
-
-
-def _check_is_product(name: Name, after: tuple[Tree, ...], scope: Scope, *, defined: bool) -> None:
-    """Refuse to read f(x) as f times x."""
-    bracket = bracket_in(after[0]) if after else None
-    if bracket is None or (name == Name(SAMPLE_SIZE) and not is_sample(bracket.body)):
-        return
-    shown = quoted(name.tree) + quoted(bracket)
-    function = name.base in _FUNCTION_LETTERS and not defined
-    alone = name_of(bracket.body) is not None or isinstance(bracket.body, Numeral)
-    bracketed_for_power = after[0] is not bracket and not function
-    order = name.base in (Letter("O"), Letter("o"))
-    if order or len(members(bracket.body)) > 1 or (alone and not bracketed_for_power):
-        raise Unsettled(f"{shown} is not defined as a function; {_CURE}, or write · for a product")
-    if function and name.base not in bracket.walk():
-        scope.convention(f"{shown} is read as a product")
-        scope.doubt(f"{shown} may be a function; {_CURE}, or write · for a product")

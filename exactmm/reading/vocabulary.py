@@ -2,11 +2,12 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, replace
+from enum import IntEnum
 from functools import cached_property
 
-from exactmm.logic.terms import DesignClass
+from exactmm.logic.settings import FLAT, WITH_REPLACEMENT, DesignClass, Layout
 from exactmm.notation import Tree
-from exactmm.notation.syntax import Letter, Mark, Scripted
+from exactmm.notation.syntax import Bracket, Letter, Mark, Scripted, Word, listing, product
 from exactmm.reading.names import (
     OUTCOME,
     PI,
@@ -14,8 +15,24 @@ from exactmm.reading.names import (
     Name,
     indexed_letters,
     is_index_letter,
+    letter_of,
     name_of,
+    pattern,
+    upper_limits,
 )
+
+# The body of a name that stands for an arbitrary number, as a plain letter does.
+CONSTANT = Word("constant")
+
+
+class Origin(IntEnum):
+    """Where a definition comes from. Of two that fit a name equally, the greater holds."""
+
+    CUSTOM = 0  # the design's, unless the document says otherwise
+    DOCUMENT = 1
+    DESIGN = 2
+    SECTION = 3
+    DECLARED = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +45,7 @@ class Entry:
 
     Where ``conditions`` fail, ``otherwise`` holds. An entry with no body has a ``caveat`` that says
     why. One with a body and a caveat is tentative: it refutes nothing, and gives way to another.
-    ``rival`` is a second body, met later in the prose.
+    The label of a brace gives way to a later label.
     """
 
     name: Name
@@ -40,9 +57,16 @@ class Entry:
     conditions: tuple[Tree, ...] = ()
     otherwise: "Entry | None" = None
     caveat: str = ""
-    rival: Tree | None = None
+    origin: Origin = Origin.DOCUMENT
+    is_label: bool = False
 
     @property
+    def head(self) -> Tree:
+        """The left side of the definition."""
+        given = (Bracket("(", listing(self.arguments), ")"),) if self.arguments else ()
+        return product((self.name.tree, *given, *self.tail))
+
+    @cached_property
     def signature(self) -> tuple[object, ...]:
         """What two definitions of the same thing have in common."""
         labels = tuple(None if label in self.slots else label for label in self.name.labels)
@@ -52,7 +76,10 @@ class Entry:
 
 @dataclass(frozen=True)
 class Vocabulary:
+    """``limits`` pairs the letters that sums have bound with the numbers that they ran up to."""
+
     design: DesignClass = DesignClass.ANY
+    layout: Layout = FLAT
     entries: tuple[Entry, ...] = ()
     signs: frozenset[Name] = frozenset()
     estimators: frozenset[Name] = frozenset()
@@ -60,12 +87,33 @@ class Vocabulary:
     priors: tuple[tuple[Name, Tree], ...] = ()
     ranges: tuple[tuple[Name, Tree], ...] = ()
     indexed: frozenset[Tree] = frozenset()
+    limits: frozenset[tuple[Tree, Tree]] = frozenset()
     squares_inside: bool = False
     bounds_inside: bool = False
 
     @property
     def has_fixed_size(self) -> bool:
         return self.design in (DesignClass.FIXED_SIZE, DesignClass.SRS)
+
+    @property
+    def has_draws(self) -> bool:
+        return self.design == DesignClass.SRS or self.is_replaced
+
+    @property
+    def is_replaced(self) -> bool:
+        return self.design in WITH_REPLACEMENT or self.layout.within in WITH_REPLACEMENT
+
+    @cached_property
+    def index_letters(self) -> frozenset[str]:
+        """The letters besides i, j, k and l that are indices even where no sum binds them."""
+        of_groups = {"stratified": "gh", "systematic": "r"}.get(self.layout.name, "")
+        bound = (letter_of(letter) for letter, _ in self.limits)
+        return frozenset({*of_groups, *filter(None, bound)})
+
+    @cached_property
+    def bounds(self) -> frozenset[Name]:
+        """The names that sums run up to, which therefore count something."""
+        return frozenset(pattern(name) for _, top in self.limits if (name := name_of(top)))
 
     @cached_property
     def numbers_sample(self) -> bool:
@@ -91,7 +139,17 @@ class Vocabulary:
         return self.is_variable(tree) and next(tree.children) in set(map(Letter, "xXyY"))
 
     def defining(self, entry: Entry) -> "Vocabulary":
-        kept = tuple(old for old in self.entries if old.signature != entry.signature)
+        lasting = entry.origin in (Origin.DOCUMENT, Origin.DECLARED)
+        kept = tuple(
+            old
+            for old in self.entries
+            if old.signature != entry.signature
+            or (
+                old.origin in (Origin.CUSTOM, Origin.DESIGN)
+                if lasting
+                else old.origin != entry.origin
+            )
+        )
         written = (entry.name.tree, *([entry.body] if entry.body else []))
         arbitrary = self.arbitrary - {(entry.name.family, len(entry.name.below))}
         arbitrary = arbitrary if entry.slots == entry.name.below else self.arbitrary
@@ -99,16 +157,21 @@ class Vocabulary:
 
     def noting(self, *trees: Tree) -> "Vocabulary":
         """Remember which letters carry an index here, and so are vectors when they stand bare."""
-        letters = indexed_letters(trees)
-        return self if letters <= self.indexed else replace(self, indexed=self.indexed | letters)
+        letters, limits = indexed_letters(trees), upper_limits(trees)
+        if letters <= self.indexed and limits <= self.limits:
+            return self
+        return replace(self, indexed=self.indexed | letters, limits=self.limits | limits)
+
+    def without(self, *origins: Origin) -> "Vocabulary":
+        return replace(self, entries=tuple(x for x in self.entries if x.origin not in origins))
 
     def entries_for(self, base: Tree) -> list[Entry]:
-        """The definitions of names with this letter, the latest first."""
+        """The definitions of names with this letter, the strongest and then the latest first."""
         return self._by_base.get(base, [])
 
     @cached_property
     def _by_base(self) -> dict[Tree, list[Entry]]:
         found = defaultdict(list)
-        for entry in reversed(self.entries):
+        for entry in sorted(self.entries, key=lambda entry: entry.origin)[::-1]:
             found[entry.name.base].append(entry)
         return found

@@ -17,7 +17,6 @@ from exactmm.reading import (
     Unreadable,
     read_display,
     read_estimator,
-    read_inline,
     read_statement,
     read_vector,
     show,
@@ -52,9 +51,9 @@ def damaged(draw):
 
 
 def read_in_every_way(text):
-    context = read_inline(Source.of(text), CONTEXT)[1]
-    for start in (CONTEXT, context):
-        items, _ = read_display(Source.of(text), start, following=Source.of("x"))
+    for design in ("any", "srs", "stratified", "two-stage(replacement, srs)"):
+        start = CONTEXT.with_design(design)
+        items, _ = read_display(Source.of(text), start, following=Source.of("x"), lenient=True)
         for item in items:
             assert item.line >= 1
             assert to_mathml(item.tree).startswith("<math")

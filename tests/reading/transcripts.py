@@ -1,14 +1,14 @@
 """Transcripts: formulas in order, each after the outcomes that its items should have.
 
 T holds, F is refuted, U is undecided, X is unreadable, D defines, S is skipped, and - is nothing.
-A line that starts with % is a directive, one with $ is inline, and a blank line forgets all.
+A line that starts with % is a directive, and a blank line forgets all.
 """
 
 from exactmm.budget import Budget
 from exactmm.finite import refute
 from exactmm.logic.claims import provisos
 from exactmm.notation.source import Source
-from exactmm.reading import Context, Link, read_display, read_inline
+from exactmm.reading import Context, Link, read_display
 
 CODES = {"Definition": "D", "Undefined": "U", "Unreadable": "X", "Skipped": "S"}
 
@@ -22,8 +22,11 @@ def outcome(item):
     if not isinstance(item, Link):
         return CODES[type(item).__name__]
     verdict = searched(item.claim)
+    if any(x.convention and x.rival and searched(x.rival) == "tested" for x in item.doubts):
+        return "T"
     if verdict != "refuted":
-        return "T" if verdict == "tested" else "U"
+        diagonal = item.diagonal is None or searched(item.diagonal) == "tested"
+        return "T" if verdict == "tested" and diagonal and not item.caution else "U"
     stands = all(doubt.rival and searched(doubt.rival) == "refuted" for doubt in item.doubts)
     return "F" if stands else "U"
 
@@ -35,13 +38,10 @@ def replay(transcript):
     for (code, text), (next_code, next_text) in zip(lines, [*lines[1:], ("%", "")], strict=True):
         if code == "%":
             context = context.directive(text)
-        elif code == "$":
-            context = read_inline(Source.of(text), context)[1]
         elif code != "#":
-            following = None if next_code in "%$#" else Source.of(next_text)
-            ahead = [Source.of(next_text)] if next_code == "$" else []
+            following = None if next_code in "%#" else Source.of(next_text)
             items, context = read_display(
-                Source.of(text), context, following=following, ahead=ahead
+                Source.of(text), context, following=following, lenient=True
             )
             yield text, code, items
 

@@ -1,0 +1,157 @@
+"""Which setting a section is about: the most general in which its links hold together."""
+
+import re
+from collections.abc import Iterable
+
+from exactmm.inference import cues
+from exactmm.inference.glossary import Setting, settings
+from exactmm.inference.outline import Part, Passage
+from exactmm.inference.trials import Grade
+from exactmm.inference.walk import Knowledge, Step, Walk
+from exactmm.logic.settings import spelled
+from exactmm.notation import Tree, to_latex
+from exactmm.notation.syntax import Letter, Scripted, factors
+from exactmm.reading import Context, Link
+from exactmm.reading.chance import spelling
+from exactmm.reading.names import labels, name_of
+
+MOST_SETTINGS = 9
+_EVIDENCE = 2  # links that hold only under a design which nothing suggests
+_DATA = frozenset(map(Letter, "yxzu"))
+
+
+def labelled(passage: Passage) -> set[str]:
+    """The families of designs that the subscripts of a display name, as in V_SI."""
+    nodes = (x for tree in passage.trees for x in tree.walk() if isinstance(x, Scripted))
+    texts = {spelling(labels(node.below)) for node in nodes}
+    return {family for text in texts if len(text) > 1 for family in cues.designs_in(text)}
+
+
+def suggested(part: Part) -> list[str]:
+    """The families of designs that a section names, the plainest cue first."""
+    found = [*cues.designs_in(part.title)]
+    found += (family for each in part.passages for family in sorted(labelled(each)))
+    found += (family for title in part.titles[-2::-1] for family in cues.designs_in(title))
+    found += (family for each in part.passages for family in cues.designs_near(each.lead))
+    return list(dict.fromkeys([*found, *cues.designs_in(part.text)]))
+
+
+class Choice:
+    """Remembers the last narrow setting, which passes on until a section speaks against it."""
+
+    def __init__(self, knowledge: Knowledge, parts: Iterable[Part]) -> None:
+        self.knowledge = knowledge
+        self.last: Setting | None = None
+        self._written = _written(parts)
+
+    def walk(self, context: Context) -> Walk:
+        part = self.knowledge.parts[-1]
+        cued, count = suggested(part), len(part.passages)
+        candidates = self._candidates(part, cued, context)
+        best = Walk(self.knowledge, context, [candidates[0]] * count)
+        walks = {candidates[0]: best}
+        for setting in candidates[1:MOST_SETTINGS]:
+            focus = [k for k, step in enumerate(best.steps) if not step.is_settled]
+            if not focus:
+                break
+            walks[setting] = trial = Walk(self.knowledge, context, [setting] * count, focus)
+            if any(trial.steps[k].score > best.steps[k].score for k in focus):
+                walks[setting] = trial = Walk(self.knowledge, context, [setting] * count)
+                if self._is_better(trial, best, cued):
+                    best = trial
+        best = self._with_exceptions(self._widened(best, context, cued), walks, context, cued)
+        narrow = [
+            step.setting for step in best.steps if step.score[0] and step.setting != settings()[0]
+        ]
+        self.last = max(narrow, key=narrow.count) if narrow else self.last
+        return best
+
+    def _candidates(self, part: Part, cued: list[str], context: Context) -> list[Setting]:
+        if self.knowledge.is_declared:
+            design = spelled(*context.declared)
+            own = [x for x in settings() if x.design == design and x.definitions]
+            return [Setting(design), *(x for x in own if re.search(x.sign, self._written))]
+        here = _written([part])
+        fitting = [
+            x for x in settings() if re.search(x.sign, self._written if x.family in cued else here)
+        ]
+        last = self.last or settings()[0]
+        if cued[:1] == ["any"] and "any" in cues.designs_in(part.title):
+            self.last, last = None, settings()[0]
+
+        def rank(setting: Setting) -> tuple[int, int]:
+            cue = cued.index(setting.family) if setting.family in cued else len(cued)
+            titled = setting.family in cues.designs_in(part.title)
+            stays = setting == last and (titled or not any(cues.designs_in(part.title)))
+            return 0 if stays and self.last else 1 + cue, setting != last
+
+        return sorted(dict.fromkeys([*fitting, last]), key=rank)
+
+    def _is_better(self, trial: Walk, best: Walk, cued: list[str]) -> bool:
+        setting = trial.steps[0].setting
+        known = self.last is not None and setting.design == self.last.design
+        if self.knowledge.is_declared or known or setting.family in (*cued, "any"):
+            return trial.score > best.score
+        gain = trial.score[0] - best.score[0]
+        if best.steps[0].setting.family in cued:
+            # What fails under the design that the author names is more likely to be an error.
+            failing = sum(step.grades.count(Grade.FAILS) for step in best.steps)
+            return gain > min(failing, _EVIDENCE)
+        return gain >= _EVIDENCE or (gain > 0 and not any(map(_fails_as_it_stands, best.steps)))
+
+    def _widened(self, best: Walk, context: Context, cued: list[str]) -> Walk:
+        """Of settings that do equally well, the most general."""
+        setting = best.steps[0].setting
+        if self.knowledge.is_declared or setting.definitions or setting.design == "any":
+            return best
+        if setting.family in cued or not all(step.is_settled for step in best.steps):
+            return best
+        trial = Walk(self.knowledge, context, [settings()[0]] * len(best.steps))
+        return (
+            trial
+            if all(step.is_settled for step in trial.steps) and trial.score >= best.score
+            else best
+        )
+
+    def _with_exceptions(
+        self, best: Walk, walks: dict[Setting, Walk], context: Context, cued: list[str]
+    ) -> Walk:
+        """A display may have a design of its own, if its labels or the words before it say so."""
+        plan = [step.setting for step in best.steps]
+        for k, step in enumerate(best.steps):
+            passage, score = step.passage, step.score
+            named = {
+                *labelled(passage),
+                *cues.designs_near(passage.lead),
+                *cues.designs_in(self.knowledge.parts[-1].text),
+            }
+            for setting, walk in walks.items() if not step.is_settled else ():
+                gain = walk.steps[k].score[0] - step.score[0]
+                goes_on = k > 0 and plan[k - 1] == setting
+                if walk.steps[k].score[0] > score[0] and (
+                    setting.family in named or goes_on or gain >= _EVIDENCE
+                ):
+                    plan[k], score = setting, walk.steps[k].score
+        if len(set(plan)) == 1 and plan[0] == best.steps[0].setting:
+            return best
+        mixed = Walk(self.knowledge, context, plan)
+        return mixed if mixed.score > best.score else best
+
+
+def _written(parts: Iterable[Part]) -> str:
+    shown = (tree for part in parts for each in part.passages for tree in each.trees)
+    inline = (each.tree for part in parts for each in part.equations if each.is_inline)
+    return " ".join(map(to_latex, (*shown, *inline)))
+
+
+def _fails_as_it_stands(step: Step) -> bool:
+    """Whether a link fails that needs no guess to be read, and so no design either."""
+    return not step.guess.meanings and any(
+        outcome == Grade.FAILS and isinstance(item, Link) and all(map(_is_data, item.unknowns))
+        for item, outcome in zip(step.items, step.grades, strict=True)
+    )
+
+
+def _is_data(name: Tree) -> bool:
+    own = name_of(factors(name)[0])
+    return own is not None and own.base in _DATA and bool(own.below)

@@ -1,0 +1,183 @@
+"""Which guesses the document bears out, and so whether a link that fails may be called refuted."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from exactmm.inference import cues
+from exactmm.inference.choice import labelled, suggested
+from exactmm.inference.meanings import Meaning, is_figure
+from exactmm.inference.trials import Grade, grade, obeying, read
+from exactmm.inference.walk import Step, Walk
+from exactmm.logic.terms import DESIGN, SAMPLE, SUBSAMPLE, Expect, Number, Power
+from exactmm.notation import Tree, to_latex, to_unicode
+from exactmm.notation.syntax import Letter, Listing, factors
+from exactmm.reading import Link
+from exactmm.reading.names import name_of
+from exactmm.reading.vocabulary import Entry, Origin
+
+_MOST_WITNESSES = 3
+
+
+class Evidence:
+    """``lines`` has, for each definition, the lines of the section that hold thanks to it."""
+
+    def __init__(self, walk: Walk, inherited: set[Entry]) -> None:
+        self.walk, self._knowledge, self._inherited = walk, walk.knowledge, inherited
+        guessed = ((x, step) for step in walk.steps for x in step.guess.meanings)
+        self.meanings = {_defined(x, step): x for x, step in guessed}
+        self.lines: dict[Definition, list[int]] = defaultdict(list)
+        self.design_lines: dict[str, list[int]] = defaultdict(list)
+        tested: dict[Definition, int] = defaultdict(int)
+        for step, link in self._links(Grade.HOLDS):
+            if _is_about_design(link):
+                self.design_lines[step.setting.design].append(link.line)
+            for entry in link.uses:
+                if entry.origin != Origin.SECTION:
+                    self.lines[entry].append(link.line)
+                elif (
+                    len(self.lines[entry])
+                    < _MOST_WITNESSES
+                    > tested[entry] - len(self.lines[entry])
+                ):
+                    tested[entry] += 1
+                    self.lines[entry] += [link.line] * _needs(step, link, entry)
+
+    def _links(self, wanted: Grade) -> Iterator[tuple[Step, Link]]:
+        for step in self.walk.steps:
+            for item, outcome in zip(step.items, step.grades, strict=True):
+                if outcome == wanted and isinstance(item, Link):
+                    yield step, item
+
+    @property
+    def borne_out(self) -> dict[Meaning, list[int]]:
+        found = (
+            (self.meanings.get(entry.body), lines)
+            for entry, lines in self.lines.items()
+            if entry.body and entry.origin == Origin.SECTION
+        )
+        return {meaning: lines for meaning, lines in found if meaning and lines}
+
+    def doubt(self, step: Step, number: int) -> str:
+        """Why a link should not be called refuted if it fails. Nothing, if it may be."""
+        link = step.items[number]
+        if not isinstance(link, Link) or link.is_opaque:
+            return ""
+        if step.grades[number] == Grade.HOLDS and link.claim.relation.operator == "=":
+            return ""
+        reasons = (
+            self._of_names(step, link),
+            self._of_definition(step, number, link),
+            self._of_setting(step, link),
+        )
+        return next((reason for each in reasons for reason in each), "")
+
+    def _of_names(self, step: Step, link: Link) -> Iterator[str]:
+        lexicon, part = self._knowledge.lexicon, self.walk.part
+        for entry in link.uses:
+            shown = to_unicode(entry.head)
+            meaning = (
+                self.meanings.get(entry.body)
+                if entry.body and entry.origin == Origin.SECTION
+                else None
+            )
+            if self.lines.get(entry) or entry.origin in (Origin.DESIGN, Origin.DECLARED):
+                continue
+            bodies = {
+                x.body
+                for x in lexicon.stated(entry.head, step.context.vocabulary)
+                if x.equation and not x.equation.follows
+            }
+            if meaning:
+                near = meaning.equation and part.heading_at <= meaning.equation.place < part.end
+                sole = meaning.equation and len(bodies) == 1
+                if not (near or sole or meaning in self._knowledge.served):
+                    yield f"no other link bears out the meaning that is guessed for {shown}"
+            elif entry.body is not None and is_figure(entry.body):
+                yield f"{shown} has its value from a worked example"
+            elif not self._knowledge.is_declared and entry.origin == Origin.DOCUMENT:
+                if entry in self._inherited and len(bodies) > 1:
+                    yield f"{shown} is defined in another section, and may mean something else here"
+        sides = [set(side.walk()) for side in _claimed(link).children]
+        for name in link.unknowns:
+            own = name_of(factors(name)[0])
+            if own is None or (own.below and own.base in _VARIABLES):
+                continue
+            one_sided = sum(any(x == own.base for x in side) for side in sides) < 2
+            stated = lexicon.stated(name, step.context.vocabulary)
+            if (one_sided and not self._knowledge.is_declared) or any(
+                x.equation and x.equation.is_inline for x in stated
+            ):
+                if not any(
+                    name in other.unknowns and DESIGN in other.claim.relation.free
+                    for _, other in self._links(Grade.HOLDS)
+                ):
+                    yield f"{to_unicode(name)} is not defined, and may not be arbitrary"
+
+    def _of_definition(self, step: Step, number: int, link: Link) -> Iterator[str]:
+        """``X = …`` may give an old name a new meaning, unless the old one is used again."""
+        left = next(_claimed(link).children)
+        own = name_of(factors(left)[0])
+        entry = next((x for x in link.uses if own and x.name.base == own.base), None)
+        if (
+            entry is None
+            or len(factors(left)) != len(factors(entry.head))
+            or self._knowledge.is_declared
+        ):
+            return
+        if entry.origin in (Origin.DESIGN, Origin.DECLARED) or link.claim.relation.operator != "=":
+            return
+        goes_on = step.grades[number + 1 : number + 2] == (Grade.FAILS,)
+        if not goes_on and not any(line > link.line for line in self.lines.get(entry, ())):
+            yield f"it may define {to_unicode(left)} anew"
+
+    def _of_setting(self, step: Step, link: Link) -> Iterator[str]:
+        if self._knowledge.is_declared:
+            return
+        part, passage = self.walk.part, step.passage
+        alone = Grade.HOLDS not in step.grades
+        if link.claim.relation.operator != "=" and (link.uses or link.unknowns) and alone:
+            yield "an inequality by itself may be a condition, and not a claim"
+        if alone and cues.CONDITIONAL.search(passage.sentence) and not step.guess.given:
+            yield "its sentence may state a condition in words"
+        if not _is_about_design(link):
+            return
+        if _has_ratio(link) or (alone and cues.ROUGHLY.search(passage.lead)):
+            yield "it may be meant as an approximation"
+        family = step.setting.family
+        if (named := labelled(passage)) and family not in named:
+            yield f"a label in it names another design than {step.setting.design}"
+        if not self.design_lines.get(step.setting.design):
+            if cues.OUT_OF_REACH.search(" ".join((*part.titles, part.text))):
+                yield "its section is about a setting that exactmm does not have"
+            cued = suggested(part)
+            if (cued and family not in cued) or (family != "any" and not cued) or len(cued) > 2:
+                yield f"no other link of its section bears out the design {step.setting.design}"
+
+
+_VARIABLES = frozenset(map(Letter, "yxzuYXZ"))
+
+
+def _claimed(link: Link) -> Tree:
+    return link.tree.items[0] if isinstance(link.tree, Listing) else link.tree
+
+
+def _needs(step: Step, link: Link, entry: Entry) -> bool:
+    context = obeying(step.context, [f"forget {to_latex(entry.head)}"])
+    items = read(step.passage, context, _claimed(link))[0] if context else ()
+    return any(grade(item) != Grade.HOLDS for item in items)
+
+
+def _is_about_design(link: Link) -> bool:
+    return DESIGN in link.claim.relation.free
+
+
+def _has_ratio(link: Link) -> bool:
+    """Whether a mean is taken of something with a random denominator."""
+    means = (node for node in link.claim.relation.walk() if isinstance(node, Expect))
+    powers = (x for mean in means for x in mean.body.walk() if isinstance(x, Power))
+    return any(
+        isinstance(x.exponent, Number)
+        and x.exponent.value < 0
+        and {SAMPLE, SUBSAMPLE} & x.base.free
+        for x in powers
+    )

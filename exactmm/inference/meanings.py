@@ -1,0 +1,244 @@
+"""What an undefined name could mean: by the document's own equations, or by the glossary."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from exactmm.inference.glossary import Row, Setting, base_of, respelled, rows_like
+from exactmm.inference.outline import Equation, Part, Passage
+from exactmm.notation import Tree, to_latex
+from exactmm.notation.syntax import (
+    Bracket,
+    Cases,
+    Letter,
+    Numeral,
+    Scripted,
+    Styled,
+    Word,
+    factors,
+    product,
+)
+from exactmm.reading.definitions import covers
+from exactmm.reading.lookup import is_arm
+from exactmm.reading.names import (
+    DOTS,
+    PI,
+    Name,
+    is_index_letter,
+    is_sample,
+    name_of,
+    pattern,
+    readings,
+)
+from exactmm.reading.vocabulary import CONSTANT, Entry, Vocabulary
+
+MOST_MEANINGS = 7
+_MOST_EQUATIONS = 3
+_VARIABLES = "yxzuYXZ"
+_NEVER_DATA = frozenset({PI, *map(Letter, (*"ISUNnMmspfWPk", r"\Delta", r"\mu", r"\sigma"))})
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """A definition, and where it is from. One that is a ``guess`` has nothing but its use for it."""
+
+    head: Tree
+    body: Tree
+    source: Literal["text", "glossary", "guess"] = field(compare=False)
+    equation: Equation | None = field(default=None, compare=False)
+
+    @property
+    def text(self) -> str:
+        return f"{to_latex(self.head)} = {to_latex(self.body)}"
+
+
+class Lexicon:
+    """The equations of a whole document by the names that they could define, and its variables."""
+
+    def __init__(self, parts: Sequence[Part]) -> None:
+        self._equations: dict[Tree | None, list[Meaning]] = defaultdict(list)
+        trees = [
+            tree for part in parts for each in part.equations for tree in (each.left, each.right)
+        ]
+        self._indexed = _indexed(trees)
+        self._nodes = {node for tree in trees for node in tree.walk() if isinstance(node, Styled)}
+        for equation in (each for part in parts for each in part.equations if each.operator == "="):
+            for head, body in _as_definitions(equation):
+                self._equations[base_of(head)].append(Meaning(head, body, "text", equation))
+
+    def stated(self, name: Tree, vocabulary: Vocabulary) -> list[Meaning]:
+        """Every equation of the document that could define this name."""
+        found = self._equations.get(base_of(name), []) if base_of(name) else []
+        return [each for each in found if covers(each.head, each.body, name, vocabulary)]
+
+    def meanings(
+        self,
+        name: Tree,
+        link: Tree,
+        passage: Passage,
+        part: Part,
+        setting: Setting,
+        vocabulary: Vocabulary,
+        remembered: Iterable[Meaning],
+    ) -> list[Meaning]:
+        """The likeliest first: the section's own, one that has served before, and then the rest."""
+        near, far = [], []
+        for each in self._nearest(name, passage, vocabulary):
+            assert each.equation is not None
+            if part.heading_at <= each.equation.place < part.end:
+                near.append(each)
+            elif each.equation.place < passage.place or each.equation.is_inline:
+                far.append(each)
+        listed = list(self._listed(name, link, part, setting, vocabulary))
+        rest = [*far[:_MOST_EQUATIONS], *listed, *_aliases(name, vocabulary)]
+        rest += () if any(each.source == "glossary" for each in listed) else _constant(name)
+        known = set(remembered)
+        rest.sort(key=lambda each: each not in known)
+        return list(dict.fromkeys([*near[:_MOST_EQUATIONS], *rest]))[:MOST_MEANINGS]
+
+    def _nearest(self, name: Tree, passage: Passage, vocabulary: Vocabulary) -> Iterator[Meaning]:
+        def distance(meaning: Meaning) -> float:
+            gap = passage.place - (meaning.equation.place if meaning.equation else 0)
+            return gap if gap > 0 else -1.5 * gap
+
+        found = self._equations.get(base_of(name), []) if base_of(name) else []
+        others = (x for x in found if x.equation and x.equation.place != passage.place)
+        for each in sorted(others, key=distance)[:40]:
+            if covers(each.head, each.body, name, vocabulary):
+                yield each
+
+    def _listed(
+        self, name: Tree, link: Tree, part: Part, setting: Setting, vocabulary: Vocabulary
+    ) -> Iterator[Meaning]:
+        for head, row, (y, x) in rows_like(name, setting, self._variables(name, link, part)):
+            letters = {"y": self._spelling(y), "x": self._spelling(x), "Y": y.upper()}
+            if row.body == respelled(row.head, {"y": "Y"}) != row.head:
+                if Letter(y.upper()) not in self._indexed:
+                    continue
+                letters["y"] = y
+            head = next(head.children) if isinstance(head, Bracket) else head
+            body = respelled(row.body, letters)
+            barred = row.is_wild and Styled(r"\bar", base_of(name) or name) in self._nodes
+            if _is_apt(row, name, link) and not barred and covers(head, body, name, vocabulary):
+                yield Meaning(head, body, "guess" if row.is_wild else "glossary")
+
+    def _spelling(self, letter: str) -> str:
+        """Where both y_i and Y_i occur, the capital is the value in the population."""
+        return letter.upper() if Letter(letter.upper()) in self._indexed else letter
+
+    def _variables(self, name: Tree, link: Tree, part: Part) -> list[tuple[str, str]]:
+        """The letters that the y and x of the glossary could be."""
+        own = [x.name for x in name.walk() if isinstance(x, Letter) and len(x.name) == 1]
+        own = [
+            x
+            for x in own
+            if x in _VARIABLES or (Letter(x) in self._indexed and Letter(x) not in _NEVER_DATA)
+        ]
+        barred = [
+            x.body.name for x in name.walk() if isinstance(x, Styled) and isinstance(x.body, Letter)
+        ]
+        nearby = _indexed(each.tree for each in part.equations)
+        marked = [
+            x.body for x in link.walk() if isinstance(x, Styled) and to_latex(x.body) in _VARIABLES
+        ]
+        data = [*_indexed([link]), *marked, *nearby, *self._indexed]
+        names = [
+            x.name
+            for x in data
+            if isinstance(x, Letter) and x not in _NEVER_DATA and len(x.name) == 1
+        ]
+        names.sort(key=lambda letter: letter not in "yxzuY")
+        usual = list(dict.fromkeys(x.lower() for x in (*names, "y")))[:2]
+        firsts = dict.fromkeys(x.lower() for x in (*own, *usual, *barred) if len(x) == 1)
+        pairs = [(y, next(x for x in (*firsts, "x", "y") if x != y)) for y in firsts]
+        return list(
+            dict.fromkeys(
+                [*sorted(pairs, key=lambda pair: pair[0] == "x" and "y" in firsts and not own)]
+            )
+        )[:3]
+
+
+def _indexed(trees: Iterable[Tree]) -> list[Tree]:
+    """The plain letters that carry indices and nothing else, the commonest first."""
+    names = (name_of(x) for tree in trees for x in tree.walk() if isinstance(x, Scripted))
+    counted = Counter(
+        name.base
+        for name in names
+        if name and isinstance(name.base, Letter) and name.below
+        if any(map(is_index_letter, name.below)) and all(map(_may_be_index, name.below))
+    )
+    return [letter for letter, _ in counted.most_common()]
+
+
+def _may_be_index(label: Tree) -> bool:
+    return is_index_letter(label) or label in (Letter("h"), Letter("g"), Letter("r"))
+
+
+def _as_definitions(equation: Equation) -> Iterator[tuple[Tree, Tree]]:
+    """A figure in the running text is an example or a case, and defines nothing."""
+    left, right = equation.left, equation.right
+    for head in (left, equation.follows):
+        if head and len(factors(head)) < 3 and base_of(head) and not is_index_letter(head):
+            if not is_figure(right) and DOTS not in factors(right):
+                yield head, right
+    if equation.follows and base_of(right) and len(factors(right)) == 1:
+        yield right, equation.follows
+
+
+def is_figure(tree: Tree) -> bool:
+    return not any(isinstance(node, Letter | Word | Cases) for node in tree.walk())
+
+
+def _is_apt(row: Row, name: Tree, link: Tree) -> bool:
+    """Any letter may be the indicator or a count, but only beside something that is random."""
+    letter = base_of(name)
+    if not row.is_wild or letter is None:
+        return True
+    if not (own := name_of(factors(name)[0])) or not own.below:
+        return to_latex(letter).isupper() and len(to_latex(letter)) == 1
+    rest = [x for x in link.walk() if isinstance(x, Letter | Word) and x != letter]
+    operators = {"E", "V", "P", "Pr", "Var", "var", "Cov", "cov", "n", "m", "I", r"\pi"}
+    random = any(
+        is_sample(x) or getattr(x, "name", getattr(x, "text", "")) in operators for x in rest
+    )
+    return random and letter not in (Letter("y"), Letter("x"), Letter("Y"))
+
+
+def _aliases(name: Tree, vocabulary: Vocabulary) -> Iterator[Meaning]:
+    """A defined name with a label more or less, or with or without its argument."""
+    first, *rest = factors(name)
+    for own, _ in readings(first)[:1]:
+        for entry in vocabulary.entries_for(own.base)[:12]:
+            if entry.body is not None and _is_like(own, tuple(rest), entry):
+                yield Meaning(product((own.tree, *rest)), entry.head, "guess")
+
+
+def _is_like(name: Name, rest: tuple[Tree, ...], entry: Entry) -> bool:
+    ours, theirs = (Counter(pattern(each).labels) for each in (name, entry.name))
+    slots = [x for x in name.below if _may_be_index(x)]
+    squares = {Numeral("2")} & {*name.above} == {Numeral("2")} & {*entry.name.above}
+    given = factors(entry.head)[1:]
+    arguments = rest == given or not (
+        (rest and given) or any(is_arm(tuple(x.children)) for x in (*rest, *given))
+    )
+    nested = ours <= theirs or theirs <= ours
+    same_indices = list(entry.slots) == slots or not (
+        entry.slots or name.below[-1:] == tuple(slots[-1:]) != ()
+    )
+    return (
+        nested
+        and squares
+        and arguments
+        and same_indices
+        and entry.head != product((name.tree, *rest))
+    )
+
+
+def _constant(name: Tree) -> Iterator[Meaning]:
+    """A letter with a label, such as β_0, is often just a number."""
+    found = readings(name)
+    if found and isinstance(found[0][0].base, Letter) and found[0][0].labels:
+        own = found[0 if found[0][0].above != (Numeral("2"),) else -1][0]
+        if own.labels and not (own.below and all(map(_may_be_index, own.below)) and not own.above):
+            yield Meaning(own.tree, CONSTANT, "guess")

@@ -1,0 +1,154 @@
+"""The search for a guess under which one link holds."""
+
+from exactmm.logic.terms import ZERO, Relation
+from exactmm.inference.trials import screened
+from exactmm.reading.vocabulary import CONSTANT
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations, islice, product
+
+from exactmm.inference.meanings import Meaning
+from exactmm.inference.outline import Passage
+from exactmm.inference.trials import Grade, Guess, grade, obeying, read
+from exactmm.notation import Tree
+from exactmm.notation.syntax import Letter, rewritten
+from exactmm.reading import Context, Item, Link, Undefined
+from exactmm.reading.names import ANY_INDEX, is_index_letter
+from exactmm.reading.vocabulary import Entry
+
+MOST_TRIALS = 24
+MOST_NAMES = 12
+_DEPTH = 6
+
+# The alternatives for a name, the first being the one to take unless another is tried.
+Options = Sequence[Meaning | None]
+
+
+@dataclass(frozen=True)
+class Attempt:
+    guess: Guess
+    grade: Grade
+    items: tuple[Item, ...] = ()
+
+
+# The special cases to try, given how the link reads with the likeliest meanings.
+Cases = Callable[[Attempt], Sequence[Guess]]
+
+
+@dataclass
+class Repair:
+    """``undefined`` gives the options for a name with no meaning, and ``rivals`` for one with."""
+
+    passage: Passage
+    link: Tree
+    context: Context
+    undefined: Callable[[Tree, Context], Options]
+    rivals: Callable[[Entry, Context], Sequence[Meaning]]
+
+    def __post_init__(self) -> None:
+        self._options: dict[object, Options] = {}
+        self._tried: dict[Guess, Attempt] = {}
+
+    def best(self, cases: Cases) -> Attempt:
+        """The first attempt that holds; or else the likeliest that gives the link a meaning."""
+        fallback = None
+        for choices, extra in islice(self._plans(cases), MOST_TRIALS):
+            attempt = self._completed(choices, extra)
+            if attempt.grade == Grade.HOLDS:
+                return self._pruned(attempt)
+            if fallback is None or (fallback.grade == Grade.OPEN and attempt.grade == Grade.FAILS):
+                fallback = attempt
+        assert fallback is not None
+        return fallback
+
+    def _plans(self, cases: Cases) -> Iterator[tuple[dict[object, int], Guess]]:
+        """The likeliest meanings; then each hypothesis; then one name, and two, read otherwise."""
+        yield {}, Guess()
+        hypotheses = cases(self._completed({}, Guess()))
+        names = [name for name, options in self._options.items() if len(options) > 1]
+        yield from (({}, extra) for extra in hypotheses)
+        ranks = range(1, max((len(self._options[name]) for name in names), default=0))
+        changes = [(name, k) for k in ranks for name in names if k < len(self._options[name])]
+        yield from (({name: k}, Guess()) for name, k in changes)
+        # Names of one kind, such as two variances, tend to be read otherwise together.
+        yield from ((dict.fromkeys(names, k), Guess()) for k in ranks[:1] if len(names) > 2)
+        later = [
+            (name, 1)
+            for name, options in self._options.items()
+            if name not in names and options[1:]
+        ]
+        yield from (({name: k}, extra) for (name, k), extra in product(changes[:4], hypotheses))
+        pairs = combinations([*changes, *later], 2)
+        yield from ((dict(pair), Guess()) for pair in pairs if pair[0][0] != pair[1][0])
+
+    def _completed(self, choices: dict[object, int], extra: Guess) -> Attempt:
+        """Meanings may have undefined names of their own, so they are added until none is left."""
+        guess, settled = extra, set[object]()
+        for _ in range(_DEPTH):
+            attempt, added = self._attempt(guess), list[Meaning]()
+            for name in self._names(attempt) if attempt.grade != Grade.HOLDS else ():
+                if name not in settled:
+                    settled.add(name)
+                    options = self._options[name]
+                    added += filter(
+                        None, options[min(choices.get(name, 0), len(options) - 1) :][:1]
+                    )
+            if not added:
+                break
+            guess += Guess(tuple(added))
+        return attempt
+
+    def _names(self, attempt: Attempt) -> Iterator[object]:
+        context = obeying(self.context, attempt.guess.directives) or self.context
+        guessed = {meaning.body for meaning in attempt.guess.meanings}
+        for item in attempt.items:
+            if isinstance(item, Link | Undefined):
+                for name in item.unknowns[:MOST_NAMES]:
+                    if (key := _key(name)) not in self._options:
+                        self._options[key] = self.undefined(name, context) or [None]
+                    yield key
+                for entry in item.uses[:MOST_NAMES]:
+                    if entry.body not in guessed or entry.signature in self._options:
+                        if entry.signature not in self._options:
+                            self._options[entry.signature] = [None, *self.rivals(entry, context)]
+                        yield entry.signature
+
+    def _attempt(self, guess: Guess) -> Attempt:
+        if guess not in self._tried:
+            context = obeying(self.context, guess.directives)
+            items = read(self.passage, context, self.link)[0] if context else ()
+            worst = min(map(grade, items), default=Grade.OPEN)
+            if any(_confuses(x, guess) or (worst == Grade.HOLDS and _is_empty(x, guess)) for x in items):
+                worst = Grade.OPEN
+            self._tried[guess] = Attempt(
+                guess, Grade.OPEN if worst == Grade.SILENT else worst, items
+            )
+        return self._tried[guess]
+
+    def _pruned(self, attempt: Attempt) -> Attempt:
+        """Without the meanings that the link does not need."""
+        for meaning in attempt.guess.meanings[::-1]:
+            fewer = self._attempt(attempt.guess.without(meaning))
+            attempt = fewer if fewer.grade == Grade.HOLDS else attempt
+        return attempt
+
+
+def _confuses(item: Item, guess: Guess) -> bool:
+    """Whether the glossary gives two names of one link the same meaning: an author would not."""
+    bodies = [entry.body for entry in getattr(item, "uses", ())]
+    listed = (x.body for x in guess.meanings if x.source != "text" and x.body != CONSTANT)
+    return any(bodies.count(body) > 1 for body in listed)
+
+
+def _is_empty(item: Item, guess: Guess) -> bool:
+    """Whether a link holds only because a guess has made both sides zero."""
+    if not isinstance(item, Link) or all(x.source == "text" for x in guess.meanings):
+        return False
+    left, _, right = item.claim.relation.parts
+    zero = replace(item.claim, relation=Relation(left, "=", ZERO))
+    return ZERO not in (left, right) and bool(screened(zero))
+
+
+def _key(name: Tree) -> object:
+    """One key for y_i and y_j."""
+    return rewritten(name, lambda x: ANY_INDEX if is_index_letter(x) or x == Letter("h") else None)

@@ -1,0 +1,93 @@
+"""One display read under a guess, and how each of its links fares on a few exact instances."""
+
+from exactmm.notation import parse
+from exactmm.logic.settings import DesignClass
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from functools import lru_cache
+
+from exactmm.errors import InputError
+from exactmm.finite import screen
+from exactmm.inference.meanings import Meaning
+from exactmm.inference.outline import Passage
+from exactmm.logic.claims import Claim
+from exactmm.notation import Tree, to_latex
+from exactmm.reading import Context, Item, Link, Undefined, read_display
+
+_BOTH_SIZES = {parse("|U_i|"), parse("|S_i|")}
+
+
+class Grade(IntEnum):
+    OPEN = 0  # it has no meaning yet
+    UNSURE = 1  # no instance gives it a value
+    FAILS = 2
+    HOLDS = 3
+    SILENT = 4  # it claims nothing, or no context would help
+
+
+@dataclass(frozen=True)
+class Guess:
+    """What is said before one display: names forgotten and defined, and conditions on its links."""
+
+    meanings: tuple[Meaning, ...] = ()
+    given: tuple[Tree, ...] = ()
+    forgotten: tuple[Tree, ...] = ()
+    squares_inside: bool = False
+
+    def __add__(self, other: "Guess") -> "Guess":
+        return Guess(
+            tuple(dict.fromkeys(self.meanings + other.meanings)),
+            tuple(dict.fromkeys(self.given + other.given)),
+            tuple(dict.fromkeys(self.forgotten + other.forgotten)),
+            self.squares_inside or other.squares_inside,
+        )
+
+    @property
+    def directives(self) -> list[str]:
+        return [
+            *(f"forget {to_latex(name)}" for name in self.forgotten),
+            *(f"here let {meaning.text}" for meaning in self.meanings),
+            *(f"given {to_latex(condition)}" for condition in self.given),
+            *["squares inside"] * self.squares_inside,
+        ]
+
+    def without(self, meaning: Meaning) -> "Guess":
+        return replace(self, meanings=tuple(x for x in self.meanings if x != meaning))
+
+
+def obeying(context: Context, directives: list[str]) -> Context | None:
+    try:
+        for directive in directives:
+            context = context.directive(directive)
+    except InputError:
+        return None
+    return context
+
+
+def read(
+    passage: Passage, context: Context, only: Tree | None = None
+) -> tuple[tuple[Item, ...], Context]:
+    source, following = passage.display.source, passage.following
+    return read_display(source, context, following=following, lenient=True, only=only)
+
+
+def grade(item: Item) -> Grade:
+    if not isinstance(item, Link):
+        return Grade.OPEN if isinstance(item, Undefined) else Grade.SILENT
+    outcome = screened(item.claim)
+    if outcome or any(x.convention and x.rival and screened(x.rival) for x in item.doubts):
+        return Grade.OPEN if item.caution or _is_census(item) else Grade.HOLDS
+    if item.is_opaque:
+        return Grade.OPEN
+    return Grade.UNSURE if outcome is None else Grade.FAILS
+
+
+def _is_census(link: Link) -> bool:
+    """Whether a link tells a group from its sample, where the design takes whole groups."""
+    bodies = {entry.body for entry in link.uses}
+    return link.claim.layout.within == DesignClass.ALL and bodies >= _BOTH_SIZES
+
+
+@lru_cache(maxsize=1 << 12)
+def screened(claim: Claim) -> bool | None:
+    return screen(claim)
