@@ -159,8 +159,10 @@ def random_world(random, size, kind=t.DesignClass.ANY):
 
 def placed(random, world, node):
     """The world with each free index, the sample and the signs of ``node`` chosen at random."""
-    free = sorted(v for v in node.free if v.kind in ("unit", "sample", "signs"))
-    return replace(world, at={v: random.choice(world.range(v)) for v in free})
+    world = replace(world, at={})
+    for variable in sorted(v for v in node.free if v.kind in ("unit", "sample", "signs")):
+        world = world.fixing(variable, random.choice(world.range(variable)))
+    return world
 
 
 def randoms():

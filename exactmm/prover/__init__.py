@@ -1,4 +1,4 @@
-"""Engine 2: proofs for every N, found by untrusted tactics and accepted by a small kernel."""
+"""The prover: proofs for all sizes, found by untrusted tactics and accepted by a small kernel."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from exactmm.budget import Budget, OutOfTime
 from exactmm.errors import InternalError
 from exactmm.logic.claims import Claim
+from exactmm.logic.settings import FLAT, Layout
 from exactmm.logic.substitution import canonical
-from exactmm.logic.terms import DesignClass, DesignIs, Formula
+from exactmm.logic.terms import DesignClass, DesignIs, Formula, LayoutIs
 from exactmm.prover import kernel
 from exactmm.prover.kernel import Refused, Theorem
 from exactmm.prover.remainder import promising_sizes
@@ -28,26 +29,31 @@ class Attempt:
 
 def attempt(claim: Claim, budget: Budget) -> Attempt:
     """Try to prove a claim for every N. Whether its hypotheses can be met is not examined."""
-    if theorem := derive(claim.formula, claim.hypotheses, claim.design, budget.share(0.9)):
+    share = budget.share(0.9)
+    if theorem := derive(claim.formula, claim.hypotheses, claim.design, share, claim.layout):
         return Attempt(proved=True, rules=tuple(sorted(theorem.rules)))
     with suppress(Refused, OutOfTime, RecursionError):
-        algebra = Algebra(claim.design, budget)
+        algebra = Algebra(claim.design, budget, claim.layout)
         (remainder,) = algebra.cleared([algebra.expand(difference(claim.relation))])
         return Attempt(proved=False, aim=promising_sizes(remainder))
     return Attempt(proved=False)
 
 
 def derive(
-    goal: Formula, hypotheses: tuple[Formula, ...], design: DesignClass, budget: Budget
+    goal: Formula,
+    hypotheses: tuple[Formula, ...],
+    design: DesignClass,
+    budget: Budget,
+    layout: Layout = FLAT,
 ) -> Theorem | None:
-    """The goal as a theorem that rests on these hypotheses and this design class alone."""
+    """The goal as a theorem that rests on these hypotheses, design class and layout alone."""
     try:
         facts = tuple(map(kernel.assume, hypotheses))
-        theorem = Prover(Algebra(design, budget)).prove(goal, facts)
+        theorem = Prover(Algebra(design, budget, layout)).prove(goal, facts)
     except (Refused, OutOfTime, RecursionError):
         return None
     # The tactics are not trusted to have proved what they were asked to.
-    allowed = {DesignIs(design), *map(canonical, hypotheses)}
+    allowed = {DesignIs(design), LayoutIs(layout), *map(canonical, hypotheses)}
     if theorem is not None and not (
         type(theorem) is Theorem and theorem.conclusion == goal and theorem.hypotheses <= allowed
     ):

@@ -11,7 +11,7 @@ from exactmm.logic.settings import WITHOUT_REPLACEMENT
 from exactmm.logic.terms import Order
 from exactmm.prover import kernel
 from exactmm.prover.kernel.designs import Case
-from exactmm.prover.kernel.normal_form import NormalForm
+from exactmm.prover.kernel.expansion import NormalForm
 from exactmm.prover.tactics.derived import trivial
 from tests.brute_force import NoValue, holds, value
 from tests.strategies import EPSILON, ETA, Grammar, placed, random_term, random_world, randoms
@@ -50,9 +50,9 @@ def check_normal_form(random, design, depth=3):
     if random.random() < 0.5:
         term = t.Expect(EPSILON, t.Expect(t.SAMPLE, term))
     try:
-        normal = NormalForm(Case(design), lambda: None).expand(term).term
+        normal = kernel.normal_form(term, design).term
         theorem = kernel.restate(trivial(), t.Relation(term, "=", normal), design)
-    except (ZeroDivisionError, kernel.Refused):
+    except kernel.Refused:
         return 0
     return assert_sound(theorem, random, design)
 
@@ -102,7 +102,7 @@ def test_an_expansion_that_is_recalled_brings_its_needs():
 
 
 def test_a_shared_expansion_cannot_be_changed():
-    shared = NormalForm(Case(t.DesignClass.ANY), lambda: None).expand(N)
+    shared = kernel.normal_form(N, t.DesignClass.ANY)
     for change in (shared.clear, shared.popitem, shared.update):
         with pytest.raises(TypeError):
             change()
@@ -118,9 +118,9 @@ def test_a_shared_expansion_cannot_be_changed():
     ],
 )
 def test_what_was_opaque_may_simplify_on_a_second_reading_and_then_has_its_needs(term, need):
-    form = NormalForm(Case(t.DesignClass.ANY), lambda: None)
+    form = NormalForm(Case(t.DesignClass.ANY), {}, 60)
     form.again(term)
-    assert {each.formula for each in form.needs} == {need}
+    assert {each.formula for each in form.needs} - {t.TRUE} == {need}
 
 
 def test_a_zero_denominator_is_refused():
@@ -151,7 +151,7 @@ def test_binomials_and_factorials_keep_their_value(random):
         "factorial", (count(N, n, N - n),)
     ) ** random.choice((1, -1))
     design = t.DesignClass.SRS
-    form = NormalForm(Case(design), lambda: None)
+    form = NormalForm(Case(design), {}, 60)
     normal = form.expand(ratio).term
     for size in range(1, 7):
         world = random_world(random, size, design)

@@ -196,7 +196,7 @@ def test_a_theorem_cannot_be_made_or_changed():
 
 def test_a_lookalike_is_no_premise():
     lookalike = SimpleNamespace(hypotheses=frozenset(), conclusion=t.FALSE, rules=frozenset())
-    with pytest.raises(Refused, match="not a theorem"):
+    with pytest.raises(Refused, match="not of the type"):
         kernel.propositional(t.FALSE, lookalike)
 
 
@@ -214,7 +214,9 @@ def imports(path):
 def test_the_kernel_imports_only_the_logic_and_the_standard_library():
     for path in modules("exactmm/prover/kernel", "exactmm/logic"):
         for name in imports(path):
-            own = name.startswith(("exactmm.logic", "exactmm.prover.kernel", "exactmm.errors"))
+            own = name.startswith(
+                ("exactmm.logic", "exactmm.prover.kernel", "exactmm.errors", "exactmm.budget")
+            )
             assert own or name.split(".")[0] in sys.stdlib_module_names, (path, name)
 
 
@@ -238,6 +240,6 @@ def test_only_the_kernel_derives():
     for path in outside:
         nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
         names = {getattr(node, field, None) for node in nodes for field in ("id", "attr", "name")}
-        assert "_derive" not in names, path
+        assert not names & {"_derive", "_normal_form", "_expansions", "__wrapped__"}, path
         assert "exactmm.prover.kernel.memory" not in imports(path), path
         assert "Theorem" not in names or not names & {"__new__", "__setattr__", "vars"}, path

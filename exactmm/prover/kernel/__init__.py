@@ -1,6 +1,6 @@
 """The only code that can make a `Theorem`. docs/trust.md gives the reason for each rule.
 
-It imports the standard library and `exactmm.logic`, and nothing else.
+It imports the standard library, `exactmm.logic` and the time budget, and nothing else.
 """
 
 from exactmm.prover.kernel.analysis import (
@@ -13,11 +13,13 @@ from exactmm.prover.kernel.analysis import (
 from exactmm.prover.kernel.arithmetic import aggregate, defining, restate, sign, vanishing, whole
 from exactmm.prover.kernel.deduction import (
     assume,
+    congruence,
     discharge,
     generalise,
     propositional,
     specialise,
 )
+from exactmm.prover.kernel.expansion import normal_form
 from exactmm.prover.kernel.theorem import Refused, Theorem
 
 __all__ = [
@@ -27,11 +29,13 @@ __all__ = [
     "assume",
     "average_below",
     "bound",
+    "congruence",
     "defining",
     "discharge",
     "generalise",
     "independent_design",
     "intermediate_value",
+    "normal_form",
     "propositional",
     "restate",
     "sign",

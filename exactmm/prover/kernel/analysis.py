@@ -1,6 +1,6 @@
 """What is taken from analysis: bounds in the extended reals, continuity, and product measure."""
 
-from exactmm.logic.substitution import CaptureError, substitute
+from exactmm.logic.substitution import substitute
 from exactmm.logic.terms import (
     DESIGN,
     ONE,
@@ -27,19 +27,19 @@ from exactmm.logic.terms import (
     Vector,
     exists,
 )
-from exactmm.prover.kernel.expectations import is_random
-from exactmm.prover.kernel.theorem import Refused, Theorem, _derive, require, require_finite
+from exactmm.prover.kernel.theorem import Theorem, _derive, guarded, require, require_finite
 
 
+@guarded
 def transitive(low: Term, middle: Term, high: Term) -> Theorem:
     """The extended reals are ordered."""
     chain = And((Relation(low, "<=", middle), Relation(middle, "<=", high)))
     return _derive("order is transitive", Implies(chain, Relation(low, "<=", high)))
 
 
+@guarded
 def bound(extreme: Bound, other: Term) -> Theorem:
     """sup f ≤ t exactly when every f ≤ t, and inf f ≥ t exactly when every f ≥ t."""
-    require(extreme.kind in ("sup", "inf"), "it is neither a supremum nor an infimum")
     require(extreme.variable not in other.free, f"the other side mentions {extreme.variable.name}")
     whole = Relation(extreme, "<=" if extreme.kind == "sup" else ">=", other)
     each = Relation(extreme.body, whole.operator, other)
@@ -48,10 +48,10 @@ def bound(extreme: Bound, other: Term) -> Theorem:
     return _derive("definition of supremum and infimum", equivalence)
 
 
+@guarded
 def average_below(average: Expect, ceiling: Term) -> Theorem:
     """What bounds every value bounds their average, even if it is infinite."""
     variable = average.variable
-    require(isinstance(average, Expect) and is_random(variable), "it is not a mean")
     require(variable not in ceiling.free, f"the ceiling mentions {variable.name}")
     require_finite(average)
     every = ForAll(variable, Relation(average.body, "<=", ceiling))
@@ -59,15 +59,13 @@ def average_below(average: Expect, ceiling: Term) -> Theorem:
     return _derive("a supremum is at least an average", conclusion)
 
 
+@guarded
 def intermediate_value(function: Term, point: Variable, low: Term, high: Term) -> Theorem:
     """A continuous function that is ≤ 0 at ``low`` and ≥ 0 at ``high`` has a zero between."""
     require_finite(function, low, high)
     require(point.kind == "real" and point not in low.free | high.free, "the ends are not fixed")
     require(_continuous(function, point), "it is not evidently continuous")
-    try:
-        start, end = (substitute(function, {point: value}) for value in (low, high))
-    except CaptureError as error:
-        raise Refused(str(error)) from None
+    start, end = (substitute(function, {point: value}) for value in (low, high))
     crossing = (Relation(low, "<=", high), Relation(start, "<=", ZERO), Relation(end, ">=", ZERO))
     root = Symbol(point.name)
     zero = (Relation(low, "<=", root), Relation(root, "<=", high), Relation(function, "=", ZERO))
@@ -75,11 +73,12 @@ def intermediate_value(function: Term, point: Variable, low: Term, high: Term) -
     return _derive("the intermediate value theorem", conclusion)
 
 
+@guarded
 def independent_design(probabilities: Vector) -> Theorem:
     """Any probabilities in (0, 1] are those of a design that samples the units independently."""
     require_finite(probabilities)
     index, value = probabilities.variable, probabilities.body
-    require(index.kind == "unit" and DESIGN not in value.free, "they depend on the design")
+    require(DESIGN not in value.free, "they depend on the design")
     valid = ForAll(index, And((Relation(value, ">", ZERO), Relation(value, "<=", ONE))))
     matched = ForAll(index, Relation(Inclusion((index.name,)), "=", value))
     design = exists(DESIGN, And((DesignIs(DesignClass.POISSON), matched)))

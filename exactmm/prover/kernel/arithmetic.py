@@ -1,9 +1,13 @@
 """Real arithmetic. A certificate is a tree of `sign` and `aggregate` steps, closed by `restate`."""
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from itertools import count, islice
 
+from exactmm.logic.settings import FLAT, Layout
+from exactmm.logic.sorts import ELEMENT, UNITS, of_sort
 from exactmm.logic.substitution import canonical
 from exactmm.logic.terms import (
     ONE,
@@ -13,6 +17,7 @@ from exactmm.logic.terms import (
     And,
     Apply,
     Before,
+    Chance,
     Constant,
     DesignClass,
     DesignIs,
@@ -23,6 +28,7 @@ from exactmm.logic.terms import (
     Implies,
     Inclusion,
     Indicator,
+    LayoutIs,
     Multiply,
     Not,
     Number,
@@ -32,70 +38,84 @@ from exactmm.logic.terms import (
     Power,
     Relation,
     SampleProbability,
+    Size,
+    SubsampleSize,
     Sum,
     Term,
-    Variable,
     distinct,
     number,
     unit,
 )
 from exactmm.prover.kernel.deduction import ANY_SIGN, SIGNS
 from exactmm.prover.kernel.designs import FIXED_SIZE, Case
-from exactmm.prover.kernel.expectations import is_random
+from exactmm.prover.kernel.expansion import _normal_form
 from exactmm.prover.kernel.memory import Need
-from exactmm.prover.kernel.normal_form import NormalForm
-from exactmm.prover.kernel.quotients import is_zero
-from exactmm.prover.kernel.theorem import Refused, Theorem, _derive, require, require_finite
+from exactmm.prover.kernel.quotients import ZeroDenominator
+from exactmm.prover.kernel.theorem import (
+    Refused,
+    Theorem,
+    _derive,
+    guarded,
+    require,
+    require_finite,
+)
 
 
+@guarded
 def restate(
     theorem: Theorem,
     goal: Relation,
     design: DesignClass,
-    pause: Callable[[], None] = lambda: None,
+    seconds: float = math.inf,
     size: int | None = None,
+    layout: Layout = FLAT,
+    closed_forms: bool = True,
 ) -> Theorem:
     """From a ⋈ b, conclude c ⋈ d or weaker, if a − b and c − d have one normal form.
 
-    The conclusion assumes the design class, that its indices are distinct, that no denominator is
-    zero, and that N is ``size`` if that is given. Populations too small for the general form are
-    expanded one by one.
+    The conclusion assumes the design class and layout, that its indices are distinct, that no
+    denominator is zero, and that N is ``size`` if that is given. Populations too small for the
+    general form are expanded one by one.
     """
     if not isinstance(known := theorem.conclusion, Relation):
         raise Refused("it is not a relation")
     require(SIGNS[known.operator] <= SIGNS[goal.operator], "the conclusion is stronger")
     difference = (known.left - known.right) - (goal.left - goal.right)
     require_finite(difference)
+    case = Case(design, layout, closed_forms)
     if size is None:
-        general = NormalForm(Case(design), pause)
-        try:
-            require(is_zero(general.expand(difference), general.again), "the two sides differ")
-        except ZeroDivisionError:
-            raise Refused("a denominator is zero") from None
+        general = _normal_form(case, seconds)
+        require(general.is_zero(difference), "the two sides differ")
         needs = set(general.needs)
         sizes = range(1, max((need.least for need in needs), default=1))
     else:
-        needs = {Need(Relation(Constant("N"), "=", number(size)), size)}
+        needs = {Need(Relation(Constant("N"), "=", number(size)))}
         sizes = range(size, size + 1)
-    for case in _small_cases(design, difference.units, sizes):
-        small = NormalForm(case, pause)
-        with suppress(ZeroDivisionError):  # Then no world of this size meets the needs.
-            require(is_zero(small.expand(difference), small.again), "they differ at a small N")
+    for listed in _small_cases(case, of_sort(UNITS, difference.units), sizes):
+        small = _normal_form(listed, seconds)
+        with suppress(ZeroDenominator):  # Then no world of this size meets the needs.
+            require(small.is_zero(difference), "they differ at a small N")
         needs |= small.needs
     assumed = {*(need.formula for need in needs), *distinct(difference.units)} - {TRUE}
-    if design != DesignClass.ANY:
-        assumed.add(DesignIs(design))
-    return _derive("normal form", goal, [theorem], assuming=assumed)
+    return _derive("normal form", goal, [theorem], assuming=[*assumed, *setting(design, layout)])
 
 
-def _small_cases(design: DesignClass, named: tuple[str, ...], sizes: range) -> Iterator[Case]:
+def setting(design: DesignClass, layout: Layout) -> list[Formula]:
+    """The hypotheses that the world is of this class and layout."""
+    stated: list[Formula] = [DesignIs(design)] * (design != DesignClass.ANY)
+    return stated + [LayoutIs(layout)] * (layout != Layout(layout.name))
+
+
+def _small_cases(case: Case, named: tuple[str, ...], sizes: range) -> Iterator[Case]:
+    unknown_size = case.design in (DesignClass.FIXED_SIZE, DesignClass.SRS)
     for size in range(max(len(named), 1, sizes.start), sizes.stop):
         unnamed = (name for k in count() if (name := f"#n{k}") not in named)
         population = named + tuple(islice(unnamed, size - len(named)))
-        for sample_size in range(1, size + 1) if design in FIXED_SIZE else [None]:
-            yield Case(design, population, sample_size)
+        for sample_size in range(1, size + 1) if unknown_size else [None]:
+            yield replace(case, population=population, sample_size=sample_size)
 
 
+@guarded
 def sign(term: Term, *premises: Theorem) -> Theorem:
     """Compare a number, sum, product or power with zero, given how its parts compare."""
     require_finite(term)
@@ -123,6 +143,7 @@ def sign(term: Term, *premises: Theorem) -> Theorem:
     return _derive("rule of signs", _compared(term, signs), premises)
 
 
+@guarded
 def aggregate(term: Term, termwise: Theorem) -> Theorem:
     """A sum or a mean has the sign of its terms. A sum that may be empty may be zero."""
     for operator in ("=", ">", "<", ">=", "<="):
@@ -133,6 +154,7 @@ def aggregate(term: Term, termwise: Theorem) -> Theorem:
     raise Refused("the premise is not about the terms")
 
 
+@guarded
 def vanishing(term: Term) -> Theorem:
     """If a sum or a mean of non-negative terms is not positive, each term is zero."""
     premise = And((_termwise(term, ">="), Relation(term, "<=", ZERO)))
@@ -141,14 +163,20 @@ def vanishing(term: Term) -> Theorem:
     )
 
 
-def whole(size: Constant, cut: int, design: DesignClass) -> Theorem:
-    """N, and n under a fixed size, are whole numbers."""
-    counts = (Constant("N"), Constant("n")) if design in FIXED_SIZE else (Constant("N"),)
-    require(size in counts, "it is not a count")
-    gap = Or((Relation(size, "<=", number(int(cut))), Relation(size, ">=", number(int(cut) + 1))))
-    return _derive("sizes are whole", gap, assuming=[DesignIs(design)] if size.name == "n" else [])
+@guarded
+def whole(
+    size: Constant | Size | SubsampleSize, cut: int, design: DesignClass, layout: Layout = FLAT
+) -> Theorem:
+    """The size of a sort is a whole number, and so is that of a sample of fixed size."""
+    gap = Or((Relation(size, "<=", number(cut)), Relation(size, ">=", number(cut + 1))))
+    if isinstance(size, Size) or size == Constant("N"):
+        return _derive("sizes are whole", gap)
+    selection = layout.within if isinstance(size, SubsampleSize) else design
+    require(selection in FIXED_SIZE and size != Constant("pi"), "it is not a count")
+    return _derive("sizes are whole", gap, assuming=setting(design, layout))
 
 
+@guarded
 def defining(term: Term) -> Theorem:
     """What the definition of a built-in term says about its value."""
     require_finite(term)
@@ -157,7 +185,11 @@ def defining(term: Term) -> Theorem:
         case Constant(name):
             most = ONE if name == "pi" else Constant("N")
             formula = And((Relation(term, ">", ZERO), Relation(term, "<=", most)))
-        case Inclusion((_,)) | SampleProbability():
+        case Size():
+            formula = Relation(term, ">", ZERO)
+        case SubsampleSize(group):
+            formula = And((Relation(term, ">", ZERO), Relation(term, "<=", Size(ELEMENT, group))))
+        case Inclusion((_,)) | Chance() | SampleProbability():
             formula = And((Relation(term, ">", ZERO), Relation(term, "<=", ONE)))
         case Position(index):
             other = unit(index + "'")
@@ -165,7 +197,7 @@ def defining(term: Term) -> Theorem:
         case Indicator(event):
             one, zero = Relation(term, "=", ONE), Relation(term, "=", ZERO)
             formula = Or((And((event, one)), And((Not(event), zero))))
-        case Apply("min" | "max" as function, arguments) if arguments:
+        case Apply("min" | "max" as function, arguments):
             formula = _extreme(term, "<=" if function == "min" else ">=", arguments)
         case Apply("abs", (argument,)):
             larger = _extreme(term, ">=", (argument, -argument))
@@ -173,7 +205,7 @@ def defining(term: Term) -> Theorem:
         case Apply("sqrt", (argument,)):
             root = And((Relation(term, ">=", ZERO), Relation(term**2, "=", argument)))
             formula = Implies(Relation(argument, ">=", ZERO), root)
-        case Fold("min" | "max" as operation, Variable("unit") as variable, where, body):
+        case Fold("min" | "max" as operation, variable, where, body):
             operator: Operator = "<=" if operation == "min" else ">="
             formula = ForAll(variable, Implies(where, Relation(term, operator, body)))
         case _:
@@ -189,9 +221,9 @@ def _extreme(term: Term, operator: Operator, candidates: tuple[Term, ...]) -> Fo
 def _termwise(term: Term, operator: Operator) -> Formula:
     require_finite(term)
     match term:
-        case Sum(variable, where, body) if variable.kind == "unit":
+        case Sum(variable, where, body):
             return ForAll(variable, Implies(where, Relation(body, operator, ZERO)))
-        case Expect(variable, body) if is_random(variable):
+        case Expect(variable, body):
             return ForAll(variable, Implies(TRUE, Relation(body, operator, ZERO)))
     raise Refused("it is neither a sum nor a mean")
 

@@ -1,25 +1,30 @@
-"""First-order logic in five rules. ∃ is written ¬∀¬."""
+"""First-order logic with equality, in six rules. ∃ is written ¬∀¬."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
-from exactmm.logic.substitution import CaptureError, Value, canonical, substitute
+from exactmm.logic.sorts import sort_of
+from exactmm.logic.substitution import Value, canonical, substitute
 from exactmm.logic.terms import (
-    DESIGN,
-    SAMPLE,
+    TRUE,
+    Add,
     And,
+    Apply,
     Before,
+    Expect,
     ForAll,
     Formula,
     Implies,
     Member,
+    Multiply,
     Node,
     Not,
     Number,
     Operator,
     Or,
     Position,
+    Power,
     Procedure,
     Relation,
     Same,
@@ -30,7 +35,14 @@ from exactmm.logic.terms import (
     Vector,
     conjuncts,
 )
-from exactmm.prover.kernel.theorem import Refused, Theorem, _derive, require, require_finite
+from exactmm.prover.kernel.theorem import (
+    Refused,
+    Theorem,
+    _derive,
+    guarded,
+    require,
+    require_finite,
+)
 
 # The signs of left − right that each relation allows.
 SIGNS: Mapping[Operator, frozenset[int]] = {
@@ -44,17 +56,20 @@ SIGNS: Mapping[Operator, frozenset[int]] = {
 ANY_SIGN = frozenset({-1, 0, 1})
 
 
+@guarded
 def assume(formula: Formula) -> Theorem:
     """A ⊢ A."""
     return _derive("logic", formula, assuming=[formula])
 
 
+@guarded
 def discharge(hypothesis: Formula, theorem: Theorem) -> Theorem:
     """From Γ, A ⊢ B, conclude Γ ⊢ A → B."""
     conclusion = Implies(hypothesis, theorem.conclusion)
     return _derive("logic", conclusion, [theorem], releasing=hypothesis)
 
 
+@guarded
 def propositional(conclusion: Formula, *premises: Theorem) -> Theorem:
     """What follows by truth tables, given that two terms compare in exactly one of three ways."""
     given = (canonical(premise.conclusion) for premise in premises)
@@ -62,14 +77,15 @@ def propositional(conclusion: Formula, *premises: Theorem) -> Theorem:
     return _derive("logic", conclusion, premises)
 
 
+@guarded
 def generalise(variable: Variable, theorem: Theorem) -> Theorem:
     """From Γ ⊢ A, conclude Γ ⊢ ∀v A, if Γ says nothing of v."""
-    require(variable.kind not in ("sample", "design") or variable in (SAMPLE, DESIGN), "no such")
     constrained = any(variable in hypothesis.free for hypothesis in theorem.hypotheses)
     require(not constrained, f"a hypothesis mentions {variable.name}")
     return _derive("logic", ForAll(variable, theorem.conclusion), [theorem])
 
 
+@guarded
 def specialise(theorem: Theorem, value: Value) -> Theorem:
     """From ∀v A, conclude A at a value that v can take."""
     if not isinstance(general := theorem.conclusion, ForAll):
@@ -79,21 +95,38 @@ def specialise(theorem: Theorem, value: Value) -> Theorem:
     require(_can_take(general.variable, value), f"{general.variable.name} cannot take that value")
     if not isinstance(value, str):
         require_finite(value)
-    try:
-        return _derive("logic", substitute(general.body, {general.variable: value}), [theorem])
-    except CaptureError as error:
-        raise Refused(str(error)) from None
+    return _derive("logic", substitute(general.body, {general.variable: value}), [theorem])
+
+
+@guarded
+def congruence(
+    old: Add | Multiply | Power | Apply | Sum | Expect | Relation, new: Node, *equations: Theorem
+) -> Theorem:
+    """Equal parts make equal terms, and one relation follows from another with equal sides."""
+    require_finite(old, new)
+    require(len(old.children) == len(new.children), "they differ in shape")
+    parts = iter(new.children)
+    require(old.map(lambda _: next(parts)) == new, "they differ in shape")
+    known = {canonical(equation.conclusion) for equation in equations}
+    for ours, theirs in zip(old.children, new.children, strict=True):
+        if ours != theirs:
+            equal: Formula = Relation(ours, "=", theirs)  # type: ignore[arg-type]
+            if isinstance(old, Sum | Expect):
+                equal = ForAll(old.variable, Implies(getattr(old, "where", TRUE), equal))
+            require(canonical(equal) in known, "two parts are not known to be equal")
+    conclusion = Implies(old, new) if isinstance(old, Relation) else Relation(old, "=", new)  # type: ignore[arg-type]
+    return _derive("logic", conclusion, equations)
 
 
 def _can_take(variable: Variable, value: Value) -> bool:
     match variable.kind, value:
         case ("unit" | "real" | "vector" | "table" | "estimator", str()) | ("real", Term()):
             return True
-        case "vector", Vector(Variable("unit")):
+        case "vector", Vector():
             return True
-        case "signs", Vector(Variable("unit"), Number(constant)):
+        case "signs", Vector(_, Number(constant)):
             return abs(constant) == 1
-        case "estimator", Procedure(Variable("vector") as outcomes, body):
+        case "estimator", Procedure(outcomes, body):
             return _reads_only_sampled(body, outcomes, frozenset())
     return False
 
@@ -146,7 +179,7 @@ def _table(formula: Formula, wanted: bool) -> _Table:
         case And(members) | Or(members):
             conjunctive = isinstance(formula, And) == wanted
             return _joined(conjunctive, (_table(member, wanted) for member in members))
-        case Same((i, j)) | Before((i, j)):
+        case Same((i, j)) | Before((i, j)) if sort_of(i) == sort_of(j):
             operator: Operator = "=" if isinstance(formula, Same) else "<"
             return _table(Relation(Position(i), operator, Position(j)), wanted)
         case Relation(left, operator, right):

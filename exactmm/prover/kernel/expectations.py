@@ -1,19 +1,25 @@
-"""The mean of a monomial over the sample, or over one vector of signs."""
+"""The mean of a monomial over the sample, the subsamples, or one vector of signs."""
 
+from collections.abc import Callable
+
+from exactmm.logic.sorts import Sort, sort_of
 from exactmm.logic.terms import (
     SAMPLE,
+    SUBSAMPLE,
+    Drawn,
     Estimate,
     Expect,
-    Inclusion,
     Indicator,
     Member,
     Multiply,
+    Node,
     Sign,
     Term,
     Variable,
     Vector,
     included,
 )
+from exactmm.prover.kernel.designs import is_outcome
 from exactmm.prover.kernel.polynomial import (
     Monomial,
     Polynomial,
@@ -21,27 +27,53 @@ from exactmm.prover.kernel.polynomial import (
     constant,
     factors,
     monomial,
+    product,
     single,
-    units,
 )
 from exactmm.prover.kernel.quotients import Expand
 
+Probability = Callable[[Sort, list[str], list[str]], Polynomial | None]
+# A subsample, by the index of its group and by that of the draw, if any, whose own it is.
+Subsample = frozenset[str | None]
 
-def is_random(variable: Variable) -> bool:
-    return variable == SAMPLE or variable.kind == "signs"
 
-
-def mean(variable: Variable, powers: Monomial, expand: Expand) -> Polynomial:
+def mean(variable: Variable, powers: Monomial, expand: Expand, chance: Probability) -> Polynomial:
+    """What is fixed stands outside, and the mean of independent factors is their means' product."""
     random = frozenset(power for power in powers if variable in power[0].free)
-    fixed = single(powers - random)
-    if not random:
-        return fixed
-    if variable == SAMPLE and all(_is_membership(base) for base, _ in random):
-        return fixed * expand(Inclusion(units(random)))
-    if all(isinstance(base, Sign) for base, _ in random):
+    blocks: dict[frozenset[Subsample | None], Monomial] = {}
+    for power in random:
+        seen = _subsamples(power[0]) if variable == SUBSAMPLE else frozenset()
+        blocks[seen] = blocks.get(seen, frozenset()) | {power}
+    apart = all(len(seen) == 1 and None not in seen for seen in blocks)
+    means = (_mean(variable, x, expand, chance) for x in (blocks.values() if apart else [random]))
+    return single(powers - random) * product(means)
+
+
+def _subsamples(node: Node) -> frozenset[Subsample | None]:
+    """Those that it depends on. None stands for any that its free indices do not name."""
+    match node:
+        case _ if SUBSAMPLE not in node.free:
+            return frozenset()
+        case Drawn((draw, element)) if not is_outcome(node):
+            return frozenset([frozenset([sort_of(element).group, draw])])
+        case Member(element) | Drawn((_, element)):
+            return frozenset([frozenset([sort_of(element).group])])
+    inside = (each for child in node.children for each in _subsamples(child))
+    return frozenset(each if each and each <= {*node.units} else None for each in inside)
+
+
+def _mean(variable: Variable, powers: Monomial, expand: Expand, chance: Probability) -> Polynomial:
+    events = [base.event if isinstance(base, Indicator) else base for base, _ in powers]
+    members = [event.index for event in events if isinstance(event, Member)]
+    members += [event.indices[1] for event in events if isinstance(event, Drawn)]
+    if len(members) == len(powers):
+        hits = [x.indices[1] for x in events if isinstance(x, Drawn) and is_outcome(x)]
+        if (value := chance(sort_of(members[0]), members, hits)) is not None:
+            return value
+    if all(isinstance(base, Sign) for base, _ in powers):
         return constant(0)
-    sources, body = _merged(variable, random, expand)
-    return fixed * body.apply(lambda integrand: atom(_mean_atom(sources, integrand)))
+    sources, body = _merged(variable, powers, expand)
+    return body.apply(lambda integrand: atom(_mean_atom(sources, integrand)))
 
 
 def _merged(

@@ -7,12 +7,14 @@ from fractions import Fraction
 from functools import lru_cache, reduce
 from operator import itemgetter, mul
 
+from exactmm.logic.sharing import exactly
 from exactmm.logic.terms import Add, Indicator, Multiply, Order, Sign, Term, number
 from exactmm.prover.kernel.theorem import require
 
 Monomial = frozenset[tuple[Term, int]]
 Rational = int | Fraction
 LARGEST_PRODUCT = 200_000
+_is_term = exactly(Term)
 
 
 class Polynomial(dict[Monomial, Rational]):
@@ -76,7 +78,7 @@ def monomial(powers: Iterable[tuple[Term, int]]) -> Monomial:
 
 @lru_cache(maxsize=1 << 16)
 def _times(first: Monomial, second: Monomial) -> Monomial:
-    return monomial((*first, *second))
+    return monomial((*_vetted(first), *_vetted(second)))
 
 
 def quotient(dividend: Monomial, divisor: Iterable[tuple[Term, int]]) -> Monomial:
@@ -101,7 +103,7 @@ def product(polynomials: Iterable[Polynomial]) -> Polynomial:
 
 @lru_cache(maxsize=1 << 16)
 def ordered(powers: Monomial) -> tuple[tuple[Term, int], ...]:
-    return tuple(sorted(powers, key=lambda power: spelling(power[0])))
+    return tuple(sorted(_vetted(powers), key=lambda power: power[0].spelling))
 
 
 def factors(powers: Monomial) -> tuple[Term, ...]:
@@ -112,12 +114,15 @@ def units(powers: Iterable[tuple[Term, int]]) -> tuple[str, ...]:
     return tuple(sorted({index for base, _ in powers for index in base.units}))
 
 
-@lru_cache(maxsize=1 << 16)
-def spelling(term: Term) -> str:
-    return repr(term)
+def _vetted(powers: Monomial) -> Monomial:
+    """The tactics share these caches, so that nothing but a true monomial may be a key in them."""
+    require(type(powers) is frozenset, "it is no monomial")
+    for power in powers:
+        require(type(power) is tuple and _is_term(power[0]) and type(power[1]) is int, "no power")
+    return powers
 
 
 def _rank(powers: Monomial) -> tuple[int, list[tuple[str, int]]]:
     """Graded lexicographic order."""
-    spelled = [(spelling(base), exponent) for base, exponent in reversed(ordered(powers))]
+    spelled = [(base.spelling, exponent) for base, exponent in reversed(ordered(powers))]
     return sum(exponent for _, exponent in powers), spelled

@@ -13,8 +13,13 @@ from exactmm.prover.kernel.polynomial import (
     quotient,
     single,
 )
+from exactmm.prover.kernel.theorem import Refused
 
 Expand = Callable[[Term], Polynomial]
+
+
+class ZeroDenominator(Refused):
+    """No world meets the needs of the expansion."""
 
 
 def denominators(monomials: Iterable[Monomial]) -> dict[Term, int]:
@@ -38,16 +43,12 @@ def cleared(polynomial: Polynomial, depths: dict[Term, int], expand: Expand) -> 
     return polynomial.apply(clear) if depths else polynomial
 
 
-def is_zero(polynomial: Polynomial, expand: Expand) -> bool:
-    return not cleared(polynomial, denominators(polynomial), expand)
-
-
 def reciprocal(polynomial: Polynomial, expand: Expand) -> Polynomial:
     """1/q, where q is not zero; then neither is any factor that is split off it here."""
     depths = denominators(polynomial)
     numerator = cleared(polynomial, depths, expand)
     if not numerator:
-        raise ZeroDivisionError
+        raise ZeroDenominator("a denominator is zero")
     bases = {base for powers in numerator for base, _ in powers}
     common = [(base, min(dict(powers).get(base, 0) for powers in numerator)) for base in bases]
     rest = numerator.apply(lambda powers: single(quotient(powers, common)))

@@ -1,20 +1,26 @@
-"""The one type of proved statement."""
+"""The one type of proved statement, and the gate through which each rule is called."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, wraps
+from itertools import chain, repeat
+from typing import ParamSpec, TypeVar, get_type_hints
 
-from exactmm.logic.substitution import canonical
-from exactmm.logic.terms import SUBSAMPLE, Bound, Formula, Node
+from exactmm.logic.sharing import exactly
+from exactmm.logic.substitution import CaptureError, canonical
+from exactmm.logic.terms import Bound, Formula, IllSorted, Node
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 
 class Refused(Exception):
     """A rule does not apply. This says nothing about the truth of what was asked for."""
 
 
-@dataclass(frozen=True, init=False, eq=False)
+@dataclass(frozen=True, init=False, eq=False, match_args=False)
 class Theorem:
-    """In every world, whatever its N, in which the hypotheses hold, so does the conclusion."""
+    """In every world, whatever its sizes, in which the hypotheses hold, so does the conclusion."""
 
     hypotheses: frozenset[Formula]
     conclusion: Formula
@@ -25,6 +31,25 @@ class Theorem:
         raise TypeError("only a rule of the kernel makes a Theorem")
 
 
+def guarded(rule: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Admit only arguments of exactly the declared types, which bring no code with them."""
+    tests = {name: exactly(hint) for name, hint in get_type_hints(rule).items() if name != "return"}
+    *first, last = tests.values()
+
+    @wraps(rule)
+    def gate(*given: Arguments.args, **named: Arguments.kwargs) -> Result:
+        for test, value in zip(chain(first, repeat(last)), given, strict=False):
+            require(test(value), "an argument is not of the type that the rule takes")
+        for name, value in named.items():
+            require(type(name) is str and tests[name](value), "an argument has the wrong type")
+        try:
+            return rule(*given, **named)
+        except (IllSorted, CaptureError) as error:
+            raise Refused(str(error)) from None
+
+    return gate
+
+
 def _derive(
     rule: str,
     conclusion: Formula,
@@ -33,10 +58,8 @@ def _derive(
     releasing: Formula | None = None,
 ) -> Theorem:
     """For the kernel's rules alone. A test checks that no other module names it."""
-    require(_is_flat(conclusion), "it has an index that is no unit of the population")
     hypotheses, rules = set(map(canonical, assuming)), {rule}
     for premise in premises:
-        require(type(premise) is Theorem, "a premise is not a theorem")
         hypotheses |= premise.hypotheses
         rules |= premise.rules
     if releasing is not None:
@@ -60,11 +83,8 @@ def require_finite(*trees: Node) -> None:
 
 @lru_cache(maxsize=1 << 14)
 def _is_finite(tree: Node) -> bool:
+    require(_is_tree(tree), "it is no term or formula")
     return not isinstance(tree, Bound) and all(map(_is_finite, tree.children))
 
 
-@lru_cache(maxsize=1 << 14)
-def _is_flat(tree: Node) -> bool:
-    variables = {*tree.free, getattr(tree, "variable", None)}
-    nested = any(each and each.kind == "unit" and ":" in each.name for each in variables)
-    return not nested and SUBSAMPLE not in variables and all(map(_is_flat, tree.children))
+_is_tree = exactly(Node)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
 
+from exactmm.logic.sorts import Sort, letter_of, sort_of
 from exactmm.logic.substitution import canonical, fresh, rebound
 from exactmm.logic.terms import (
     DESIGN,
@@ -12,7 +13,7 @@ from exactmm.logic.terms import (
     And,
     Apply,
     Before,
-    DesignIs,
+    Drawn,
     Expect,
     Fold,
     ForAll,
@@ -32,6 +33,7 @@ from exactmm.logic.terms import (
 )
 from exactmm.prover import kernel
 from exactmm.prover.kernel import Refused, Theorem
+from exactmm.prover.kernel.arithmetic import setting
 from exactmm.prover.tactics import sizes
 from exactmm.prover.tactics.certificates import certify
 from exactmm.prover.tactics.derived import by_logic, cut, is_distinctness, trivial, under
@@ -86,8 +88,9 @@ class Prover:
             facts = tuple(
                 f for f in facts if all(goal.variable not in h.free for h in f.hypotheses)
             )
-        elif goal.variable in taken or goal.variable.name.startswith("#"):
-            goal = rebound(goal, fresh("#v", {name for _, name in taken | goal.free}))
+        elif goal.variable in taken or letter_of(goal.variable.name).startswith("#"):
+            sort = sort_of(goal.variable.name) if goal.variable.kind == "unit" else Sort()
+            goal = rebound(goal, fresh(sort.named("#v"), {name for _, name in taken | goal.free}))
         found = self.prove(goal.body, facts)
         return found and kernel.generalise(goal.variable, found)
 
@@ -159,7 +162,7 @@ class Prover:
         return any(
             isinstance(node, Apply | Fold | Order | Position | Relation) for node in nodes
         ) or any(
-            isinstance(node, Member | Before)
+            isinstance(node, Member | Drawn | Before)
             or (isinstance(node, Relation) and node.operator != "!=")
             for fact in facts
             for node in fact.conclusion.walk()
@@ -267,7 +270,8 @@ class Prover:
 
     def _settled(self, theorem: Theorem, facts: Facts) -> Theorem | None:
         """The theorem without the kernel's side conditions, such as non-zero denominators."""
-        allowed = {DesignIs(self.algebra.design), *(h for fact in facts for h in fact.hypotheses)}
+        allowed = {h for fact in facts for h in fact.hypotheses}
+        allowed.update(setting(self.algebra.design, self.algebra.case.layout))
         for need in sorted(theorem.hypotheses - allowed, key=repr):
             if need in self._pending:
                 return None

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import combinations_with_replacement
 
+from exactmm.logic.sorts import sort_of
 from exactmm.logic.terms import ZERO, DesignClass, Fold, Operator, Sum, Term
 from exactmm.prover.kernel.polynomial import Monomial
 from exactmm.prover.tactics import pieces
@@ -43,9 +44,11 @@ def _gather(
     basic = [powers for piece in list(supply.basic) for powers in take(piece)]
     yield list(gathered.values())
     frontier = basic if target == ZERO else list(algebra.expand(target))
-    if rounds and any(isinstance(base, Sum | Fold) for powers in frontier for base, _ in powers):
-        for piece in supply.totals():
-            take(piece)
+    summed = (base for powers in frontier for base, _ in powers if isinstance(base, Sum | Fold))
+    if rounds and (sorts := {sort_of(base.variable.name) for base in summed}):
+        for sort in sorted(sorts, key=repr):
+            for piece in supply.totals(sort):
+                take(piece)
         yield list(gathered.values())
     if rounds and algebra.design == DesignClass.FIXED_SIZE and supply.ground.units:
         for piece in supply.remainders():

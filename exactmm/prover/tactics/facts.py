@@ -5,16 +5,20 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from itertools import product
 
+from exactmm.logic.sorts import UNITS, Sort, of_sort, sort_of
 from exactmm.logic.substitution import fresh
 from exactmm.logic.terms import (
     ONE,
     SAMPLE,
+    SUBSAMPLE,
     ZERO,
     Add,
     And,
     Apply,
     Before,
+    Chance,
     Constant,
+    Drawn,
     Expect,
     Fold,
     ForAll,
@@ -32,6 +36,8 @@ from exactmm.logic.terms import (
     Same,
     SampleProbability,
     Sign,
+    Size,
+    SubsampleSize,
     Sum,
     Term,
     conjuncts,
@@ -70,7 +76,7 @@ class Ground:
     def add(self, theorem: Theorem) -> None:
         match formula := theorem.conclusion:
             case ForAll(variable) if variable.kind == "unit":
-                for index in self.units:
+                for index in of_sort(sort_of(variable.name), self.units):
                     self.add(kernel.specialise(theorem, index))
             case ForAll(variable) if variable.kind in ("sample", "signs"):
                 self.add(opened(theorem))
@@ -82,7 +88,7 @@ class Ground:
             case Relation():
                 if is_elementary(formula):
                     self.relations.setdefault(formula, theorem)
-            case Member() | Before() | Not(Member() | Before()):
+            case Member() | Drawn() | Before() | Not(Member() | Drawn() | Before()):
                 self.conditions[formula] = theorem
                 holds = Relation(Indicator(formula), "=", ONE)
                 self.add(kernel.propositional(holds, theorem, kernel.defining(holds.left)))
@@ -125,29 +131,34 @@ def about(atom: Term, units: Units, algebra: Algebra) -> list[Theorem]:
     """What holds of an atom in every world."""
     match atom:
         case Constant("N"):
-            return [*_counting(atom, algebra), _enough_units(units)]
+            return [*_counting(atom, algebra), _enough_members(UNITS, units)]
         case Constant("n") if algebra.design in FIXED_SIZE:
             return [*_counting(atom, algebra), *about(Constant("N"), units, algebra)]
-        case Inclusion((_,)) | Constant("pi"):
+        case Size(name, group):
+            return [*_counting(atom, algebra), _enough_members(Sort(name, *group), units)]
+        case SubsampleSize() if algebra.case.layout.within in FIXED_SIZE:
+            return _counting(atom, algebra)
+        case Inclusion((_,)) | Chance() | Constant("pi"):
             return [kernel.defining(atom), _square(number(2) * atom - ONE)]
         case Inclusion(indices):
             singles = [kernel.defining(Inclusion((index,))) for index in indices]
-            wider = units if len(units) == 3 and len(indices) == 2 else ()
+            peers = of_sort(sort_of(indices[0]), units)
+            wider = peers if len(peers) == 3 and len(indices) == 2 else ()
             return [*singles, *_cells(indices), *(_cells(wider) if wider else ())]
         case Indicator(event):
             bounds = [_square(atom), _square(ONE - atom)]
-            return bounds if isinstance(event, Member) else [*bounds, kernel.defining(atom)]
+            return bounds if isinstance(event, Member | Drawn) else [*bounds, kernel.defining(atom)]
         case Sign():
             return [_square(ONE + atom), _square(ONE - atom)]
         case Order((i, j)):
-            cycles = (_no_cycle(i, j, k) for k in units if k not in (i, j))
+            cycles = (_no_cycle(i, j, k) for k in of_sort(sort_of(i), units) if k not in (i, j))
             return [_square(ONE + atom), _square(ONE - atom), *cycles]
         case Apply("min" | "max" | "abs", arguments) if not any(map(has_binder, arguments)):
             events = (node for node in atom.walk() if isinstance(node, Indicator))
             return [kernel.defining(each) for each in (atom, *events)]
         case Apply("min" | "max" | "abs" | "sqrt") | Fold("min" | "max"):
             return [kernel.defining(atom)]
-        case Position() | SampleProbability():
+        case Position() | SampleProbability() | SubsampleSize():
             return [kernel.defining(atom)]
     return []
 
@@ -172,17 +183,19 @@ def _no_cycle(i: str, j: str, k: str) -> Theorem:
     return kernel.sign(Add(terms), *proofs)
 
 
-def _counting(size: Constant, algebra: Algebra) -> list[Theorem]:
+def _counting(size: Constant | Size | SubsampleSize, algebra: Algebra) -> list[Theorem]:
     """A size is at least 1, and is 1 or at least 2."""
     bounds = kernel.defining(size)
-    none, few = (kernel.whole(size, cut, algebra.design) for cut in (0, 1))
+    none, few = (kernel.whole(size, cut, algebra.design, algebra.case.layout) for cut in (0, 1))
     return [bounds, kernel.propositional(Relation(size, ">=", ONE), bounds, none), few]
 
 
-def _enough_units(units: Units) -> Theorem:
-    """N ≥ k for k distinct units, since the others number at least zero."""
-    other = fresh("#other", units)
-    where = And(tuple(Not(Same((other, index))) for index in units))
+def _enough_members(sort: Sort, units: Units) -> Theorem:
+    """N ≥ k for k distinct members, since the others number at least zero."""
+    if sort.name == "element" and sort.group is None:
+        return kernel.sign(ONE)
+    other = fresh(sort.named("#other"), units)
+    where = And(tuple(Not(Same((other, index))) for index in of_sort(sort, units)))
     return aggregated(Sum(unit(other), where, ONE), kernel.sign(ONE))
 
 
@@ -190,7 +203,8 @@ def _cells(indices: Units) -> list[Theorem]:
     """Each pattern of these units in and out of the sample has a probability ≥ 0 (Fréchet)."""
     choices = ((included(index), ONE - included(index)) for index in indices)
     patterns = [Multiply(pattern) for pattern in product(*choices)]
-    return [aggregated(Expect(SAMPLE, each**2), _square(each)) for each in patterns]
+    source = SAMPLE if sort_of(indices[0]) == UNITS else SUBSAMPLE
+    return [aggregated(Expect(source, each**2), _square(each)) for each in patterns]
 
 
 def trichotomy(nonzero: Theorem) -> Theorem:

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from flint import fmpq, fmpq_mpoly_ctx
 
+from exactmm.logic.sorts import Sort, of_sort, sort_of
 from exactmm.logic.substitution import substitute
 from exactmm.logic.terms import (
     ONE,
@@ -15,7 +16,6 @@ from exactmm.logic.terms import (
     Add,
     And,
     Apply,
-    Constant,
     Expect,
     Inclusion,
     Indicator,
@@ -30,6 +30,7 @@ from exactmm.logic.terms import (
     Term,
     included,
     number,
+    size_of,
     unit,
 )
 from exactmm.prover import kernel
@@ -41,9 +42,8 @@ from exactmm.prover.kernel.polynomial import (
     factors,
     monomial,
     ordered,
-    spelling,
 )
-from exactmm.prover.kernel.quotients import denominators
+from exactmm.prover.kernel.quotients import cleared, denominators
 from exactmm.prover.tactics import pieces
 from exactmm.prover.tactics.pieces import Algebra, Piece
 from exactmm.prover.tactics.roots import Show, by_squaring
@@ -155,49 +155,53 @@ class Reduction:
 
     def _termwise(self, value: Polynomial, operator: Operator) -> Piece | None:
         """Write the goal as one sum, or as one symmetric double sum, as Lagrange did."""
-        order = max((_order(powers) for powers in value), default=0)
-        if order not in (1, 2) or value.term.units:
-            return None
-        indices = ("#i", "#j")[:order]
-        for weight in self._weights(order):
-            spread = Add(tuple(number(c) * _spread(m, indices, weight) for m, c in value.items()))
-            if found := self._single(spread, operator) if order == 1 else self._double(spread):
-                return found
+        totals = (base for powers in value for base, k in powers if isinstance(base, Sum) and k > 0)
+        for sort in sorted({sort_of(total.variable.name) for total in totals}, key=repr):
+            order = max(_order(powers, sort) for powers in value)
+            if order > 2 or of_sort(sort, value.term.units):
+                continue
+            i, j = sort.named("#i"), sort.named("#j")
+            for weight in self._weights(i, j, order):
+                entries = (number(c) * _spread(m, (i, j)[:order], weight) for m, c in value.items())
+                spread = Add(tuple(entries))
+                found = (
+                    self._single(spread, i, operator) if order == 1 else self._double(spread, i, j)
+                )
+                if found:
+                    return found
         return None
 
-    def _weights(self, order: int) -> Iterator[Callable[[str], Term]]:
+    def _weights(self, i: str, j: str, order: int) -> Iterator[Callable[[str], Term]]:
         """Weights that sum to 1, with which a constant becomes a sum."""
-        yield lambda _: ONE / Constant("N")
+        even = ONE / size_of(sort := sort_of(i))
+        yield lambda _: even
         if order == 2:
-            yield (
-                lambda index: (
-                    Indicator(Same(("#i", "#j"))) if index == "#j" else ONE / Constant("N")
-                )
-            )
-        if self.algebra.design in FIXED_SIZE:
-            yield lambda index: Inclusion((index,)) / Constant("n")
-            yield lambda index: included(index) / Constant("n")
+            yield lambda index: Indicator(Same((i, j))) if index == j else even
+        case = self.algebra.case
+        if case.selection(sort) in FIXED_SIZE and not case.is_census(sort):
+            sampled = case.sampled(sort).term
+            yield lambda index: Inclusion((index,)) / sampled
+            yield lambda index: included(index) / sampled
 
-    def _single(self, entry: Term, operator: Operator) -> Piece | None:
+    def _single(self, entry: Term, i: str, operator: Operator) -> Piece | None:
         found = self.show(self.algebra.expand(entry).term, operator)
-        return found and found.over(Sum(unit("#i"), TRUE, found.term))
+        return found and found.over(Sum(unit(i), TRUE, found.term))
 
-    def _double(self, entry: Term) -> Piece | None:
-        i, j = unit("#i"), unit("#j")
-        symmetric = (entry + substitute(entry, {i: j.name, j: i.name})) / number(2)
-        diagonal = self._single(substitute(entry, {j: i.name}), ">=")
+    def _double(self, entry: Term, i: str, j: str) -> Piece | None:
+        symmetric = (entry + substitute(entry, {unit(i): j, unit(j): i})) / number(2)
+        diagonal = self._single(substitute(entry, {unit(j): i}), i, ">=")
         apart = diagonal and self.show(self.algebra.expand(symmetric).term, ">=")
-        row = apart and apart.over(Sum(j, And((Not(Same(("#j", "#i"))),)), apart.term))
-        rows = row and row.over(Sum(i, TRUE, row.term))
+        row = apart and apart.over(Sum(unit(j), And((Not(Same((j, i))),)), apart.term))
+        rows = row and row.over(Sum(unit(i), TRUE, row.term))
         return diagonal and rows and pieces.plus(diagonal, rows)
 
 
 def factorise(value: Polynomial, algebra: Algebra) -> tuple[Fraction, list[tuple[Term, int]]]:
     """A number and powers of irreducible factors, denominators included, whose product it is."""
-    (numerator,) = algebra.cleared([value])
+    numerator = cleared(value, denominators(value), algebra.expand)
     if not 0 < len(numerator) <= LARGEST_FACTORED:
         return Fraction(0), []
-    bases = sorted({base for powers in numerator for base, _ in powers}, key=spelling)
+    bases = sorted({base for powers in numerator for base, _ in powers}, key=repr)
     rows = {powers: [dict(powers).get(base, 0) for base in bases] for powers in numerator}
     lowest = [min(column) for column in zip(*rows.values(), strict=True)]
     ring = fmpq_mpoly_ctx.get(("x", len(bases)))
@@ -244,27 +248,29 @@ def _integrand(powers: Monomial) -> Term:
         match base:
             case Expect(variable, body) if variable == SAMPLE:
                 return Multiply((body, *rest))
-            case Inclusion(indices):
+            case Inclusion(indices) if not sort_of(indices[0]).name:
                 return Multiply((*map(included, indices), *rest))
     return Multiply(factors(powers))
 
 
-def _order(powers: Monomial) -> int:
-    """Over how many indices a monomial sums."""
-    return sum(exponent * _depth(base) for base, exponent in powers if exponent > 0)
+def _order(powers: Monomial, sort: Sort) -> int:
+    """Over how many indices of the sort a monomial sums."""
+    return sum(exponent * _depth(base, sort) for base, exponent in powers if exponent > 0)
 
 
-def _depth(term: Term) -> int:
-    return 1 + _depth(term.body) if isinstance(term, Sum) else 0
+def _depth(term: Term, sort: Sort) -> int:
+    summed = isinstance(term, Sum) and sort_of(term.variable.name) == sort
+    return 1 + _depth(term.body, sort) if summed else 0  # type: ignore[attr-defined]
 
 
 def _spread(powers: Monomial, indices: tuple[str, ...], weight: Callable[[str], Term]) -> Term:
     """A term whose sum over all values of the indices is the monomial."""
-    sums = frozenset(power for power in powers if isinstance(power[0], Sum) and power[1] > 0)
+    sort = sort_of(indices[0])
+    sums = frozenset(power for power in powers if _depth(power[0], sort) and power[1] > 0)
     parts, unused = list(factors(powers - sums)), list(indices)
     for term in (base for base, exponent in ordered(sums) for _ in range(exponent)):
         guards: list[Term] = []
-        while isinstance(term, Sum):
+        while isinstance(term, Sum) and _depth(term, sort):
             at = {term.variable: unused.pop(0)}
             guards.append(Indicator(substitute(term.where, at)))
             term = substitute(term.body, at)

@@ -1,8 +1,12 @@
-"""The Cauchy–Schwarz inequality for sums over the population, by Lagrange's identity."""
+"""The Cauchy–Schwarz inequality for sums over any sort, by Lagrange's identity."""
+
+from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
 from itertools import combinations, permutations
 
+from exactmm.logic.sorts import lineage, sort_of
 from exactmm.logic.substitution import substitute
 from exactmm.logic.terms import (
     TRUE,
@@ -25,19 +29,19 @@ from exactmm.prover.kernel.polynomial import Monomial, factors, monomial, ordere
 from exactmm.prover.tactics import pieces
 from exactmm.prover.tactics.pieces import Algebra, Piece
 
-FIRST, SECOND = "#p", "#q"
-
 
 def square_sum_inequalities(parts: Iterable[Term]) -> Iterator[Piece]:
     """Σu²·Σv² ≥ (Σuv)², for each two sums of squares among the parts, as they are written."""
-    roots = []
+    roots: dict[_Pairs, list[Term]] = {}
     for part in parts:
         match part:
             case Sum(index, where, Power(root, Number(exponent))) if exponent == 2:
-                if not part.units:
-                    roots.append(substitute(Indicator(where) * root, {index: FIRST}))
-    for u, v in combinations(dict.fromkeys(roots), 2):
-        yield from _over_pairs(_crossed(u, v))
+                if pairs := _Pairs.of(part):
+                    entry = substitute(Indicator(where) * root, {index: pairs.first})
+                    roots.setdefault(pairs, []).append(entry)
+    for pairs, found in roots.items():
+        for u, v in combinations(dict.fromkeys(found), 2):
+            yield from pairs.total(pairs.crossed(u, v))
 
 
 def sum_inequalities(
@@ -45,12 +49,30 @@ def sum_inequalities(
 ) -> Iterator[Piece]:
     """Σa·Σc ≥ (Σb)² where ac = b², and (Σb)² ≥ Σb², for the sums among the atoms, N and n.
 
-    ``signed`` shows that a monomial in the indices `FIRST` and `SECOND` is not negative.
+    ``signed`` shows that a monomial in two indices is not negative.
     """
-    found = [_summand(base, algebra) for base in atoms if _is_single_sum(base)]
-    counts = [Inclusion((FIRST,)), included(FIRST)] if algebra.design in FIXED_SIZE else []
-    counted = (powers for count in counts for powers in algebra.expand(count))
-    summands = list(dict.fromkeys((*found, *counted, frozenset()))) if found else []
+    summands: dict[_Pairs, list[Monomial]] = {}
+    for total in atoms:
+        if (
+            isinstance(total, Sum)
+            and not isinstance(total.body, Sum)
+            and (pairs := _Pairs.of(total))
+        ):
+            entry = algebra.expand(substitute(total.body, {total.variable: pairs.first}))
+            summands.setdefault(pairs, []).append(next(iter(entry)))
+    for pairs, found in summands.items():
+        if algebra.case.selection(sort_of(pairs.first)) in FIXED_SIZE:
+            counts = (Inclusion((pairs.first,)), included(pairs.first))
+            found += (powers for count in counts for powers in algebra.expand(count))
+        yield from _among(list(dict.fromkeys((*found, frozenset()))), pairs, signed, algebra)
+
+
+def _among(
+    summands: list[Monomial],
+    pairs: _Pairs,
+    signed: Callable[[Term], Piece | None],
+    algebra: Algebra,
+) -> Iterator[Piece]:
     known = {_unsigned(powers, algebra) for powers in summands}
     for middle, weight in permutations(summands, 2):
         ratio = quotient(middle, weight)
@@ -60,32 +82,35 @@ def sum_inequalities(
         below = [(base, -exponent) for base, exponent in ratio if exponent < 0]
         parts = (monomial((*ratio, *below)), monomial(below), quotient(weight, below * 2))
         u, v, g = (Multiply(factors(part)) for part in parts)
-        if weights := signed(g * _other(g)):
-            yield from _over_pairs(pieces.times(weights, _crossed(u, v)))
-        if not weight and (both := signed(u * _other(u))):
-            yield from _over_pairs(both, Not(Same((FIRST, SECOND))))
+        if weights := signed(g * pairs.other(g)):
+            yield from pairs.total(pieces.times(weights, pairs.crossed(u, v)))
+        if not weight and (both := signed(u * pairs.other(u))):
+            yield from pairs.total(both, Not(Same((pairs.first, pairs.second))))
 
 
-def _crossed(u: Term, v: Term) -> Piece:
-    return pieces.square(u * _other(v) - _other(u) * v)
+@dataclass(frozen=True)
+class _Pairs:
+    """Two indices that range over one sort."""
 
+    first: str
+    second: str
 
-def _over_pairs(piece: Piece, where: Formula = TRUE) -> Iterator[Piece]:
-    row = piece.over(Sum(unit(SECOND), where, piece.term))
-    return filter(None, [row and row.over(Sum(unit(FIRST), TRUE, row.term))])
+    @staticmethod
+    def of(total: Sum) -> _Pairs | None:
+        """Those for a sum that has no free index but its group."""
+        index = total.variable.name
+        alone = total.units == lineage(index)[:-1]
+        return _Pairs(*map(sort_of(index).named, ("#p", "#q"))) if alone else None
 
+    def other(self, term: Term) -> Term:
+        return substitute(term, {unit(self.first): self.second})
 
-def _is_single_sum(term: Term) -> bool:
-    return isinstance(term, Sum) and not term.units and not isinstance(term.body, Sum)
+    def crossed(self, u: Term, v: Term) -> Piece:
+        return pieces.square(u * self.other(v) - self.other(u) * v)
 
-
-def _summand(total: Term, algebra: Algebra) -> Monomial:
-    assert isinstance(total, Sum)
-    return next(iter(algebra.expand(substitute(total.body, {total.variable: FIRST}))))
-
-
-def _other(term: Term) -> Term:
-    return substitute(term, {unit(FIRST): SECOND})
+    def total(self, piece: Piece, where: Formula = TRUE) -> Iterator[Piece]:
+        row = piece.over(Sum(unit(self.second), where, piece.term))
+        return filter(None, [row and row.over(Sum(unit(self.first), TRUE, row.term))])
 
 
 def _unsigned(powers: Monomial, algebra: Algebra) -> frozenset[Monomial]:

@@ -4,9 +4,11 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import combinations
 
+from exactmm.logic.sorts import UNITS, sort_of
 from exactmm.logic.terms import (
     ONE,
     SAMPLE,
+    SUBSAMPLE,
     TRUE,
     ZERO,
     Apply,
@@ -53,17 +55,22 @@ def hidden_moments(value: Polynomial, algebra: Algebra) -> Iterator[Piece]:
             case Sum() as total, _:
                 yield from _quadratic_form(total)
             case Inclusion((i, j)), 2:
-                yield _cauchy_schwarz(SAMPLE, _centred(i), _centred(j), algebra)
+                yield _cauchy_schwarz(_source(i), _centred(i), _centred(j), algebra)
 
 
 def _quadratic_form(term: Term) -> Iterator[Piece]:
     """For a double sum with π_ij in it, the variance of Σ a_i I_i; a_i has its factors in i."""
     match term:
-        case Sum(first, _, Sum(second, _, Multiply(factors) as body)) if not term.units:
-            pairs = {Inclusion((first.name, second.name)), Inclusion((second.name, first.name))}
-            if not pairs.isdisjoint(body.walk()):
-                own = Multiply(tuple(each for each in factors if each.units == (first.name,)))
-                yield _mean_square(SAMPLE, Sum(first, TRUE, own * _centred(first.name)))
+        case Sum(first, _, Sum(second, _, Multiply(factors) as body)):
+            joint = (node for node in body.walk() if isinstance(node, Inclusion))
+            if any({*each.indices} == {first.name, second.name} for each in joint):
+                own = (x for x in factors if first in x.free and second not in x.free)
+                estimate = Sum(first, TRUE, Multiply(tuple(own)) * _centred(first.name))
+                yield _mean_square(_source(first.name), estimate)
+
+
+def _source(index: str) -> Variable:
+    return SAMPLE if sort_of(index) == UNITS else SUBSAMPLE
 
 
 def _centred(index: str) -> Term:

@@ -8,6 +8,7 @@ from fractions import Fraction
 from functools import cache
 
 from exactmm.budget import Budget
+from exactmm.logic.settings import FLAT, Layout
 from exactmm.logic.terms import (
     TRUE,
     ZERO,
@@ -24,11 +25,10 @@ from exactmm.logic.terms import (
     number,
 )
 from exactmm.prover import kernel
-from exactmm.prover.kernel import Refused, Theorem
+from exactmm.prover.kernel import Theorem
+from exactmm.prover.kernel.dependence import numerators
 from exactmm.prover.kernel.designs import Case
-from exactmm.prover.kernel.normal_form import NormalForm
 from exactmm.prover.kernel.polynomial import Monomial, Polynomial, ordered, product
-from exactmm.prover.kernel.quotients import cleared, denominators
 from exactmm.prover.tactics.derived import aggregated, is_distinctness
 
 MIRROR: dict[Operator, Operator] = {
@@ -53,11 +53,13 @@ _NOTHING: frozenset[Variable] = frozenset()
 class Algebra:
     """The kernel's normal form, borrowed for searching, and the ``solutions`` found so far."""
 
-    def __init__(self, design: DesignClass, budget: Budget) -> None:
+    def __init__(
+        self, design: DesignClass, budget: Budget, layout: Layout = FLAT, closed_forms: bool = True
+    ) -> None:
         self.design = design
+        self.case = Case(design, layout, closed_forms)
         self.budget = budget
         self.solutions: dict[Hashable, dict[int, Fraction] | None] = {}
-        self._form = NormalForm(Case(design), self.budget.check)
         self._values: dict[Term, Polynomial] = {}
 
     def expand(self, term: Term) -> Polynomial:
@@ -70,15 +72,13 @@ class Algebra:
             # Most products are tried once and dropped, so they stay out of the kernel's memory.
             self.budget.check()
             return product(map(self.expand, term.factors))
-        try:
-            return self._form.expand(term)
-        except ZeroDivisionError:
-            raise Refused("a denominator is zero") from None
+        case = self.case
+        seconds = self.budget.remaining
+        return kernel.normal_form(term, case.design, seconds, case.layout, case.closed_forms)
 
     def cleared(self, polynomials: list[Polynomial]) -> list[Polynomial]:
         """All times one common denominator."""
-        depths = denominators(powers for polynomial in polynomials for powers in polynomial)
-        return [cleared(polynomial, depths, self.expand) for polynomial in polynomials]
+        return numerators(polynomials, self.expand)
 
     def atoms(self, monomials: Iterable[Monomial]) -> Iterator[Term]:
         """The atoms, with those inside denominators and the arguments of functions."""
@@ -88,15 +88,18 @@ class Algebra:
             for part in (base,) if isinstance(base, Add) else inner:
                 yield from self.atoms(self.expand(part))
 
-    def restate(self, theorem: Theorem, goal: Relation) -> Theorem:
+    def restate(self, theorem: Theorem, goal: Relation, size: int | None = None) -> Theorem:
         """`kernel.restate`, with either relation turned round where that is what is meant."""
         known = theorem.conclusion
         assert isinstance(known, Relation)
         if known == goal:
             return theorem
         if known.operator in ("<", "<="):
-            return self.restate(kernel.propositional(upright(known), theorem), goal)
-        restated = kernel.restate(theorem, upright(goal), self.design, self.budget.check)
+            return self.restate(kernel.propositional(upright(known), theorem), goal, size)
+        case, seconds = self.case, self.budget.remaining
+        restated = kernel.restate(
+            theorem, upright(goal), case.design, seconds, size, case.layout, case.closed_forms
+        )
         return kernel.propositional(goal, restated)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
+from exactmm.logic.sorts import UNITS, of_sort
 from exactmm.logic.terms import ONE, ZERO, Constant, DesignClass, Number, Relation, number
 from exactmm.prover import kernel
 from exactmm.prover.kernel import Theorem
@@ -25,13 +26,13 @@ def stated_sizes(facts: Iterable[Theorem]) -> Iterator[int]:
 def at_size(goal: Relation, size: int, algebra: Algebra) -> Theorem:
     """A goal whose two sides are equal on this many units, with N = ``size`` as a hypothesis."""
     equation = Relation(goal.left, "=", goal.right)
-    equal = kernel.restate(trivial(), equation, algebra.design, algebra.budget.check, size)
+    equal = algebra.restate(trivial(), equation, size)
     return kernel.propositional(goal, equal)
 
 
 def divides_by_others(goal: Relation, algebra: Algebra) -> bool:
     """Whether π_ij of simple random sampling may have brought in a division by N − 1."""
-    if algebra.design != DesignClass.SRS or len(goal.units) > 1:
+    if algebra.design != DesignClass.SRS or len(of_sort(UNITS, goal.units)) > 1:
         return False
     return algebra.expand(NOT_ALONE.left).term in denominators(algebra.expand(difference(goal)))
 

@@ -5,10 +5,10 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations, takewhile
 
+from exactmm.logic.sorts import UNITS, Sort, lineage, of_sort, sort_of
 from exactmm.logic.substitution import fresh, rebound
 from exactmm.logic.terms import (
     ONE,
-    SAMPLE,
     TRUE,
     ZERO,
     Add,
@@ -37,7 +37,6 @@ from exactmm.prover.kernel.polynomial import (
     factors,
     ordered,
     quotient,
-    spelling,
 )
 from exactmm.prover.tactics import pieces
 from exactmm.prover.tactics.facts import Ground, Units, about
@@ -101,9 +100,9 @@ class Supply:
 
     def _averages(self, piece: Piece) -> Iterator[Piece]:
         """The mean of a random fact; of an equation, also its Walsh coefficients at these units."""
-        sources = sorted(v for v in piece.term.free if v == SAMPLE or v.kind == "signs")
+        sources = sorted(v for v in piece.term.free if v.kind in ("sample", "signs"))
         names = [name for kind, name in sources if kind == "signs"]
-        signs = [Sign(name, index) for name in names for index in self.ground.units]
+        signs = [Sign(name, index) for name in names for index in of_sort(UNITS, self.ground.units)]
         orders = (1, 2) if piece.operator == "=" else ()
         walsh = (Multiply(chosen) for order in orders for chosen in combinations(signs, order))
         for weighted in (piece, *(pieces.multiple(function, piece) for function in walsh)):
@@ -117,7 +116,7 @@ class Supply:
         """The named inequalities that bear on a goal, which are from now on among the facts."""
         value = self._algebra.expand(target)
         own = list(self._algebra.atoms(value))
-        given = sorted(self._met, key=spelling) if any(isinstance(a, Sum) for a in own) else ()
+        given = sorted(self._met, key=repr) if any(isinstance(a, Sum) for a in own) else ()
         found = [
             *hidden_moments(value, self._algebra),
             *sum_inequalities((*own, *given), self._weight, self._algebra),
@@ -136,19 +135,20 @@ class Supply:
         found = inside.signed(powers) if defined else None
         return found if found and self._algebra.expand(found.term) == value else None
 
-    def totals(self) -> Iterator[Piece]:
-        """Each fact about one unit, summed over them all."""
-        inside, total = self._enter(Sum(unit("#t"), TRUE, ONE))
-        for extreme in sorted((base for base in self._met if isinstance(base, Fold)), key=spelling):
+    def totals(self, sort: Sort) -> Iterator[Piece]:
+        """Each fact about one member of the sort, summed over them all."""
+        inside, total = self._enter(Sum(unit(sort.named("#t")), TRUE, ONE))
+        for extreme in sorted((base for base in self._met if isinstance(base, Fold)), key=repr):
             inside._meet_atoms(extreme)
-        closed = inside.remainders() if self._algebra.design == DesignClass.FIXED_SIZE else ()
+        fixed_size = sort == UNITS and self._algebra.design == DesignClass.FIXED_SIZE
+        closed = inside.remainders() if fixed_size else ()
         for piece in (*inside.basic, *closed):
-            if piece.term.units == (total.variable.name,):
+            if piece.term.units == lineage(total.variable.name):
                 yield from filter(None, [piece.over(replace(total, body=piece.term))])
 
     def remainders(self) -> Iterator[Piece]:
         """Each fact about a further unit, summed over those not in hand: a fixed size closes it."""
-        units = self.ground.units
+        units = of_sort(UNITS, self.ground.units)
         other = fresh("#t", units)
         inside = self._within((*units, other))
         for given in ((), *((index,) for index in units)):
@@ -207,16 +207,19 @@ class Supply:
     def _ranges(self, total: Sum | Expect) -> Iterator[Sum | Expect]:
         """The sum, and the sum without the units in hand."""
         yield total
-        if isinstance(total, Sum) and set(self.ground.units) > set(total.units):
-            apart = (Not(Same((total.variable.name, index))) for index in self.ground.units)
-            yield replace(total, where=And(tuple(apart)))
+        if isinstance(total, Sum):
+            peers = of_sort(sort_of(total.variable.name), self.ground.units)
+            if set(peers) > set(total.units) & set(peers):
+                apart = (Not(Same((total.variable.name, index))) for index in peers)
+                yield replace(total, where=And(tuple(apart)))
 
     def _enter(self, total: Sum | Expect) -> tuple["Supply", Sum | Expect]:
         """What is known under a sum or mean, and the same with an index that is not in use."""
         inside = self
         if isinstance(total, Sum):
             taken = {name for fact in self._facts for name in fact.conclusion.units}
-            total = rebound(total, index := fresh("#t", {*taken, *total.units, *self.ground.units}))
+            taken |= {*total.units, *self.ground.units}
+            total = rebound(total, index := fresh(sort_of(total.variable.name).named("#t"), taken))
             inside = self._within((*total.units, index))
         inside._meet_atoms(total.body)
         return inside, total
@@ -296,7 +299,9 @@ class Supply:
                 inside, named = self._enter(term)
                 body = inside.evident(named.body)
                 return body and body.over(replace(named, body=body.term))
-        if len(term.units) > 1 or (len(self._algebra.expand(term)) > 3):
+        if len({*map(sort_of, term.units)}) < len(term.units) or (
+            len(self._algebra.expand(term)) > 3
+        ):
             return None
         return self._linear(term)
 

@@ -1,8 +1,12 @@
 """A term as a polynomial in atoms. Equal normal forms mean equal values; unequal ones, nothing."""
 
-from collections.abc import Callable
+import math
+from collections import Counter
 from fractions import Fraction
+from functools import lru_cache
 
+from exactmm.logic.settings import FLAT, Layout
+from exactmm.logic.sorts import ELEMENT, UNITS, Sort, lineage, of_sort, sort_of
 from exactmm.logic.substitution import canonical
 from exactmm.logic.terms import (
     TRUE,
@@ -11,6 +15,7 @@ from exactmm.logic.terms import (
     And,
     Apply,
     Before,
+    Chance,
     Constant,
     DesignClass,
     Estimate,
@@ -29,15 +34,19 @@ from exactmm.logic.terms import (
     Relation,
     Same,
     SampleProbability,
+    Size,
+    SubsampleSize,
     Sum,
     Term,
-    Variable,
     Vector,
     distinct,
+    number,
+    size_of,
     universally,
 )
 from exactmm.prover.kernel import designs, expectations
-from exactmm.prover.kernel.memory import Memory, Need
+from exactmm.prover.kernel.dependence import numerators
+from exactmm.prover.kernel.memory import Expansions, Memory, Need
 from exactmm.prover.kernel.polynomial import (
     Polynomial,
     atom,
@@ -47,22 +56,47 @@ from exactmm.prover.kernel.polynomial import (
 )
 from exactmm.prover.kernel.quotients import reciprocal
 from exactmm.prover.kernel.sums import Summation, summand
-from exactmm.prover.kernel.theorem import require
+from exactmm.prover.kernel.theorem import guarded, require
 
 LARGEST_EXPONENT = 200
+EQUAL_CHANCES = (DesignClass.SRS, DesignClass.SRS_REPLACEMENT)
+
+
+@guarded
+def normal_form(
+    term: Term,
+    design: DesignClass,
+    seconds: float = math.inf,
+    layout: Layout = FLAT,
+    closed_forms: bool = True,
+) -> Polynomial:
+    """What `restate` would make of a term. It proves nothing, and is for the tactics' search."""
+    return _normal_form(designs.Case(design, layout, closed_forms), seconds).expand(term)
+
+
+def _normal_form(case: designs.Case, seconds: float) -> "NormalForm":
+    """For the kernel alone: all that are made here share their expansions."""
+    return NormalForm(case, _expansions(case), seconds)
+
+
+@lru_cache(maxsize=64)
+def _expansions(_: designs.Case) -> Expansions:
+    return {}
 
 
 class NormalForm(Memory):
-    """Expands terms in one case, in which different index names are different units.
+    """Expands terms in one case, in which different index names are different members.
 
-    The results hold where `needs` do. ZeroDivisionError means that those cannot all be met.
-    ``pause`` is called often, and may raise to abandon the work.
+    The results hold where `needs` do.
     """
 
-    def __init__(self, case: designs.Case, pause: Callable[[], None]) -> None:
-        super().__init__(case, pause)
+    def __init__(self, case: designs.Case, known: Expansions, seconds: float) -> None:
+        super().__init__(known, seconds)
         self._case = case
-        self._sums = Summation(case, self.again, self._recall)
+        self._sums = Summation(case, self.again, self._recall, self._probability)
+
+    def is_zero(self, term: Term) -> bool:
+        return not numerators([self.expand(term)], self.again)[0]
 
     def expand(self, term: Term) -> Polynomial:
         return self._recall(term, lambda: self._expand(term))
@@ -77,7 +111,13 @@ class NormalForm(Memory):
             case Number(value):
                 return constant(value)
             case Constant("N" | "n" as name):
-                return case.size if name == "N" else case.drawn
+                return case.size(UNITS) if name == "N" else case.sampled(UNITS)
+            case Size(name, group):
+                return case.size(Sort(name, *group))
+            case SubsampleSize(group):
+                return case.sampled(Sort(ELEMENT, *group))
+            case Chance(index) if case.selection(sort_of(index)) in EQUAL_CHANCES:
+                return reciprocal(case.size(sort_of(index)), self.again)
             case Add(terms):
                 return Polynomial.total(item for part in terms for item in expand(part).items())
             case Multiply(factors):
@@ -88,27 +128,37 @@ class NormalForm(Memory):
                 return self._function(term)
             case Indicator(event):
                 return self._indicator(event)
-            case Order((i, j)):
-                return atom(Order(term.units)) * constant(1 if i < j else -1 if j < i else 0)
-            case Inclusion():
-                if case.design == DesignClass.SRS:
-                    self.needs.add(Need(TRUE, len(term.units)))
-                return designs.inclusion(term.units, case, self.again)
+            case Order((i, j)) if i != j:
+                # Where they lie in different groups, those decide.
+                i, j = next(x for x in zip(lineage(i), lineage(j), strict=True) if x[0] != x[1])
+                return atom(Order((min(i, j), max(i, j)))) * constant(1 if i < j else -1)
+            case Order():
+                return constant(0)
+            case Inclusion(indices):
+                each = ((sort, [*of_sort(sort, indices)]) for sort in {*map(sort_of, indices)})
+                return product(self._probability(*one, []) or constant(0) for one in each)
             case SampleProbability() if case.design == DesignClass.SRS:
                 return self.again(Apply("binomial", (Constant("N"), Constant("n"))) ** -1)
             case Estimate(name, outcomes) if expectations.is_pointwise(outcomes):
                 variable, body = (plain := canonical(outcomes)).variable, plain.body
                 return atom(Estimate(name, Vector(variable, expand(body).term)))
-            case Sum(Variable("unit")):
+            case Sum():
                 return self._sum(term)
-            case Expect(variable, body) if expectations.is_random(variable):
+            case Expect(variable, body):
                 return expand(body).apply(lambda m: self._sums.one(variable, m, (), units(m)))
         return atom(canonical(term))
 
+    def _probability(self, sort: Sort, members: list[str], hits: list[str]) -> Polynomial | None:
+        if found := designs.probability(sort, members, hits, self._case, self.again):
+            self._need_size(sort, found[1])
+        return found[0] if found else None
+
     def _sum(self, total: Sum) -> Polynomial:
-        named = self._case.population or total.units
+        sort = sort_of(total.variable.name)
+        listed = self._case.population if sort == UNITS else ()
+        named = listed or of_sort(sort, total.units)
         result = sum((summand(total, index, self.expand) for index in named), constant(0))
-        if self._case.population:
+        if listed:
             return result
         others = summand(total, total.variable.name, self.expand)
         return result + self._sums.through(None, others, (total.variable.name,), total.units)
@@ -122,7 +172,7 @@ class NormalForm(Memory):
                 return constant(0)
             case Before(indices):
                 return (constant(1) + expand(Order(indices))) * constant(Fraction(1, 2))
-            case Member() if self._case.census:
+            case Member(index) if self._case.is_census(sort_of(index)):
                 return constant(1)
             case Not(body):
                 return constant(1) - expand(Indicator(body))
@@ -179,6 +229,21 @@ class NormalForm(Memory):
         return atom(term.map(lambda child: self.expand(child).term))
 
     def _need(self, term: Term, operator: Operator, plain: bool = False) -> None:
-        """Ask for all distinct units. That says nothing if there are not so many."""
+        """Ask for all distinct members. That says nothing where there are not so many.
+
+        It need not, if each factor names them all: then it is never summed apart from them.
+        """
         formula = universally(Relation(term, operator, ZERO), distinct(term.units))
-        self.needs.add(Need(formula, len(term.units), plain))
+        self.needs.add(Need(formula, plain=plain))
+        first, *more = self.expand(term) or [frozenset()]
+        if operator != "!=" or more or not first or any(x.units != term.units for x, _ in first):
+            for sort, count in Counter(map(sort_of, term.units)).items():
+                self._need_size(sort, count, plain)
+
+    def _need_size(self, sort: Sort, least: int, plain: bool = False) -> None:
+        """Small populations are expanded one by one. Any other sort must not be small."""
+        if sort == UNITS:
+            self.needs.add(Need(TRUE, least, plain))
+        for size in range(1, 1 if sort == UNITS else least):
+            formula = universally(Relation(size_of(sort) - number(size), "!=", ZERO))
+            self.needs.add(Need(formula, plain=plain))

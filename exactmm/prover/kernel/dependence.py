@@ -1,0 +1,60 @@
+"""Sums that are different atoms, and yet related: Σ 1/(x(x + 1)) is Σ 1/x − Σ 1/(x + 1)."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+from exactmm.logic.terms import ONE, Add, Expect, Power, Sum, Term
+from exactmm.prover.kernel.polynomial import Monomial, Polynomial, atom, constant
+from exactmm.prover.kernel.quotients import Expand, cleared, denominators
+
+
+def numerators(polynomials: list[Polynomial], expand: Expand) -> list[Polynomial]:
+    """All times one factor that is not zero, with denominators and related sums eliminated."""
+    depths = denominators(powers for each in polynomials for powers in each)
+    polynomials = [cleared(each, depths, expand) for each in polynomials]
+    powers = {power for each in polynomials for monomial in each for power in monomial}
+    families: dict[Term, list[Term]] = {}
+    sums = {base for base, _ in powers if isinstance(base, Sum | Expect)}
+    for base in sorted(sums, key=lambda base: (len(base.spelling), base.spelling)):
+        families.setdefault(_over_same_range(base, ONE), []).append(base)
+    values = {
+        total: value
+        for count, totals in families.items()
+        if any(map(_divides, totals))
+        for total, value in _dependent(count, totals, expand)
+    }
+    depths = {total: max(0, *(-k for base, k in powers if base is total)) for total in values}
+    return [cleared(each, depths, values.__getitem__) for each in polynomials]
+
+
+def _dependent(
+    count: Term, totals: list[Term], expand: Expand
+) -> Iterator[tuple[Term, Polynomial]]:
+    """Gaussian elimination. If a combination of their bodies is zero, so is that of the sums."""
+    bodies = numerators([constant(1), *(expand(_body(total)) for total in totals)], expand)
+    basis: list[tuple[Monomial, Polynomial, Polynomial]] = []
+    for total, body in zip((count, *totals), bodies, strict=True):
+        value = expand(count) if total is count else atom(total)
+        for pivot, other_body, other_value in basis:
+            if pivot in body:
+                ratio = constant(Fraction(body[pivot], other_body[pivot]))
+                body, value = body - ratio * other_body, value - ratio * other_value
+        if body:
+            basis.append((body.leading, body, value))
+        elif total is not count:
+            yield total, atom(total) - value
+
+
+def _body(total: Term) -> Term:
+    return _body(total.body) if isinstance(total, Sum | Expect) else total
+
+
+def _over_same_range(total: Term, body: Term) -> Term:
+    if isinstance(total, Sum | Expect):
+        return replace(total, body=_over_same_range(total.body, body))
+    return body
+
+
+def _divides(total: Term) -> bool:
+    return any(isinstance(node, Power) and isinstance(node.base, Add) for node in total.walk())
