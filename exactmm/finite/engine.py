@@ -1,7 +1,9 @@
 """The questions that the finite engine answers about a claim. None of them raises `OutOfTime`."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import product
 
 from exactmm.budget import Budget, OutOfTime
@@ -9,15 +11,16 @@ from exactmm.finite.boxes import obstacle
 from exactmm.finite.concrete.evaluator import MAX_BITS
 from exactmm.finite.concrete.stages import StagedSearch
 from exactmm.finite.findings import Finding, Instance
-from exactmm.finite.shapes import UNITS, Structure
+from exactmm.finite.shapes import Structure
 from exactmm.finite.symbolic.verification import Verification
 from exactmm.logic.claims import Claim
-from exactmm.logic.settings import WITHOUT_REPLACEMENT
+from exactmm.logic.sorts import sort_of
 from exactmm.logic.substitution import substitute
 from exactmm.logic.terms import And, Procedure
 
 # A claim that is verified this far stays verified, and says how far, if a larger N is out of reach.
 SUFFICIENT_N = 4
+GROUPED_EXTRA = 2  # more than `max_n`, for the elements of all groups together
 FEWEST_INSTANCES = 20  # for a search that was cut short to count as a test
 _HAS_A_VALUE = f"gives it a value of at most {MAX_BITS:,} bits"
 
@@ -37,40 +40,41 @@ def examine(
     """Refute the claim, or else verify it, or else test it.
 
     Its provisos must be among its hypotheses. ``aim`` lists population sizes worth searching.
-    ``light`` searches small populations only, for a claim that is already proved. The search puts
-    each of ``estimators`` in place of an arbitrary one.
+    ``light`` is for a claim that is already proved: it searches small worlds only, and expands
+    symbols only in a single stage. The search puts each of ``estimators`` in place of an arbitrary
+    one.
     """
-    versions = _versions(claim, estimators)
+    versions, structure = _versions(claim, estimators), Structure.of(claim)
     if unusable := _unusable(versions):
         return unusable
     searches = _searched(versions, budget.share(0.5), aim, light)
-    found = _outcome(searches)
-    if found.witness is None:
-        return found
-    symbolic = verify(
-        claim, max_n=max(max_n, found.witness.extent), budget=budget.share(0.4 if light else 0.7)
-    )
-    reached = symbolic.max_n or 0
     if not light:
-        found = _far(searches, budget.share(0.6))
-    if symbolic.reason and not light and not found.counterexample:
-        found = _scrutinised(searches, budget, reached + 1)
+        _each(searches, StagedSearch.look_far, budget.share(0.5))
+    found, cut_short = _outcome(searches), not light and any(x.interrupted for x in searches)
+    if found.witness is None or (light and not structure.is_flat):
+        return found
+    extent = max(max_n + (GROUPED_EXTRA if structure.within else 0), found.witness.extent)
+    symbolic = verify(claim, max_n=extent, budget=budget.share(0.4 if light else 0.7))
+    reached = symbolic.max_n or 0
+    if symbolic.reason and not light:
+        _each(searches, partial(StagedSearch.scrutinise, suspect=reached + 1), budget.share(0.9))
+        found = _outcome(searches)
     if found.witness and symbolic.verdict == "verified" and reached >= found.witness.extent:
-        return replace(found, verdict="verified", max_n=reached, reason=symbolic.reason)
-    return replace(found, reason=symbolic.reason) if found.verdict == "tested" else found
+        found = replace(found, verdict="verified", max_n=reached)
+    reasons = [symbolic.reason, "the time ran out in the search of large populations" * cut_short]
+    return replace(found, reason="; ".join(filter(None, reasons))) if found.witness else found
 
 
 def verify(claim: Claim, *, max_n: int, budget: Budget) -> Finding:
-    """The symbolic check alone. It does not ask whether anything meets the hypotheses.
+    """The symbolic check alone, up to that extent. It does not ask what meets the hypotheses.
 
-    A claim with more free indices than ``max_n`` is checked at the least N that has them.
+    A claim with more free indices than ``max_n`` is checked at the least extent that has them.
     """
-    if not Structure.of(claim).kinds <= {UNITS} or claim.design not in WITHOUT_REPLACEMENT:
-        return Finding("undecided", reason="its setting is not expanded in symbols")
-    verification, least = Verification(claim, budget), max(1, len(claim.units))
-    for size in range(least, max(max_n, least) + 1):
+    verification, structure = Verification(claim, budget), Structure.of(claim)
+    least = max(Counter(map(sort_of, claim.units)).values(), default=1)
+    for extent in range(least, max(max_n, least) + 1):
         try:
-            if verification.holds(size):
+            if verification.holds(extent):
                 continue
             reason = (
                 "the expansion is too large"
@@ -79,10 +83,11 @@ def verify(claim: Claim, *, max_n: int, budget: Budget) -> Finding:
             )
         except OutOfTime:
             reason = "the time ran out"
-        far_enough = size > max(least, SUFFICIENT_N)
-        reached = size - 1 if size > least else None
+        far_enough = extent > max(least, SUFFICIENT_N + bool(structure.within))
+        reached = extent - 1 if extent > least else None
+        where = f"N = {extent}" if structure.is_flat else f"size {extent}"
         return Finding(
-            "verified" if far_enough else "undecided", reached, reason=f"{reason} at N = {size}"
+            "verified" if far_enough else "undecided", reached, reason=f"{reason} at {where}"
         )
     return Finding("verified", max(max_n, least))
 
@@ -102,7 +107,10 @@ def refute(
         return unusable
     searches = _searched(versions, budget.share(0.7), aim, light)
     found = _outcome(searches)
-    return _scrutinised(searches, budget, max_n) if found.witness and not light else found
+    if found.witness is None or light:
+        return found
+    _each(searches, partial(StagedSearch.scrutinise, suspect=max_n), budget.share(0.9))
+    return _outcome(searches)
 
 
 def example(
@@ -124,6 +132,8 @@ def example(
 
 def _unusable(versions: Versions) -> Finding | None:
     why = next(filter(None, (obstacle(_whole(version)) for version in versions.values())), None)
+    if any(Structure.of(version).lacks_draws for version in versions.values()):
+        why = "draws, which a design of its class does not make"
     return Finding("undecided", reason=f"it has {why}") if why else None
 
 
@@ -142,26 +152,17 @@ def _searched(
     for briefly, search in product((True, False), searches[::-1]):
         if not any(each.witness or each.counterexample for each in searches):
             search.find_witness(budget.share(0.7 / len(searches)), briefly=briefly)
-    for position, search in enumerate(searches):
-        if not any(each.counterexample for each in searches):
-            search.look_further(budget.share(1 / (len(searches) - position)), light=light)
+    _each(searches, partial(StagedSearch.look_further, light=light), budget)
     return searches
 
 
-def _scrutinised(searches: Sequence[StagedSearch], budget: Budget, suspect: int) -> Finding:
+def _each(
+    searches: Sequence[StagedSearch], stage: Callable[[StagedSearch, Budget], None], budget: Budget
+) -> None:
+    """One stage of every search, in equal shares of the time, until one finds a counterexample."""
     for position, search in enumerate(searches):
-        search.scrutinise(budget.share(0.9 / (len(searches) - position)), suspect)
-        if search.counterexample:
-            break
-    return _outcome(searches)
-
-
-def _far(searches: Sequence[StagedSearch], budget: Budget) -> Finding:
-    for position, search in enumerate(searches):
-        search.look_far(budget.share(1 / (len(searches) - position)))
-        if search.counterexample:
-            break
-    return _outcome(searches)
+        if not any(each.counterexample for each in searches):
+            stage(search, budget.share(1 / (len(searches) - position)))
 
 
 def _best(searches: Sequence[StagedSearch]) -> StagedSearch:

@@ -22,7 +22,8 @@ class Stage:
     into blocks, it lists one sample for all that take as many from each block, and they all have
     its probability. ``n`` is the sample size or the number of draws, or 0 if it is random.
     ``chances`` are those of one draw with replacement. ``sample`` and ``order`` are the outcome,
-    if the claim speaks of one.
+    if the claim speaks of one. ``columns`` repeats the values of the symbols that have one for
+    each member.
     """
 
     size: int
@@ -32,6 +33,7 @@ class Stage:
     chances: tuple[Fraction, ...]
     sample: Sample | None
     order: tuple[int, ...]
+    columns: Mapping[str, tuple[Fraction, ...]]
 
     def counts(self, sample: Sample) -> list[int]:
         """How many members it has in each block."""

@@ -73,9 +73,9 @@ def screen(claim: Claim) -> bool | None:
     stated = t.And((claim.relation, *local))
     given = (*claim.hypotheses, *(x for x in claim.conditions if x not in local))
     claim = replace(claim, conditions=local, hypotheses=_relevant(stated, given))
-    if not all(map(can_evaluate, (stated, *claim.hypotheses))):
-        return None
     structure = Structure.of(claim)
+    if structure.lacks_draws or not all(map(can_evaluate, (stated, *claim.hypotheses))):
+        return None
     # One set of worlds serves the claims that speak of less.
     kinds = frozenset({UNITS, *structure.kinds})
     gallery = _gallery(replace(structure, kinds=kinds, uses_design=True), claim.hypotheses)

@@ -34,6 +34,7 @@ def kind_of(index: str) -> Kind:
     return tuple(sort_of(each).name for each in lineage(index))
 
 
+@lru_cache(maxsize=4096)
 def address_of(*indices: str) -> tuple[t.Variable, ...]:
     """The variables whose values, one after another, address these members."""
     return tuple(t.unit(each) for index in indices for each in lineage(index))
@@ -53,6 +54,8 @@ def mentions(node: t.Node) -> frozenset[object]:
     match node:
         case t.Size():
             kinds.add(counted_by(node))
+        case t.Chance(index):
+            kinds.add(DRAWS if kind_of(index) == UNITS else GROUP_DRAWS)
         case t.SubsampleSize() | t.LayoutIs():
             kinds.add(ELEMENTS)
         case _ if isinstance(node, t.Constant) or t.DESIGN in variables:
@@ -134,6 +137,18 @@ class Structure:
         return sorted(self.kinds - {UNITS, ELEMENTS, DRAWS, GROUP_DRAWS})
 
     @property
+    def is_flat(self) -> bool:
+        """Whether it is one selection of units without replacement, and nothing else."""
+        return self.kinds <= {UNITS} and self.design not in WITH_REPLACEMENT
+
+    @property
+    def lacks_draws(self) -> bool:
+        """Whether it speaks of draws where the design makes none."""
+        levels = ((DRAWS, self.design), (GROUP_DRAWS, self.within))
+        drawing = (DesignClass.SRS, *WITH_REPLACEMENT)
+        return any(draws in self.kinds and kind not in drawing for draws, kind in levels)
+
+    @property
     def has_units(self) -> bool:
         return UNITS in self.kinds or self.uses_design or not self.bounds
 
@@ -148,7 +163,8 @@ class Structure:
     def allows(self, groups: Sequence[Shape]) -> bool:
         """Whether these groups are as equal as the layout says."""
         sizes, samples = {x.size for x in groups}, {x.n for x in groups}
-        equal_samples = self.layout.equal_samples and self.uses_design
+        fixed = self.within in (FIXED_SIZE if self.uses_design else [DesignClass.ALL])
+        equal_samples = self.layout.equal_samples and fixed
         return not (
             (self.layout.equal_sizes and len(sizes) > 1) or (equal_samples and len(samples) > 1)
         )

@@ -140,7 +140,7 @@ def _leaf(node: t.Node, boxed: frozenset[t.Variable]) -> Function:
             return lambda s, at: fmpq(s.design.size)
         case t.Size():
             kind = counted_by(node)
-            return lambda s, at: _size(s.design.count(kind, tuple([at[k] for k in address])))
+            return lambda s, at: fmpq(s.design.count(kind, tuple([at[k] for k in address])))
         case t.Position():
             return lambda s, at: fmpq(at[own[0]] + 1)
         case t.Sign(name):
@@ -301,12 +301,6 @@ def _bounded(value: Real) -> Real:
     if value.height_bits() > MAX_BITS:
         raise NoValue
     return value
-
-
-def _size(count: int) -> fmpq:
-    if not count:
-        raise NoValue  # a design of random size has no draws
-    return fmpq(count)
 
 
 def _greatest(values: Iterable[Real]) -> Real:

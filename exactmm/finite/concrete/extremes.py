@@ -4,7 +4,6 @@ Their members fall into at most three blocks, so they can be as large as a formu
 """
 
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 from itertools import islice, product
@@ -22,18 +21,19 @@ from exactmm.finite.concrete.selections import (
     orbits,
     singletons,
 )
-from exactmm.finite.concrete.surds import NoValue
 from exactmm.finite.concrete.trials import Trial
 from exactmm.finite.concrete.worlds import Entry
 from exactmm.finite.shapes import ELEMENTS, UNITS
 from exactmm.logic.settings import WITH_REPLACEMENT, DesignClass
 
 MAX_LISTED = 256  # samples, for a claim that cannot be evaluated by symmetry
-MAX_CROSSED = 4  # the largest size at which the values also cut across the blocks
+MAX_LISTED_SIZE = 4  # up to which they are listed anyway, and values also cut across the blocks
 MAX_ORBITS = 1100
 MAX_DRAWS = 128
 HALF = fmpq(1, 2)
 
+# The classes that treat all members alike.
+_UNIFORM = (DesignClass.SRS, DesignClass.BERNOULLI, DesignClass.ALL, DesignClass.ONE)
 # A symbol's value in each block, for one block, two and three.
 _PATTERNS: dict[int, list[tuple[int, ...]]] = {
     1: [(1,)],
@@ -44,22 +44,21 @@ _PATTERNS: dict[int, list[tuple[int, ...]]] = {
 
 def extremes(trial: Trial, size: int, tiny: fmpq) -> Iterator[Candidate]:
     """Those in which some sort has this size, with probabilities as near 0 and 1 as ``tiny``."""
+    # Their powers would have too many digits.
+    tiny = tiny if size <= 32 else fmpq(1, 1000) if size <= MAX_DRAWS else HALF
     for design, blocks in _designs(trial, size, tiny):
-        if trial.admits(design):
+        written = _listed(design) if size <= MAX_LISTED_SIZE or not trial.admits(design) else None
+        if trial.admits(design := written or design):
             yield from _valued(trial, design, blocks)
-        if size <= MAX_CROSSED or not trial.admits(design):
-            with suppress(NoValue):
-                if trial.admits(written := _listed(design)):
-                    yield from _valued(trial, written, blocks) if not trial.admits(design) else ()
-                    if len(blocks) == 2 and trial.families and size > 2:
-                        odd = mask_of(range(1, size, 2))
-                        yield from _valued(trial, written, (sum(blocks) - odd, odd))
+            if written and 2 < size <= MAX_LISTED_SIZE and len(blocks) == 2 and trial.families:
+                odd = mask_of(range(1, size, 2))
+                yield from _valued(trial, design, (sum(blocks) - odd, odd))
 
 
-def _listed(design: Selection) -> Selection:
+def _listed(design: Selection) -> Selection | None:
     for each in (design, *design.groups):
         if sum(map(each.orbit_size, each.probabilities)) > MAX_LISTED:
-            raise NoValue
+            return None
     return replace(design.listed(), groups=tuple(group.listed() for group in design.groups))
 
 
@@ -87,7 +86,8 @@ def _designs(trial: Trial, size: int, tiny: fmpq) -> Iterator[tuple[Selection, C
         for kind in (structure.design, structure.within)
     )
     assert outer
-    for blocks in _partitions(size, valued=bool(trial.families)):
+    uniform = {outer, inner} <= {None, *_UNIFORM} and not trial.families
+    for blocks in _partitions(size, valued=bool(trial.families))[: 1 if uniform else None]:
         designs = list(_of_class(outer, blocks if structure.has_units else (1,), tiny))
         if inner:
             small = _small(inner, 3)
@@ -150,7 +150,7 @@ def _tables(size: int, blocks: Cells, tiny: fmpq, kind: DesignClass) -> Iterator
     if kind == DesignClass.ALL or size == 1:
         yield {everyone: ONE}
     # All or nothing; and one block or the others, strictly or with every pair possible.
-    for p in (HALF, fmpq(1, 100), tiny, 1 - tiny):
+    for p in dict.fromkeys((HALF, fmpq(1, 100), tiny, 1 - tiny)):
         yield {0: 1 - p, everyone: p}
         if apart != everyone:
             yield (either := {apart: p, everyone - apart: 1 - p})
@@ -162,10 +162,11 @@ def _tables(size: int, blocks: Cells, tiny: fmpq, kind: DesignClass) -> Iterator
         return
     if (apart.bit_count() + 1) * (size - apart.bit_count() + 1) > MAX_ORBITS:
         return
-    rates = [(p, p) for p in (HALF, fmpq(1, 10), fmpq(1, size + 1), tiny, 1 - tiny)]
-    for own, others in [*rates, (tiny, HALF), (1 - tiny, HALF), (HALF, tiny)]:
+    rates = [(p, p) for p in (HALF, max(tiny, fmpq(1, size + 1)), tiny, 1 - tiny)]
+    rates += [(tiny, HALF), (1 - tiny, HALF), (HALF, tiny)] if apart != everyone else []
+    for own, others in dict.fromkeys(rates):
         yield independently([own, *[others] * (len(blocks) - 1)], blocks)
-    for parity in (0, 1) if size > 2 else ():
+    for parity in (0, 1) if 2 < size <= 32 else ():
         yield {s: fmpq(ways) for s, ways in orbits(blocks) if s.bit_count() % 2 == parity}
 
 

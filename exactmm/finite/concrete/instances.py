@@ -13,9 +13,9 @@ from exactmm.finite.concrete.ranges import Scene
 from exactmm.finite.concrete.selections import Selection, mask_of, members
 from exactmm.finite.concrete.surds import NoValue, Real, Surd
 from exactmm.finite.concrete.trials import Sides, Trial
-from exactmm.finite.concrete.worlds import World, entered_as
+from exactmm.finite.concrete.worlds import Family, World, entered_as
 from exactmm.finite.findings import Instance, Sample, Stage
-from exactmm.finite.shapes import Address
+from exactmm.finite.shapes import ELEMENTS, UNITS, Address, Kind
 from exactmm.logic import terms as t
 from exactmm.logic.claims import Claim
 
@@ -50,8 +50,17 @@ def instances(
 def instance(trial: Trial, sides: Sides, stand_in: int | None = None) -> Instance:
     design, place = sides.world.design, sides.place
     subsamples = place.get(t.SUBSAMPLE, [None] * design.size)
-    outer = _stage(design, place.get(t.SAMPLE))
-    groups = tuple(map(_stage, design.groups, subsamples))
+    names, values = _values(trial, sides.world)
+
+    def columns(kind: Kind, *group: int) -> dict[str, tuple[Fraction, ...]]:
+        own = [name for family, name in names.items() if family.kinds == (kind,)]
+        count = range(design.count(kind, group))
+        return {name: tuple(values[_symbol(name, (*group, k))] for k in count) for name in own}
+
+    outer = _stage(design, place.get(t.SAMPLE), columns(UNITS))
+    groups = tuple(
+        _stage(group, subsamples[g], columns(ELEMENTS, g)) for g, group in enumerate(design.groups)
+    )
     by_draw = subsamples[design.size :] if groups and outer.order else ()
     return Instance(
         **vars(outer),
@@ -63,7 +72,7 @@ def instance(trial: Trial, sides: Sides, stand_in: int | None = None) -> Instanc
         bounds={(kind[-1], _numbered(group)): x for (kind, group), x in design.bounds.items()},
         structure=trial.structure,
         extent=design.extent,
-        values=_values(trial, sides.world),
+        values=values,
         units={index: place[t.unit(index)] + 1 for index in trial.claim.units},
         signs={
             name: tuple(-1 if mask >> i & 1 else 1 for i in range(design.size))
@@ -76,7 +85,9 @@ def instance(trial: Trial, sides: Sides, stand_in: int | None = None) -> Instanc
     )
 
 
-def _stage(selection: Selection, outcome: int | None) -> Stage:
+def _stage(
+    selection: Selection, outcome: int | None, columns: Mapping[str, tuple[Fraction, ...]]
+) -> Stage:
     size = selection.size
     samples = sorted(selection.probabilities, key=lambda s: (s.bit_count(), members(s)))
     taken = members(outcome or 0)
@@ -84,6 +95,7 @@ def _stage(selection: Selection, outcome: int | None) -> Stage:
         size=size,
         n=selection.n,
         design={_numbered(members(s)): _fraction(selection.probability(s)) for s in samples},
+        columns=columns,
         alike=tuple(_numbered(members(block)) for block in selection.blocks),
         chances=tuple(map(_fraction, selection.chances)),
         sample=None if outcome is None else _numbered(i for i in taken if i < size),
@@ -91,7 +103,8 @@ def _stage(selection: Selection, outcome: int | None) -> Stage:
     )
 
 
-def _values(trial: Trial, world: World) -> dict[t.Symbol, Fraction]:
+def _values(trial: Trial, world: World) -> tuple[dict[Family, str], dict[t.Symbol, Fraction]]:
+    names: dict[Family, str] = {}
     values: dict[t.Symbol, Fraction] = {}
     for family in trial.families:
         name, own = family.name, product(*map(world.design.members, family.kinds))
@@ -99,10 +112,11 @@ def _values(trial: Trial, world: World) -> dict[t.Symbol, Fraction]:
         # One name may serve unrelated symbols, over different sorts.
         while t.Symbol(name, ("1",) * len(family.levels)) in values:
             name += "'"
+        names[family] = name
         for address in addresses:
             value = world.values[entered_as(world.design, (family, address))]
             values[_symbol(name, address)] = _fraction(value)
-    return values
+    return names, values
 
 
 def _symbol(name: str, address: Address) -> t.Symbol:

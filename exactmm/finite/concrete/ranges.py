@@ -19,7 +19,16 @@ from exactmm.budget import Budget
 from exactmm.finite.concrete.selections import ONE, Selection, first, orbits, refined
 from exactmm.finite.concrete.surds import NoValue
 from exactmm.finite.concrete.worlds import Entry, Values, World, entered_as, has_blocks
-from exactmm.finite.shapes import DRAWS, ELEMENTS, GROUP_DRAWS, UNITS, address_of, in_order, kind_of
+from exactmm.finite.shapes import (
+    DRAWS,
+    ELEMENTS,
+    GROUP_DRAWS,
+    UNITS,
+    address_of,
+    in_order,
+    kind_of,
+    mentions,
+)
 from exactmm.logic import terms as t
 
 Place = dict[t.Variable, Any]
@@ -66,6 +75,7 @@ class Range:
         self._group = address_of(variable.name)[:-1] if self._kind else ()
         draws = DRAWS if variable == t.SAMPLE else GROUP_DRAWS
         self._in_order = in_order(scope, draws)
+        self._numbered = not mentions(scope).isdisjoint((t.Position, t.Before))
 
     def points(self, scene: Scene, at: Place) -> Weighted:
         """Members and vectors of signs with their numbers; samples with their probabilities."""
@@ -75,14 +85,12 @@ class Range:
         if self._kind is None:
             return self.subsets(scene, at)
         group = tuple([at[variable] for variable in self._group])
-        if scene.by_symmetry and self._kind in (UNITS, ELEMENTS):
+        if scene.by_symmetry and self._kind in (UNITS, ELEMENTS) and not self._numbered:
             own = group[0] if group else None
             if blocks := (design if own is None else design.groups[own]).blocks:
                 cells = refined(blocks, self._marks(scene, at, own))
                 return [(first(cell), cell.bit_count()) for cell in cells]
-        if not (count := design.count(self._kind, group)):
-            raise NoValue  # a design of random size has no draws
-        return zip(range(count), repeat(1))
+        return zip(range(design.count(self._kind, group)), repeat(1))
 
     def subsets(self, scene: Scene, at: Place) -> Weighted:
         if self._in_order and self.variable == t.SAMPLE:
@@ -118,6 +126,8 @@ class Range:
 
     def _marks(self, scene: Scene, at: Place, group: int | None) -> Iterator[int]:
         """The sets of units, or of this group's elements, that the place singles out."""
+        if self._numbered:
+            raise NoValue  # every member is told apart by its number
         for variable in sorted(self._fixed.intersection(at) - {self.variable}):
             if variable == t.SUBSAMPLE:
                 yield from () if group is None else [subsample(at, group)]

@@ -51,8 +51,7 @@ class Search:
 
     def survey(self, size: int, count: int, steps: int, *, plain: bool = False) -> None:
         """Try ``count`` instances of this size, or as many as take about that many steps."""
-        steps *= 3 if self.trial.structure.within else 1
-        ceiling = min(MAX_COST, OVERDRAFT * steps)
+        ceiling = min(MAX_COST, OVERDRAFT * steps * (3 if self.trial.structure.within else 1))
         if size < self.trial.least_size or self.trial.cost(size, 1) > ceiling:
             return
         start, first = self.trial.steps, len(self.instances)

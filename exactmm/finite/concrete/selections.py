@@ -158,9 +158,7 @@ class Selection(Shape):
 
     def chance(self, member: int) -> fmpq:
         """That one draw gives this member."""
-        if not self.n:
-            raise NoValue
-        return self.chances[member] if self.chances else self.inclusion(1 << member) / self.n
+        return self.chances[member] if self.chances else fmpq(1, self.size)
 
     def samples(self, marks: Iterable[int] = ()) -> Iterable[tuple[int, fmpq]]:
         """One of each set of samples that the marks do not tell apart, with their probability."""
@@ -203,7 +201,7 @@ class Selection(Shape):
     @cached_property
     def sequences(self) -> list[tuple[int, fmpq]]:
         """Each order of draws. Above the sample's mask, each draw has a mask of its own."""
-        if self.blocks or not self.n or self.outcome_count(in_order=True) > MAX_OUTCOMES:
+        if self.blocks or self.outcome_count(in_order=True) > MAX_OUTCOMES:
             raise NoValue
         orders: Iterable[tuple[tuple[int, ...], fmpq]]
         if self.chances:

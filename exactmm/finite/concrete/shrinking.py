@@ -14,7 +14,7 @@ from exactmm.finite.concrete.selections import Selection
 from exactmm.finite.concrete.trials import Sides
 from exactmm.finite.concrete.values import weight
 from exactmm.finite.concrete.worlds import Entry, entered_as, has_blocks
-from exactmm.finite.shapes import UNITS, Shape
+from exactmm.finite.shapes import Shape
 
 MAX_STEPS = 120_000
 SWEEP_STEPS = 40_000
@@ -44,10 +44,7 @@ class Shrinker:
     @property
     def _is_flat(self) -> bool:
         """Whether it is a plain list of samples of units, and nothing else."""
-        design = self.candidate.design
-        return self.search.trial.structure.kinds <= {UNITS} and not (
-            design.blocks or design.chances
-        )
+        return self.search.trial.structure.is_flat and not self.candidate.design.blocks
 
     def consider(self, candidate: Candidate | None, keep: Entry | None = None) -> bool:
         trial, least = self.search.trial, _complexity(self.candidate)
@@ -98,8 +95,8 @@ class Shrinker:
     def search_again(self) -> None:
         """Through the smaller worlds, in order."""
         design, search = self.candidate.design, self.search
-        layered = design.groups or design.bounds or design.chances
-        for extent in range(1, min(design.extent + 1, SMALL + bool(layered))):
+        layered = not search.trial.structure.is_flat
+        for extent in range(1, min(design.extent + 1, SMALL + layered)):
             try:
                 if layered:
                     search.every_shape(extent, MAX_STEPS // 2)

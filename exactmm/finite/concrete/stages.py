@@ -12,20 +12,18 @@ from exactmm.finite.concrete.shrinking import smallest
 from exactmm.finite.concrete.trials import Sides, Trial
 from exactmm.finite.concrete.values import weight
 from exactmm.finite.findings import Instance
-from exactmm.finite.shapes import UNITS, sizes_in
+from exactmm.finite.shapes import sizes_in
 from exactmm.logic import terms as t
 from exactmm.logic.claims import Claim, provisos
-from exactmm.logic.settings import WITH_REPLACEMENT
 
 USUAL_SIZES = range(1, 9)
 MAX_SIZE = 256
 LARGE_SIZES = (12, 25)
 SMALL_EXTREME_SIZES = (3, 4)
 EXTREME_SIZES = (8, 20)
-FAR_SIZES = (128, 1000)
+FAR_SIZES = (40, 128, 1000)
 SMALL_EXTENTS = range(1, 8)
 FEW_INSTANCES = 40  # so few that most of the work must have gone into meeting the hypotheses
-_PIECEWISE = (t.Apply, t.Fold, t.Indicator)
 
 
 class StagedSearch:
@@ -124,7 +122,7 @@ class StagedSearch:
             for size in sorted({*USUAL_SIZES[3:], self.trial.least_size + 2}):
                 # One size gets enough draws to meet every sample size.
                 survey(size, *((max(count, size), 8000) if size == 7 else (count, 1500)))
-            for extent in SMALL_EXTENTS if self._is_layered else ():
+            for extent in () if self.trial.structure.is_flat else SMALL_EXTENTS:
                 self.search.every_shape(extent, 15_000)
             suggested = self._suggested_sizes()
             self._sweep((*EXTREME_SIZES, *suggested))
@@ -133,15 +131,11 @@ class StagedSearch:
 
     def look_far(self, budget: Budget) -> None:
         """Symmetric worlds of many members, where a bound by a constant is at last broken."""
-        with self._stage(budget):
-            if not self._equation or not self.trial.mentions.isdisjoint(_PIECEWISE):
+        piecewise = any(map(_is_piecewise, self.trial.nodes))
+        if self.search.instances and (piecewise or not self._equation):
+            with self._stage(budget):
                 for size in FAR_SIZES:
                     self.search.sweep(size, 40_000)
-
-    @property
-    def _is_layered(self) -> bool:
-        structure = self.trial.structure
-        return bool(structure.kinds - {UNITS}) or structure.design in WITH_REPLACEMENT
 
     def _sweep(self, sizes: Sequence[int]) -> None:
         """Extreme worlds, for an inequality. A false equation fails in almost any world."""
@@ -186,3 +180,11 @@ class StagedSearch:
         other = StagedSearch(free)
         other.find_witness(self.trial.budget)
         return other.witness or other.interrupted
+
+
+def _is_piecewise(node: t.Node) -> bool:
+    """An equation without such a node is of rational functions, and fails early if it does."""
+    match node:
+        case t.Apply("min" | "max" | "abs") | t.Indicator(t.Relation()):
+            return True
+    return False

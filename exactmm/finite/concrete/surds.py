@@ -110,7 +110,7 @@ class Surd:
 
     def __str__(self) -> str:
         terms = (
-            str(x) if d == 1 else ("-" * (x < 0) if abs(x) == 1 else f"{x}*") + f"sqrt({d})"
+            str(x) if d == 1 else ("-" * (x < 0) if abs(x) == 1 else f"{x}*") + f"sqrt({fmpq(d)})"
             for d, x in self.roots
         )
         return " + ".join(terms).replace("+ -", "- ")

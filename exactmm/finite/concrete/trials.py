@@ -49,10 +49,6 @@ class Trial:
             points.variable: points.steps + 1 for points in map(grid, self.nodes) if points
         }
         self.subsamples = t.SUBSAMPLE in self.mentions
-        # Whether to swap two members that have the same values would change nothing.
-        self.is_symmetric = not self._grids and self.mentions.isdisjoint(
-            (t.Position, t.Before, t.Drawn)
-        )
 
     def entries(self, design: Selection) -> list[Entry]:
         return entries(design, self.families)
@@ -94,11 +90,11 @@ class Trial:
 
     def admits(self, design: Selection) -> bool:
         """Whether the claim speaks of this design, and the evaluator may rely on its blocks."""
-        if has_blocks(design) and not self.is_symmetric:
+        if has_blocks(design) and (self._grids or t.Drawn in self.mentions):
             return False
         if design.blocks and self.subsamples and not all(x.is_census for x in design.groups):
             return False
-        return fits(design, self.structure)
+        return not self.structure.lacks_draws and fits(design, self.structure)
 
     def read(self, world: World, limit: int = MAX_STEPS) -> Sides | None:
         """A place where the claim fails, or else the one where its sides are closest.

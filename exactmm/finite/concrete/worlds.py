@@ -84,13 +84,14 @@ def entries(design: Selection, families: Iterable[Family]) -> list[Entry]:
 
 
 def fits_layout(design: Selection, layout: Layout) -> bool:
+    def taken(group: Selection) -> tuple[fmpq, int]:
+        return group.expected_size, group.n if group.chances else 0
+
     groups = design.groups
     return (
         all(group.belongs_to(layout.within or DesignClass.ALL) for group in groups)
         and not (layout.equal_sizes and any(x.size != groups[0].size for x in groups))
-        and not (
-            layout.equal_samples and any(x.expected_size != groups[0].expected_size for x in groups)
-        )
+        and not (layout.equal_samples and any(taken(x) != taken(groups[0]) for x in groups))
     )
 
 

@@ -4,12 +4,16 @@ Its coordinates are the inclusion probabilities π_A, which are what an expectat
 formulas divide by. The probabilities p(s) become unknowns only if something asks for them.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator
-from itertools import combinations
-from math import perm
+from itertools import combinations, permutations
+from itertools import product as tuples
+from math import factorial, perm
 
 from flint import fmpq
 
+from exactmm.finite.shapes import FIXED_SIZE, Shape
 from exactmm.finite.symbolic.atoms import SAMPLE_BIT, Atom, Atoms
 from exactmm.finite.symbolic.facts import NONNEGATIVE, NULL, POSITIVE, Fact
 from exactmm.finite.symbolic.polynomials import (
@@ -22,22 +26,67 @@ from exactmm.finite.symbolic.polynomials import (
     product,
     total,
 )
-from exactmm.logic.terms import DesignClass
+from exactmm.logic.settings import WITH_REPLACEMENT, DesignClass
 
-FIXED = (DesignClass.FIXED_SIZE, DesignClass.SRS)
 INDEPENDENT = (DesignClass.POISSON, DesignClass.BERNOULLI)
 MAX_CELL_UNITS = 3
 MAX_LISTED_SIZE = 12
+MAX_OUTCOMES = 1 << MAX_LISTED_SIZE
+
+
+def generic(
+    kind: DesignClass, shape: Shape, atoms: Atoms, group: int | None = None
+) -> GenericDesign:
+    """The generic design of a class: among the units, or within one group."""
+    return (GenericDraws if kind in WITH_REPLACEMENT else GenericDesign)(kind, shape, atoms, group)
 
 
 class GenericDesign:
-    """Any design of one class on ``atoms.size`` units; with samples of size n, if that is fixed."""
+    """Any design of one class on so many members; with samples of size n, if the class fixes it."""
 
-    def __init__(self, kind: DesignClass, n: int | None, atoms: Atoms) -> None:
-        self.kind = DesignClass.SRS if n == atoms.size else kind
-        self.n, self.size, self.atoms = n, atoms.size, atoms
+    def __init__(self, kind: DesignClass, shape: Shape, atoms: Atoms, group: int | None) -> None:
+        self.size, self.draws, self.atoms, self._group = shape.size, shape.n, atoms, group
+        self.n = shape.n if kind in FIXED_SIZE else None
+        uniform = self.n == self.size or kind == DesignClass.ONE
+        self.kind = DesignClass.SRS if uniform else kind
         self._inclusions: dict[int, Polynomial] = {0: ONE}
         self._enumerated = False
+
+    def outcomes(self, *, in_order: bool) -> list[tuple[Polynomial, int]]:
+        """Each sample with its probability. In order, each draw has a mask above the sample's."""
+        if not in_order:
+            return [(self.probability(sample), sample) for sample in self.samples]
+        if self.size**self.draws > MAX_OUTCOMES:
+            raise TooLarge
+        return [
+            (
+                p,
+                sum({1 << i for i in order})
+                | sum(1 << self.draw_bit(*x) for x in enumerate(order)),
+            )
+            for p, order in self._orders()
+        ]
+
+    def draw_bit(self, draw: int, member: int) -> int:
+        return self.size * (draw + 1) + member
+
+    def _orders(self) -> Iterator[tuple[Polynomial, tuple[int, ...]]]:
+        for sample in self.samples:
+            each = self.probability(sample).scaled(fmpq(1, factorial(self.draws)))
+            yield from ((each, order) for order in permutations(bits(sample)))
+
+    def chance(self, member: int) -> Polynomial:
+        """That one draw gives this member."""
+        return constant(fmpq(1, self.size))
+
+    def _atom(self, name: str, members: int, rank: int, signs: int) -> Polynomial:
+        """Only among the units is an inclusion probability the mean of a monomial."""
+        if self._group is not None:
+            return self.atoms.named(
+                (name, members, self._group), Atom(1 << self._group, rank), signs
+            )
+        mean = (SAMPLE_BIT, (members, 0, 0)) if name == "inclusion" else None
+        return self.atoms.named((name, members), Atom(members, rank, mean=mean), signs)
 
     @property
     def samples(self) -> list[int]:
@@ -70,9 +119,8 @@ class GenericDesign:
         if order > 1 and (pair or self.kind in INDEPENDENT):
             return product(self.inclusion(1 << i) for i in bits(units))
         if self.kind == DesignClass.BERNOULLI:
-            return self.atoms.named("rate", Atom(rank=1), POSITIVE)
-        atom = Atom(units, order, mean=(SAMPLE_BIT, (units, 0, 0)))
-        return self.atoms.named(("inclusion", units), atom, POSITIVE if order == 1 else NONNEGATIVE)
+            return self._atom("rate", 0, 1, POSITIVE)
+        return self._atom("inclusion", units, order, POSITIVE if order == 1 else NONNEGATIVE)
 
     def probability(self, sample: int) -> Polynomial:
         if self.n not in (None, sample.bit_count()):
@@ -83,8 +131,7 @@ class GenericDesign:
         if self.kind in INDEPENDENT:
             chances = (self.inclusion(1 << i) for i in range(self.size))
             return product(x if sample >> i & 1 else self._miss(x) for i, x in enumerate(chances))
-        atom = Atom(sample, self.size + 1)
-        return self.atoms.named(("probability", sample), atom, NONNEGATIVE)
+        return self._atom("probability", sample, self.size + 1, NONNEGATIVE)
 
     def _miss(self, chance: Polynomial) -> Polynomial:
         """1 − π_i as an atom, so that p(s) is one term with a plain sign."""
@@ -127,3 +174,43 @@ class GenericDesign:
 
     def _of_order(self, order: int) -> list[int]:
         return [sum(1 << i for i in chosen) for chosen in combinations(range(self.size), order)]
+
+
+class GenericDraws(GenericDesign):
+    """Independent draws. Its coordinates are the chances, and the π_A that follow from them."""
+
+    @property
+    def samples(self) -> list[int]:
+        return [s for s in self.subsets if 0 < s.bit_count() <= self.draws]
+
+    def chance(self, member: int) -> Polynomial:
+        if self.kind == DesignClass.SRS_REPLACEMENT:
+            return super().chance(member)
+        return self._atom("chance", 1 << member, 0, POSITIVE)
+
+    def _orders(self) -> Iterator[tuple[Polynomial, tuple[int, ...]]]:
+        orders = tuples(range(self.size), repeat=self.draws)
+        return ((product(map(self.chance, order)), order) for order in orders)
+
+    def _hitting(self, needed: int, allowed: Polynomial) -> Polynomial:
+        """That all draws fall where one has the chance ``allowed``, and hit each needed member."""
+        avoided = (s for s in self.subsets if s & needed == s)
+        return total(
+            ((allowed - total(map(self.chance, bits(s)))) ** self.draws).scaled(
+                (-1) ** s.bit_count()
+            )
+            for s in avoided
+        )
+
+    def probability(self, sample: int) -> Polynomial:
+        return self._hitting(sample, total(map(self.chance, bits(sample))))
+
+    def _inclusion(self, units: int, order: int) -> Polynomial:
+        if self.kind == DesignClass.SRS_REPLACEMENT or order > self.draws:
+            return self._hitting(units, ONE)
+        return self._atom("inclusion", units, order, POSITIVE)
+
+    def equations(self) -> Iterator[Fact]:
+        yield Fact(total(map(self.chance, range(self.size))) - ONE, NULL)
+        for units, inclusion in self._inclusions.items():
+            yield Fact(inclusion - self._hitting(units, ONE), NULL)

@@ -6,8 +6,8 @@ from math import comb, factorial
 
 from flint import fmpq
 
+from exactmm.finite.shapes import DRAWS, UNITS, address_of, counted_by, in_order, kind_of
 from exactmm.finite.symbolic.atoms import SAMPLE_BIT, Atom
-from exactmm.finite.symbolic.designs import GenericDesign
 from exactmm.finite.symbolic.facts import (
     ABSURD,
     ANY,
@@ -33,16 +33,14 @@ from exactmm.finite.symbolic.polynomials import (
     term,
     total,
 )
+from exactmm.finite.symbolic.selections import GenericSelections
+from exactmm.finite.symbolic.selections import Place as Place
 from exactmm.logic import terms as t
 from exactmm.logic.substitution import canonical
 
-MAX_FACTORIAL = 1000
+MAX_FACTORIAL = 10_000
 MAX_EXPANDED = 400_000  # values of subterms kept at once
 MAX_STORED_TERMS = 6_000_000
-
-# The value of each index, and of the sample and the sign vectors where those are enumerated: the
-# mask of the sampled units, or of the units with sign −1. Otherwise they stay symbolic.
-Place = dict[t.Variable, int]
 
 
 class Expansion:
@@ -51,12 +49,13 @@ class Expansion:
     That is slow, but sees into what is not a polynomial in the indicators, such as 1/|S|.
     """
 
-    def __init__(self, design: GenericDesign, *, enumerating: bool) -> None:
+    def __init__(self, selections: GenericSelections, *, enumerating: bool) -> None:
+        self.selections, self.shape, design = selections, selections.shape, selections.outer
         self.design, self.atoms, self.size = design, design.atoms, design.size
         self.enumerating = enumerating
         self.moments = Moments(design)
         # Children come before their parents.
-        self.expanded: dict[tuple[t.Node, tuple[int | None, ...]], tuple[Polynomial, Place]] = {}
+        self.expanded: dict[tuple[t.Node, tuple[object, ...]], tuple[Polynomial, Place]] = {}
         self._stored = 0
         self._abbreviations: dict[Polynomial, Polynomial] = {}
 
@@ -90,12 +89,15 @@ class Expansion:
     def points(self, variable: t.Variable, at: Place) -> Iterator[tuple[Polynomial, Place]]:
         """Each value of a unit, the sample or a sign vector, with its probability if it has one."""
         if variable.kind == "unit":
-            yield from ((ONE, {**at, variable: i}) for i in range(self.size))
+            group = _located(address_of(variable.name)[:-1], at)
+            count = self.shape.count(kind_of(variable.name), group)
+            yield from ((ONE, {**at, variable: i}) for i in range(count))
+        elif variable == t.SUBSAMPLE:
+            yield from ((p, {**at, variable: x}) for p, x in self.selections.subsamples)
         elif not self.enumerating:
             yield ONE, {other: value for other, value in at.items() if other != variable}
         elif variable == t.SAMPLE:
-            for sample in self.design.samples:
-                yield self.design.probability(sample), {**at, variable: sample}
+            yield from ((p, {**at, variable: x}) for p, x in self.selections.samples)
         else:
             chance = constant(fmpq(1, 1 << self.size))
             yield from ((chance, {**at, variable: signs}) for signs in range(1 << self.size))
@@ -115,20 +117,21 @@ class Expansion:
             case t.Add(parts):
                 return total(self.value(part, at) for part in parts)
             case t.Symbol(name, indices):
-                units = tuple(at[t.unit(i)] for i in indices)
-                return self.atoms.named(("symbol", name, units), Atom(_mask(units)))
+                key = ("symbol", name, *map(kind_of, indices), _located(address_of(*indices), at))
+                return self.atoms.named(key, Atom(_mask(at[address_of(i)[0]] for i in indices)))
             case t.Power(base, exponent):
                 return self._power(self.value(base, at), self.value(exponent, at))
             case t.Inclusion(indices):
-                return self.design.inclusion(_mask(at[t.unit(i)] for i in indices))
+                return self.selections.inclusion(indices, at)
             case t.Indicator(event):
                 return self.value(event, at)
             case t.Sum():
                 return total(inside * body for inside, body in self.entries(node, at))
             case t.Expect(variable, body):
                 mean = total(p * self.value(body, place) for p, place in self.points(variable, at))
-                return mean if self.enumerating else self.moments.mean(mean, self.mask(variable))
-            case t.SampleSum(body):
+                listed = self.enumerating or variable == t.SUBSAMPLE
+                return mean if listed else self.moments.mean(mean, self.mask(variable))
+            case t.SampleSum(body) if not in_order(body, DRAWS):
                 return total(self.value(body, {**at, t.SAMPLE: s}) for s in self.design.subsets)
             case t.Fold(operation):
                 return self._fold(operation, self.entries(node, at))
@@ -147,6 +150,16 @@ class Expansion:
                 return constant(self.size)
             case t.Constant(name):
                 return self.design.expected_size.scaled(fmpq(1, self.size if name == "pi" else 1))
+            case t.Size(_, indices):
+                return constant(
+                    self.shape.count(counted_by(node), _located(address_of(*indices), at))
+                )
+            case t.SubsampleSize(indices):
+                return self.selections.groups[
+                    at[t.unit(indices[0])] if indices else 0
+                ].expected_size
+            case t.Chance(index):
+                return self.selections.of(index, at).chance(at[t.unit(index)])
             case t.Position(index):
                 return constant(at[t.unit(index)] + 1)
             case t.Sign(name, index):
@@ -155,7 +168,7 @@ class Expansion:
                     return term((0, self.atoms.sign_bit(name, unit), 0))
                 return constant(-1 if signs >> unit & 1 else 1)
             case t.SampleProbability() if t.SAMPLE in at:
-                return self.design.probability(at[t.SAMPLE])
+                return self.design.probability(at[t.SAMPLE] & (1 << self.size) - 1)
             case t.SampleProbability():
                 return self._unknown(node, at, POSITIVE)
         # A supremum may be infinite, but it is only ever compared, and then a large enough real
@@ -166,13 +179,15 @@ class Expansion:
         match formula:
             case t.And(parts):
                 return product(self.value(part, at) for part in parts)
+            case t.Member(index) if kind_of(index) == UNITS and t.SAMPLE not in at:
+                return term((1 << at[t.unit(index)], 0, 0))
             case t.Member(index):
-                bit = 1 << at[t.unit(index)]
-                return term((bit, 0, 0)) if t.SAMPLE not in at else _truth(at[t.SAMPLE] & bit)
-            case t.Same((i, j)):
-                return _truth(at[t.unit(i)] == at[t.unit(j)])
-            case t.Before((i, j)):
-                return _truth(at[t.unit(i)] < at[t.unit(j)])
+                return _truth(self.selections.happened(index, at))
+            case t.Drawn((draw, index)):
+                return _truth(self.selections.happened(index, at, draw))
+            case t.Same(pair) | t.Before(pair):
+                one, other = (_located(address_of(index), at) for index in pair)
+                return _truth(one == other if isinstance(formula, t.Same) else one < other)
             case t.Not(body):
                 return ONE - self.value(body, at)
             case t.Or(parts):
@@ -285,6 +300,10 @@ def _joined(groups: Iterable[tuple[Statement, ...]]) -> tuple[Statement, ...]:
 
 def _truth(holds: object) -> Polynomial:
     return ONE if holds else ZERO
+
+
+def _located(address: tuple[t.Variable, ...], at: Place) -> tuple[int, ...]:
+    return tuple([at[variable] for variable in address])
 
 
 def _mask(units: Iterable[int]) -> int:

@@ -158,7 +158,7 @@ def _inner_products(expansion: Expansion) -> Iterator[tuple[int, Polynomial, Pol
     """Each E[XY] that has been expanded, with the mask of what it averages over."""
     for (node, _), (_, at) in list(expansion.expanded.items()):
         over = 0
-        while isinstance(node, t.Expect):
+        while isinstance(node, t.Expect) and node.variable != t.SUBSAMPLE:
             over |= expansion.mask(node.variable)
             _, at = next(expansion.points(node.variable, at))
             node = node.body

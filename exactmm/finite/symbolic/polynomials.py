@@ -22,6 +22,7 @@ DIGIT = 16
 MAX_EXPONENT = 512
 MAX_PRODUCT = 400_000  # pairs of terms in one multiplication
 MAX_COEFFICIENT_BITS = 20_000
+MAX_NUMBER_BITS = 1 << 18  # of a single term
 # FLINT cannot be interrupted, so it is given only what it factors at once.
 MAX_FACTORED_TERMS = 600
 MAX_FACTORED_DEGREE = 24
@@ -200,7 +201,8 @@ def _bounded(terms: dict[Monomial, fmpq]) -> Polynomial:
         bias, overflow = _guards(max(map(int.bit_length, exponents)) // DIGIT + 1)
         if any((e + bias) & overflow for e in exponents):
             raise TooLarge
-        if max(map(fmpq.height_bits, terms.values())) > MAX_COEFFICIENT_BITS:
+        allowed = MAX_COEFFICIENT_BITS if len(terms) > 1 else MAX_NUMBER_BITS
+        if max(map(fmpq.height_bits, terms.values())) > allowed:
             raise TooLarge
     return Polynomial(terms)
 

@@ -1,21 +1,23 @@
-"""A claim at one population size, for every design of its class and all values of its symbols."""
+"""A claim in all shapes of one extent, for every design of its classes and all its symbols."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from itertools import dropwhile, permutations, product
+from dataclasses import dataclass, replace
+from itertools import dropwhile, product
 
 from exactmm.budget import Budget, OutOfTime
+from exactmm.finite.shapes import FIXED_SIZE, UNITS, Shape, Structure
 from exactmm.finite.symbolic import lemmas
 from exactmm.finite.symbolic.atoms import Atoms
 from exactmm.finite.symbolic.certificates import follows_linearly
 from exactmm.finite.symbolic.deduction import Deduction
-from exactmm.finite.symbolic.designs import FIXED, GenericDesign
 from exactmm.finite.symbolic.expansion import Expansion, Place
 from exactmm.finite.symbolic.facts import ABSURD, NONZERO, NULL, POSITIVE, Fact, Statement
 from exactmm.finite.symbolic.knowledge import Knowledge
 from exactmm.finite.symbolic.polynomials import Polynomial, TooLarge
+from exactmm.finite.symbolic.selections import GenericSelections
 from exactmm.logic import terms as t
 from exactmm.logic.claims import Claim
+from exactmm.logic.sorts import sort_of
 from exactmm.logic.substitution import canonical
 
 MAX_POINTS = 1 << 12  # samples times sign vectors, where they are enumerated
@@ -47,9 +49,12 @@ class Verification:
         self._hypotheses = sorted(dict.fromkeys(parts), key=_divisions)
         self._assumed = canonical(claim.formula) in map(canonical, parts)
         stated = [part.design for part in parts if isinstance(part, t.DesignIs)]
-        self._kind = stated[0] if stated and claim.design not in FIXED else claim.design
+        self._structure = structure = Structure.of(claim)
+        if stated and claim.design not in FIXED_SIZE and structure.is_flat:
+            self._structure = replace(structure, design=stated[0])
         nodes = list(t.And((claim.formula, *parts)).walk())
         self._ordered = any(isinstance(node, t.Before | t.Position) for node in nodes)
+        self._drawn = any(isinstance(node, t.Drawn) for node in nodes)
         self._variables = {variable for node in nodes for variable in node.free}
         random = any(variable.kind in ("design", "signs") for variable in self._variables)
         self._methods = [Method(False, False), Method(False, True)]
@@ -59,23 +64,25 @@ class Verification:
             self._methods += [Method(True, False), Method(True, True)]
         if not any(variable.kind == "estimator" for variable in self._variables):
             self._methods.sort(key=lambda method: method.thorough)
+        if self._drawn:  # a draw is no polynomial in the indicators
+            self._methods = [method for method in self._methods if method.enumerating]
+            self._always_first = []
 
-    def holds(self, size: int) -> bool:
+    def holds(self, extent: int) -> bool:
         """False means only that no method succeeded. Raises `OutOfTime`."""
-        fixed = self._kind in FIXED and t.DESIGN in self._variables
-        sizes = range(1, size + 1) if fixed else [size if self._kind in FIXED else None]
-        return self._assumed or all(self._holds(size, n) for n in sizes)
+        shapes = self._structure.shapes(extent, in_every_order=self._ordered)
+        return not self._structure.lacks_draws and (self._assumed or all(map(self._holds, shapes)))
 
-    def _holds(self, size: int, n: int | None) -> bool:
-        self.outgrown = False
+    def _holds(self, shape: Shape) -> bool:
+        self.outgrown, size = False, shape.extent
         for method in self._methods:
             tried = size > TYPICAL_SIZE and method in self._methods[: len(self._always_first) + 1]
             budget = self.budget.share(1 if tried else TRIAL_SHARE)
-            design = GenericDesign(self._kind, n, Atoms(size, budget))
+            atoms = Atoms(shape.size, budget)
+            selections = GenericSelections(self._structure, shape, atoms, drawn=self._drawn)
+            expansion = Expansion(selections, enumerating=method.enumerating)
             try:
-                if self._attempt(
-                    Expansion(design, enumerating=method.enumerating), method.thorough
-                ):
+                if self._attempt(expansion, method.thorough):
                     if size >= TYPICAL_SIZE:
                         self._methods = list(
                             dict.fromkeys([*self._always_first, method, *self._methods])
@@ -109,7 +116,7 @@ class Verification:
         if not goals:
             return True
         known = _knowledge(expansion, hypotheses, statements, ordering)
-        effort = (THOROUGH_EFFORT if thorough else QUICK_EFFORT) * expansion.size
+        effort = (THOROUGH_EFFORT if thorough else QUICK_EFFORT) * expansion.shape.extent
         return all(
             Deduction(effort, thorough=thorough).shows(
                 goal.fact, known.given(goal.conditions) if goal.conditions else known
@@ -145,16 +152,26 @@ class Verification:
 
     def _places(self, expansion: Expansion) -> Iterator[tuple[list[Polynomial], Place]]:
         """Unless something orders the units, they are all alike, and one choice stands for all."""
-        indices = [t.unit(index) for index in self.claim.units]
         free = t.And((self.claim.relation, *self.claim.conditions)).free
         random = sorted(variable for variable in free if variable.kind in ("sample", "signs"))
-        for units in permutations(range(expansion.size), len(indices)):
+        for members in _choices(expansion, self.claim.units, {}):
             for points in product(*(expansion.points(variable, {}) for variable in random)):
-                place = dict(zip(indices, units, strict=True))
-                place |= {variable: value for _, at in points for variable, value in at.items()}
-                yield [chance for chance, _ in points], place
-            if not self._ordered:
+                place = {variable: value for _, at in points for variable, value in at.items()}
+                yield [chance for chance, _ in points], members | place
+            if not self._ordered and self._structure.kinds <= {UNITS}:
                 return
+
+
+def _choices(expansion: Expansion, indices: tuple[str, ...], at: Place) -> Iterator[Place]:
+    """Distinct members for the indices, among which a group comes before its own members."""
+    if not indices:
+        yield at
+        return
+    index = indices[0]
+    taken = {value for (_, other), value in at.items() if sort_of(other) == sort_of(index)}
+    for _, place in expansion.points(t.unit(index), at):
+        if place[t.unit(index)] not in taken:
+            yield from _choices(expansion, indices[1:], place)
 
 
 def _is_sum(goal: Goal, hypotheses: list[Statement], atoms: Atoms) -> bool:
@@ -179,9 +196,9 @@ def _knowledge(
     expansion: Expansion, hypotheses: list[Statement], statements: list[Statement], bounds: bool
 ) -> Knowledge:
     """All that is known to hold on every possible sample and for all signs."""
-    atoms, design = expansion.atoms, expansion.design
+    atoms = expansion.atoms
     means = expansion.moments.consequences(_facts([*hypotheses, *atoms.statements]))
-    of_design = [*(design.bounds() if bounds else ()), *design.equations()]
+    of_design = list(expansion.selections.facts(bounds=bounds))
     return Knowledge(atoms, atoms.signs).given([*statements, *means, *of_design, *atoms.statements])
 
 
