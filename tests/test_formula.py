@@ -42,7 +42,7 @@ def test_what_was_not_checked_does_not_hold(formula):
     [
         ({"formula": "\frac12 = 1"}, "backslash"),
         ({"formula": sympy.Eq(sympy.Symbol("x"), 1)}, "string of LaTeX"),
-        ({"formula": "1 = 1", "design": "cluster"}, "fixed-size"),
+        ({"formula": "1 = 1", "design": "quota"}, "fixed-size"),
         ({"formula": "1 = 1", "let": [r"\frac{"]}, "let"),
         ({"formula": "1 = 1", "max_n": 0}, "max_n"),
     ],

@@ -28,7 +28,7 @@ Recorded = Mapping[tuple[str, str], Sequence[str]]
 def infer(
     blocks: Sequence[Block], recorded: Recorded | None = None
 ) -> Iterator[tuple[int, Section | Equation]]:
-    """Each section, and each inline equation that serves as a definition, with its block's place."""
+    """Each section, and each inline equation that serves as a definition, with its place."""
     parts = outline(blocks)
     knowledge = Knowledge(Lexicon(parts))
     choice, context = Choice(knowledge, parts), Context()

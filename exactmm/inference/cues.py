@@ -10,7 +10,8 @@ _DESIGNS = {
     "any": (r"unequal prob|any design|general design|arbitrary design|probabilités inégales", ""),
     "fixed-size": (r"fixed[- ](sample[- ])?size|taille fixe|tama\w+ (\w+ ){0,2}fi[jx]o|yates", ""),
     "srs": (
-        rf"simple random|aléatoire simple|aleat\w+ simple|einfache\w* zufall|简单随机|by lot|{_WITHOUT}",
+        rf"simple random|aléatoire simple|aleat\w+ simple|einfache\w* zufall"
+        rf"|简单随机|by lot|{_WITHOUT}",
         r"SRS|SRSWOR|SI|MAS|AAS|AASs|SAS|SASSR|SRSs",
     ),
     "pairwise-independent": (r"pairwise[- ]indep", ""),
@@ -47,8 +48,9 @@ BINARY = re.compile(
     re.IGNORECASE,
 )
 OUT_OF_REACH = re.compile(
-    r"(two|second|multi)[- ]phase|double sampl|dupla|dos fases|deux phases|super-?popula|model[- ]based"
-    r"|non-?response|i\.?i\.?d|identically|bootstrap|jackknife|post-?strat|pós-estrat",
+    r"(two|second|multi)[- ]phase|double sampl|dupla|dos fases|deux phases|super-?popula"
+    r"|model[- ]based|non-?response|i\.?i\.?d|identically"
+    r"|bootstrap|jackknife|post-?strat|pós-estrat",
     re.IGNORECASE,
 )
 ROUGHLY = re.compile(

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from exactmm.inference import cues
 from exactmm.inference.choice import labelled, suggested
+from exactmm.inference.glossary import base_of
 from exactmm.inference.meanings import Meaning, is_figure
 from exactmm.inference.trials import Grade, grade, obeying, read
 from exactmm.inference.walk import Step, Walk
@@ -16,6 +17,8 @@ from exactmm.reading.names import name_of
 from exactmm.reading.vocabulary import Entry, Origin
 
 _MOST_WITNESSES = 3
+
+Definition = tuple[Tree, Tree | None]
 
 
 class Evidence:
@@ -32,15 +35,12 @@ class Evidence:
             if _is_about_design(link):
                 self.design_lines[step.setting.design].append(link.line)
             for entry in link.uses:
-                if entry.origin != Origin.SECTION:
-                    self.lines[entry].append(link.line)
-                elif (
-                    len(self.lines[entry])
-                    < _MOST_WITNESSES
-                    > tested[entry] - len(self.lines[entry])
-                ):
-                    tested[entry] += 1
-                    self.lines[entry] += [link.line] * _needs(step, link, entry)
+                key = entry.head, entry.body
+                if key not in self.meanings:
+                    self.lines[key].append(link.line)
+                elif not self.lines[key] and tested[key] < _MOST_WITNESSES:
+                    tested[key] += 1
+                    self.lines[key] += [link.line] * _needs(step, link, entry)
 
     def _links(self, wanted: Grade) -> Iterator[tuple[Step, Link]]:
         for step in self.walk.steps:
@@ -50,12 +50,7 @@ class Evidence:
 
     @property
     def borne_out(self) -> dict[Meaning, list[int]]:
-        found = (
-            (self.meanings.get(entry.body), lines)
-            for entry, lines in self.lines.items()
-            if entry.body and entry.origin == Origin.SECTION
-        )
-        return {meaning: lines for meaning, lines in found if meaning and lines}
+        return {x: self.lines[key] for key, x in self.meanings.items() if self.lines.get(key)}
 
     def doubt(self, step: Step, number: int) -> str:
         """Why a link should not be called refuted if it fails. Nothing, if it may be."""
@@ -75,12 +70,11 @@ class Evidence:
         lexicon, part = self._knowledge.lexicon, self.walk.part
         for entry in link.uses:
             shown = to_unicode(entry.head)
-            meaning = (
-                self.meanings.get(entry.body)
-                if entry.body and entry.origin == Origin.SECTION
-                else None
-            )
-            if self.lines.get(entry) or entry.origin in (Origin.DESIGN, Origin.DECLARED):
+            meaning = self.meanings.get((entry.head, entry.body))
+            if self.lines.get((entry.head, entry.body)) or entry.origin in (
+                Origin.DESIGN,
+                Origin.DECLARED,
+            ):
                 continue
             bodies = {
                 x.body
@@ -94,9 +88,8 @@ class Evidence:
                     yield f"no other link bears out the meaning that is guessed for {shown}"
             elif entry.body is not None and is_figure(entry.body):
                 yield f"{shown} has its value from a worked example"
-            elif not self._knowledge.is_declared and entry.origin == Origin.DOCUMENT:
-                if entry in self._inherited and len(bodies) > 1:
-                    yield f"{shown} is defined in another section, and may mean something else here"
+            elif entry in self._inherited and len(bodies) > 1 and not self._knowledge.is_declared:
+                yield f"{shown} is defined in another section, and may mean something else here"
         sides = [set(side.walk()) for side in _claimed(link).children]
         for name in link.unknowns:
             own = name_of(factors(name)[0])
@@ -104,14 +97,14 @@ class Evidence:
                 continue
             one_sided = sum(any(x == own.base for x in side) for side in sides) < 2
             stated = lexicon.stated(name, step.context.vocabulary)
-            if (one_sided and not self._knowledge.is_declared) or any(
-                x.equation and x.equation.is_inline for x in stated
+            if (
+                (one_sided and not self._knowledge.is_declared)
+                or any(x.equation and x.equation.is_inline for x in stated)
+            ) and not any(
+                name in other.unknowns and (own.below or _is_about_design(other))
+                for _, other in self._links(Grade.HOLDS)
             ):
-                if not any(
-                    name in other.unknowns and DESIGN in other.claim.relation.free
-                    for _, other in self._links(Grade.HOLDS)
-                ):
-                    yield f"{to_unicode(name)} is not defined, and may not be arbitrary"
+                yield f"{to_unicode(name)} is not defined, and may not be arbitrary"
 
     def _of_definition(self, step: Step, number: int, link: Link) -> Iterator[str]:
         """``X = …`` may give an old name a new meaning, unless the old one is used again."""
@@ -127,7 +120,9 @@ class Evidence:
         if entry.origin in (Origin.DESIGN, Origin.DECLARED) or link.claim.relation.operator != "=":
             return
         goes_on = step.grades[number + 1 : number + 2] == (Grade.FAILS,)
-        if not goes_on and not any(line > link.line for line in self.lines.get(entry, ())):
+        if not goes_on and not any(
+            line > link.line for line in self.lines.get((entry.head, entry.body), ())
+        ):
             yield f"it may define {to_unicode(left)} anew"
 
     def _of_setting(self, step: Step, link: Link) -> Iterator[str]:
@@ -155,6 +150,13 @@ class Evidence:
 
 
 _VARIABLES = frozenset(map(Letter, "yxzuYXZ"))
+
+
+def _defined(meaning: Meaning, step: Step) -> Definition:
+    """The two sides of a meaning as the reader has them."""
+    letter, entries = base_of(meaning.head), step.context.vocabulary.entries
+    own = (x.head for x in entries[::-1] if x.body == meaning.body and base_of(x.head) == letter)
+    return next(own, meaning.head), meaning.body
 
 
 def _claimed(link: Link) -> Tree:

@@ -41,7 +41,7 @@ _NEVER_DATA = frozenset({PI, *map(Letter, (*"ISUNnMmspfWPk", r"\Delta", r"\mu", 
 
 @dataclass(frozen=True)
 class Meaning:
-    """A definition, and where it is from. One that is a ``guess`` has nothing but its use for it."""
+    """A definition, and where it is from. Only its use speaks for a ``guess``."""
 
     head: Tree
     body: Tree
@@ -178,10 +178,13 @@ def _may_be_index(label: Tree) -> bool:
 def _as_definitions(equation: Equation) -> Iterator[tuple[Tree, Tree]]:
     """A figure in the running text is an example or a case, and defines nothing."""
     left, right = equation.left, equation.right
+    if is_figure(right) or DOTS in factors(right):
+        return
+    if equation.is_supposed and Vocabulary().noting(left).is_data(left):
+        return
     for head in (left, equation.follows):
         if head and len(factors(head)) < 3 and base_of(head) and not is_index_letter(head):
-            if not is_figure(right) and DOTS not in factors(right):
-                yield head, right
+            yield head, right
     if equation.follows and base_of(right) and len(factors(right)) == 1:
         yield right, equation.follows
 

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from exactmm.documents import Block, Directive, Display, Gap, Heading, Inline, Prose
@@ -35,6 +35,7 @@ class Equation:
     line: int
     is_inline: bool
     follows: Tree | None = None
+    is_supposed: bool = False
 
     @property
     def tree(self) -> Tree:
@@ -90,7 +91,10 @@ def outline(blocks: Sequence[Block]) -> list[Part]:
             part.text += " " + block.text
         elif isinstance(block, Display | Inline):
             found = _clauses(block)
-            part.equations += _equations(found, place, isinstance(block, Inline))
+            inline = isinstance(block, Inline)
+            supposed = inline and _supposes(part.text[-200:].rpartition(". ")[2], block)
+            equations = _equations(found, place, inline)
+            part.equations += (replace(each, is_supposed=supposed) for each in equations)
             if isinstance(block, Display):
                 trees = tuple(member.tree for clause in found for member in clause.members)
                 part.passages.append(_passage(blocks, place, trees))
@@ -134,8 +138,10 @@ def _passage(blocks: Sequence[Block], place: int, trees: tuple[Tree, ...]) -> Pa
     opened = [k for k in opened if any(map(_words, before[k:]))]
     lead = "".join(map(_words, before[opened[-1] if opened else 0 :]))[-_LONGEST_LEAD:]
     sentence, supposed = _supposed_before(before)
-    if not display.source.text.rstrip().endswith("."):
-        supposed += _supposed_after(after)
+    previous = blocks[place - len(before) - 1] if place > len(before) else None
+    if isinstance(previous, Display):
+        supposed = [each for each in supposed if each not in _supposed_after(previous, before)]
+    supposed += _supposed_after(display, after)
     return Passage(
         display,
         place,
@@ -183,9 +189,9 @@ def _supposed_before(run: list[Prose | Inline]) -> tuple[str, list[Inline]]:
     return sentence, supposed
 
 
-def _supposed_after(run: list[Prose | Inline]) -> list[Inline]:
+def _supposed_after(display: Display, run: list[Prose | Inline]) -> list[Inline]:
     clause, supposed = "", list[Inline]()
-    for block in run:
+    for block in run if not display.source.text.rstrip().endswith(".") else ():
         if isinstance(block, Inline) and _supposes(clause, block):
             supposed.append(block)
         clause = (clause + _words(block)).lstrip(", \n")
@@ -195,7 +201,7 @@ def _supposed_after(run: list[Prose | Inline]) -> list[Inline]:
     return supposed
 
 
-def _supposes(words: str, formula: Inline) -> bool:
+def _supposes(words: str, formula: Inline | Display) -> bool:
     *_, word = None, *cues.SUPPOSING.finditer(words[-60:])
     return word is not None and not (
         word["naming"] and "=" in formula.source.text and "dots" not in formula.source.text

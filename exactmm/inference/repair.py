@@ -1,20 +1,19 @@
 """The search for a guess under which one link holds."""
 
-from exactmm.logic.terms import ZERO, Relation
-from exactmm.inference.trials import screened
-from exactmm.reading.vocabulary import CONSTANT
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations, islice, product
 
 from exactmm.inference.meanings import Meaning
 from exactmm.inference.outline import Passage
-from exactmm.inference.trials import Grade, Guess, grade, obeying, read
+from exactmm.inference.trials import Grade, Guess, grade, obeying, read, screened
+from exactmm.logic.claims import Claim
+from exactmm.logic.terms import DESIGN, ZERO, Relation
 from exactmm.notation import Tree
 from exactmm.notation.syntax import Letter, rewritten
 from exactmm.reading import Context, Item, Link, Undefined
 from exactmm.reading.names import ANY_INDEX, is_index_letter
-from exactmm.reading.vocabulary import Entry
+from exactmm.reading.vocabulary import CONSTANT, Entry
 
 MOST_TRIALS = 24
 MOST_NAMES = 12
@@ -55,11 +54,14 @@ class Repair:
         for choices, extra in islice(self._plans(cases), MOST_TRIALS):
             attempt = self._completed(choices, extra)
             if attempt.grade == Grade.HOLDS:
-                return self._pruned(attempt)
+                return self._pruned(attempt, lambda fewer: fewer.grade == Grade.HOLDS)
             if fallback is None or (fallback.grade == Grade.OPEN and attempt.grade == Grade.FAILS):
                 fallback = attempt
         assert fallback is not None
-        return fallback
+        bare, claims = self._attempt(Guess()), _claims(fallback)
+        if bare.grade == Grade.FAILS and all(map(_is_algebra, bare.items)):
+            return bare
+        return self._pruned(fallback, lambda fewer: _claims(fewer) == claims)
 
     def _plans(self, cases: Cases) -> Iterator[tuple[dict[object, int], Guess]]:
         """The likeliest meanings; then each hypothesis; then one name, and two, read otherwise."""
@@ -118,19 +120,34 @@ class Repair:
             context = obeying(self.context, guess.directives)
             items = read(self.passage, context, self.link)[0] if context else ()
             worst = min(map(grade, items), default=Grade.OPEN)
-            if any(_confuses(x, guess) or (worst == Grade.HOLDS and _is_empty(x, guess)) for x in items):
+            if any(
+                _confuses(x, guess) or (worst == Grade.HOLDS and _is_empty(x, guess)) for x in items
+            ):
                 worst = Grade.OPEN
             self._tried[guess] = Attempt(
                 guess, Grade.OPEN if worst == Grade.SILENT else worst, items
             )
         return self._tried[guess]
 
-    def _pruned(self, attempt: Attempt) -> Attempt:
+    def _pruned(self, attempt: Attempt, will_do: Callable[[Attempt], bool]) -> Attempt:
         """Without the meanings that the link does not need."""
-        for meaning in attempt.guess.meanings[::-1]:
+        for meaning in attempt.guess.meanings[::-1] if attempt.grade != Grade.OPEN else ():
             fewer = self._attempt(attempt.guess.without(meaning))
-            attempt = fewer if fewer.grade == Grade.HOLDS else attempt
+            attempt = fewer if will_do(fewer) else attempt
         return attempt
+
+
+def _claims(attempt: Attempt) -> list[Claim | None]:
+    return [item.claim if isinstance(item, Link) else None for item in attempt.items]
+
+
+def _is_algebra(item: Item) -> bool:
+    """Whether a link has no design in it, and the same letters on both sides."""
+    if not isinstance(item, Link) or DESIGN in item.claim.relation.free:
+        return False
+    sides = item.claim.relation.children
+    left, right = ({x for x in side.free if x.kind != "unit"} for side in sides)
+    return left == right
 
 
 def _confuses(item: Item, guess: Guess) -> bool:

@@ -1,7 +1,5 @@
 """One display read under a guess, and how each of its links fares on a few exact instances."""
 
-from exactmm.notation import parse
-from exactmm.logic.settings import DesignClass
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import lru_cache
@@ -11,7 +9,8 @@ from exactmm.finite import screen
 from exactmm.inference.meanings import Meaning
 from exactmm.inference.outline import Passage
 from exactmm.logic.claims import Claim
-from exactmm.notation import Tree, to_latex
+from exactmm.logic.settings import DesignClass
+from exactmm.notation import Tree, parse, to_latex
 from exactmm.reading import Context, Item, Link, Undefined, read_display
 
 _BOTH_SIZES = {parse("|U_i|"), parse("|S_i|")}

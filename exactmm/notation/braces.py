@@ -39,9 +39,9 @@ def _is_in_words(label: Tree) -> bool:
 def _braces(items: Sequence[Item]) -> Iterator[tuple[list[Item], list[Item]]]:
     row = [item for item in items if item.text not in (" ", r"\limits")]
     for position, item in enumerate(row):
+        rest = row[position + 1 : position + 5]
         if isinstance(item, Group):
             yield from _braces(item.items)
-        elif item.text in ANNOTATED and len(rest := row[position + 1 : position + 5]) > 2:
-            if rest[1].text in ("_", "^"):
-                command = rest[2].text.startswith(r"\text") or rest[2].text.startswith(r"\math")
-                yield rest[2 : 3 + command], rest[:1]
+        elif item.text in ANNOTATED and rest[2:] and rest[1].text in ("_", "^"):
+            command = rest[2].text.startswith((r"\text", r"\math"))
+            yield rest[2 : 3 + command], rest[:1]

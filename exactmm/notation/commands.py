@@ -18,7 +18,8 @@ REMARKS = {r"\because": "because", r"\leftarrow": "from", r"\longleftarrow": "fr
 SIZES = re.compile(r"\\(left|right|middle|[bB]igg?[lrm]?)")
 SILENT = word_set(r"""
     \! \limits \nolimits \displaystyle \textstyle \scriptstyle \scriptscriptstyle \nonumber \notag
-    \phantomsection \relax \allowbreak \displaybreak \strut \mathstrut \negthinspace \qedhere \qed \square \Box
+    \phantomsection
+    \relax \allowbreak \displaybreak \strut \mathstrut \negthinspace \qedhere \qed \square \Box
     \blacksquare \hline \tiny \scriptsize \footnotesize \small \normalsize \large
     \Large \LARGE \huge \Huge \it \protect \/ \- $ \noindent \centering
     \boldmath \unboldmath \nobreak \hfil \negmedspace \negthickspace \medskip \smallskip \bigskip

@@ -92,8 +92,8 @@ def _unnumbered(row: list[Stretch]) -> list[Stretch]:
 
 def _without_notes(row: list[Stretch]) -> list[Stretch]:
     """A row or a later column that has words and no relation is a remark, and no factor."""
-    if all(stretch[0].kind in ("WORD", *_SPACING) for stretch in row) and len(_content(row)) == 1:
-        if not _content(row)[0][0].text.isupper() or len(_content(row)[0][0].text) > 4:
+    match _content(row):
+        case [[Token("WORD", text)]] if not text.isupper() or len(text) > 4:
             return []
     for position, stretch in enumerate(row):
         before, rest = _content(row[:position]), _content(row[position + 1 :])

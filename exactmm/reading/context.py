@@ -36,7 +36,10 @@ from exactmm.reading.scope import Circular, Unsettled, quoted
 from exactmm.reading.statements import clauses_of
 from exactmm.reading.vocabulary import Entry, Origin, Vocabulary
 
-_DIRECTIVES = "design, let, assume, signs, estimator, arbitrary, prior, range, forget, section, here, given, doubt, squares, skip and reset"
+_DIRECTIVES = (
+    "design, let, assume, signs, estimator, arbitrary, prior, range, forget, section, here, given, "
+    "doubt, squares, skip and reset"
+)
 
 
 @dataclass(frozen=True)

@@ -29,9 +29,8 @@ class Link:
     ``constants`` are the undefined letters that were read as arbitrary numbers.
     ``squared_inside`` is the same claim with E[X²] wherever E[X]² was written. ``diagonal`` is
     the case of equal indices, where a written range includes it. With a ``caution``, the claim may
-    hold by accident. ``unknowns`` are the undefined names as they were written, and if one is no plain
-    letter the link ``is_opaque``; ``uses`` the
-    definitions that it rests on.
+    hold by accident. ``unknowns`` are the undefined names as they were written; if one is no
+    plain letter, the link ``is_opaque``. ``uses`` has the definitions that it rests on.
     """
 
     line: int

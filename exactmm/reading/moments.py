@@ -235,7 +235,7 @@ def _value(kind: Kind, head: Tree, body: Tree, scope: Scope) -> Term:
 
 
 def _target(estimator: Tree, scope: Scope) -> Tree:
-    """What an estimator estimates: its own name without the hat, or for a mean, the population's."""
+    """What an estimator estimates: its name without the hat, or the population's mean."""
     name = name_of(estimator)
     if (
         name is None

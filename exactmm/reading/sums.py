@@ -67,7 +67,10 @@ def over_units(row: Row, scope: Scope, *, adjacent: bool = False) -> tuple[Term,
     if len(letters) < signs:
         if scope.probing:
             return scope.term(product(body)), len(row)
-        named = (*letters, *(quoted(x) for each in found.sets for x in each.walk() if scope.is_index(x)))
+        named = (
+            *letters,
+            *(quoted(x) for each in found.sets for x in each.walk() if scope.is_index(x)),
+        )
         letters += _implied_letters(body, named, signs - len(letters), adjacent, scope)
     inner, indices = scope, list[str]()
     for letter in letters:
@@ -124,10 +127,10 @@ def _counted_sort(letter: str, top: Tree, body: Row, scope: Scope) -> Sort:
         if used.group or not groups:
             return used if used.group else ALL_ELEMENTS
         return elements(drawn_by(groups[-1]) if is_draw(groups[-1]) else groups[-1])
-    if domain.sampled and domain.sort == UNITS and scope.vocabulary.design == DesignClass.SRS:
-        # Numbering the sample is enough, unless a mean is taken of what one draw gives.
-        if any(map(is_draw, scope.indices.values())) or has_moment(body, scope):
-            return DRAWS
+    # Numbering the sample is enough, unless a mean is taken of what one draw gives.
+    ordered = domain.sampled and domain.sort == UNITS and scope.vocabulary.design == DesignClass.SRS
+    if ordered and (any(map(is_draw, scope.indices.values())) or has_moment(body, scope)):
+        return DRAWS
     return domain.sort
 
 

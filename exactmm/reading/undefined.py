@@ -98,7 +98,9 @@ def entry(called: str, below: Labels, scope: Scope) -> Symbol:
         if len(set(indices)) == 2 and set(map(sort_of, indices)) == {UNITS}:
             element = max(free, key=lambda x: (x[0] not in "ghr", indices.index(x)))
             scope.notes.groups[element] = indices[1 - indices.index(element)]
-        elif everyone and everyone.sort == ALL_ELEMENTS and len(indices) == 1 and free[0][0] in "kℓl":
+        elif (
+            everyone and everyone.sort == ALL_ELEMENTS and len(indices) == 1 and free[0][0] in "kℓl"
+        ):
             scope.notes.groups.setdefault(free[0], "")
     groups = {group for index in indices for group in lineage(index)[:-1]}
     return Symbol(called, tuple(index for index in indices if index not in groups))

@@ -13,7 +13,7 @@ DIAGONAL, WRONG = r"$$\pi_{kl} = \pi_k$$", r"$$\pi_{kl} = 2\pi_k$$"
         (rf"If $y_k = c\pi_k$, then {NO_VARIANCE} In general {NO_VARIANCE}", "proved refuted"),
         (rf"Suppose $y_k = \pi_k$. Then {NO_VARIANCE}", "proved"),
         (rf"It is exact if $y_k = c\pi_k$. In general {NO_VARIANCE}", "refuted"),
-        (rf"When $n = N$, {NO_VARIANCE}", "undecided"),
+        (rf"When $n = N$, {NO_VARIANCE}", "verified"),
         (rf"When $n = 1$, {NO_VARIANCE}", "refuted"),
         (rf"For $k = l$, {DIAGONAL} and for $k \ne l$, {DIAGONAL}", "proved refuted"),
         (rf"{DIAGONAL} if $k = l$, and {DIAGONAL} if $k \ne l$.", "proved refuted"),
