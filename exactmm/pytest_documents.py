@@ -48,9 +48,11 @@ class Document(pytest.File):
         here = self.config.invocation_params.dir
         near = self.path.is_relative_to(here) and Path.cwd() == here
         name = str(self.path.relative_to(here) if near else self.path)
+        baseline, infer = self.config.stash[_BASELINE], not self.config.option.exactmm_no_infer
         try:
             blocks = read_document(name)
-            readings = list(read_blocks(blocks))
+            with baseline.blamed(self.config.getoption("exactmm_baseline")):
+                readings = list(read_blocks(blocks, infer=infer, recorded=baseline.contexts))
         except InputError as error:
             raise self.CollectError(str(error)) from None
         self.parts = frozenset(included_files(blocks, name))

@@ -1,4 +1,4 @@
-"""``pytest --exactmm notes/``. Without that flag this adds three options and does nothing else.
+"""``pytest --exactmm notes/``. Without that flag this adds its options and does nothing else.
 
 Every pytest that shares an environment with exactmm loads this, so it uses only what all have.
 """
@@ -20,6 +20,9 @@ def pytest_addoption(parser: pytest.Parser) -> None:
         choices=("tested", "verified", "proved"),
         default="tested",
         help="the weakest verdict that passes (default: tested)",
+    )
+    group.addoption(
+        "--exactmm-no-infer", action="store_true", help="use only the context that is declared"
     )
     group.addoption(
         "--exactmm-baseline",

@@ -5,6 +5,7 @@ import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
@@ -93,6 +94,17 @@ class Baseline:
         text = "".join(f"{line}\n" for line in whole._rows(_folder(path)))
         with atomic_output(path) as stream:
             stream.write(text.encode())
+
+    @contextmanager
+    def blamed(self, path: str | None) -> Iterator[None]:
+        """Give an error in one of the recorded directives the line where it stands here."""
+        try:
+            yield
+        except InputError as error:
+            lines = (k for text, k in self.lines.items() if error.cause.startswith(f"{text}: "))
+            if (line := next(lines, None)) is None:
+                raise
+            raise InputError(f"{error.cause}; {_CURE}", path, line) from None
 
     def _files(self) -> set[str]:
         return {entry.file for entry in self.entries} | {file for file, _ in self.contexts}

@@ -1,12 +1,13 @@
 """One run of ``check``: its results, judged by the verdict required and by a baseline."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from exactmm.checking.baseline import Entry, Ledger
+from exactmm.checking.baseline import Baseline, Entry, Ledger
 from exactmm.checking.results import Passage, Result
 from exactmm.checking.verdicts import Verdict
+from exactmm.inference import Section
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,27 @@ class Run:
     @property
     def shortfalls(self) -> list[Result]:
         return [result for result in self.shown if not result.verdict.meets(self.required)]
+
+    @property
+    def sections(self) -> list[Section]:
+        return list(dict.fromkeys(each.section for each in self.passages if each.section))
+
+    def sections_behind(self, results: Iterable[Result]) -> list[Section]:
+        """Those parts of the inferred contexts that were in force for these results."""
+        wanted, found = set(map(id, results)), dict[Section, None]()
+        in_force: dict[Section, None] = {}
+        for passage in self.passages:
+            if (section := passage.section) and section not in in_force:
+                in_force = {} if section.directives[:1] == ("section",) else in_force
+                in_force[section] = None
+            if section and wanted.intersection(map(id, passage.results)):
+                found |= in_force
+        return list(found)
+
+    def baseline(self) -> Baseline:
+        """The state of this run."""
+        contexts = {(each.file, each.key): each.directives for each in self.sections}
+        return Baseline(tuple(map(Entry.of, self.shortfalls)), contexts)
 
     def against(self, ledger: Ledger) -> "Run":
         # The worst go first, so that a lesser shortfall never uses up the entry of a worse one.

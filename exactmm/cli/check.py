@@ -11,7 +11,7 @@ from exactmm.checking.limits import DEFAULT_MAX_N, DEFAULT_SECONDS, LARGEST_MAX_
 from exactmm.checking.verdicts import REQUIRABLE, Verdict, weakest
 from exactmm.cli.output import Exit, json_option, print_json
 from exactmm.errors import InputError
-from exactmm.logic.settings import WITHOUT_REPLACEMENT
+from exactmm.logic.settings import SETTINGS
 from exactmm.report.progress import progress
 
 if TYPE_CHECKING:
@@ -77,14 +77,18 @@ def refuse_to_overwrite(html: str | None, inputs: Iterable[str]) -> None:
 @click.argument("files", nargs=-1, required=True, metavar="FILE...")
 @click.option(
     "--design",
-    type=click.Choice([str(design) for design in WITHOUT_REPLACEMENT]),
-    default="any",
-    show_default=True,
-    help="The designs that claims range over, until a directive says otherwise.",
+    metavar="DESIGN",
+    help=f"The design, until a directive says otherwise: {', '.join(SETTINGS)}. Classes in brackets"
+    " replace its own, as in two-stage(any, srs).  [default: inferred, or any]",
 )
 @click.option("--let", multiple=True, metavar="FORMULA", help="Define a symbol. May be repeated.")
 @click.option(
     "--assume", multiple=True, metavar="FORMULA", help="Add a hypothesis. May be repeated."
+)
+@click.option(
+    "--infer/--no-infer",
+    default=True,
+    help="Infer each section's design and symbols, or use only what is declared.",
 )
 @click.option(
     "--require",
@@ -118,9 +122,10 @@ def refuse_to_overwrite(html: str | None, inputs: Iterable[str]) -> None:
 @html_option
 def command(
     files: tuple[str, ...],
-    design: str,
+    design: str | None,
     let: tuple[str, ...],
     assume: tuple[str, ...],
+    infer: bool,
     require: str,
     max_n: int,
     time_limit: float,
@@ -143,7 +148,7 @@ def command(
     unreadable or below --require, or there was nothing to check. What a baseline records does
     not count.
     """
-    from exactmm.checking.baseline import Baseline, Entry, Ledger, previous
+    from exactmm.checking.baseline import Baseline, Ledger, previous
     from exactmm.checking.document import decide_readings, directives, read_files
     from exactmm.checking.run import Run
     from exactmm.documents import documents_in, is_document
@@ -159,7 +164,9 @@ def command(
     names = [name for name in names if is_document(name) or not only_documents]
     passages = []
     with progress("Reading") as update:
-        readings = read_files(names, directives(design, let, assume))
+        given = directives(design, let, assume)
+        with recorded.blamed(baseline):
+            readings = read_files(names, given, infer=infer, recorded=recorded.contexts)
         decided = decide_readings(readings, max_n=max_n, seconds=time_limit, workers=jobs)
         with closing(decided):
             for passage in decided:
@@ -168,7 +175,7 @@ def command(
     run, report = Run(passages, Verdict(require)), None
     checked = [*names, *(passage.file for passage in passages)]
     if write_baseline:
-        recorded = Baseline(tuple(map(Entry.of, run.shortfalls)))
+        recorded = run.baseline()
         recorded.write(write_baseline, checked)
     if name := write_baseline or baseline:
         run = run.against(ledger := Ledger(recorded))
@@ -195,7 +202,7 @@ def _report(
     if html:
         from exactmm.report.html import write_check
 
-        write_check(run.passages, html)
+        write_check(run, html, baseline.lines() if baseline else ())
     if form == "json":
         print_json(run_fields(run) | ({"baseline": baseline.fields()} if baseline else {}))
     elif form == "github":

@@ -18,17 +18,13 @@ class Environment:
 
 @dataclass(frozen=True)
 class Display:
-    """Displayed mathematics. ``line`` is where it opens; ``environments`` start outermost.
-
-    ``suppositions`` is the inline mathematics that its sentence puts after "if" or "suppose".
-    """
+    """Displayed mathematics. ``line`` is where it opens; ``environments`` start outermost."""
 
     source: Source
     line: int
     labels: tuple[str, ...] = ()
     environments: tuple[Environment, ...] = ()
     cell: int | None = None
-    suppositions: tuple[Source, ...] = ()
 
     @property
     def file(self) -> str:
@@ -37,14 +33,9 @@ class Display:
 
 @dataclass(frozen=True)
 class Inline:
-    """It ``explains`` the display before it if it stands in a clause such as "where $f = n/N$".
-
-    It is ``supposed`` in a clause such as "if $n = N$".
-    """
+    """Mathematics within running text."""
 
     source: Source
-    explains: bool = False
-    supposed: bool = False
     environments: tuple[Environment, ...] = ()
     cell: int | None = None
 

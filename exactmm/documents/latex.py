@@ -70,7 +70,7 @@ class LatexReader:
         stream, guard = Tokens(source), Guard(source)
         while stream.offset < len(source.text):
             start = stream.offset
-            self.outline.clauses.prose(stream.skip(_PLAIN_TEXT))
+            stream.skip(_PLAIN_TEXT)
             self.outline.text(source, start, stream.offset)
             self.step(stream, guard)
         self.outline.passed_over(guard.gaps())
@@ -185,7 +185,6 @@ class LatexReader:
         if token.is_comment:
             self.directive(text, file, token.line)
         elif text[0] not in "\\$":
-            self.outline.clauses.prose(text)
             self.typesetter.set(token, stream, guard)
         elif text in (r"\endinput", r"\end{document}"):
             stream.offset = len(stream.source.text)
@@ -240,8 +239,6 @@ class LatexReader:
             if not stream.skip(rest).endswith(closing):
                 guard.passed_over(start, stream.offset, f"after a {text} that never ends")
         else:
-            if not (token.is_word or token.environment):
-                self.outline.clauses.prose(text)
             self._look_for_unread_formula(token, stream)
             self.typesetter.set(token, stream, guard)
             return False

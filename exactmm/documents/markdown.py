@@ -25,7 +25,8 @@ _QUICKER = 100
 _BLOCK = re.compile(
     r"""
       (?P<quote>[ \t]*>.*(?:\n(?![ \t]*$).*)*)
-    | [ \t]*(?:(?:[-*+]|\d+[.)])[ \t]+)?(?P<fence>```+(?!.*`)|~~~+(?!.*~~~)|:::+(?=\{[a-z]))
+    | [ \t]*(?:(?:[-*+]|\d+[.)])[ \t]+)?(?P<fence>```+(?!.*`)|~~~+(?!.*~~~)
+      | (?:```+|:::+)(?=\{[a-z](?!.*```)))
     | [ \t]*:::+(?P<division>.*)
     | [ ]{0,3}(?P<heading>\#{1,6}[ \t].* | [^\s$\\>|<:-].*\n(?:={3,}|-{3,})[ \t]*$)
     | (?P<item>[ \t]*(?:[-*+][ \t]|\d+[.)][ \t]|\|(?:[-:| \t]*$)?|\[\^[^]\s]+\]:))
@@ -113,7 +114,6 @@ class _Scanner:
                 self._heading(self._part(*piece.span("heading")))
                 self.guard.account(*piece.span())
             case "item":
-                self.outline.clauses.prose(piece[0])
                 self.outline.paragraph()
         return piece.end()
 
@@ -158,10 +158,8 @@ class _Scanner:
             case "reference" | "target" | "key" as group:
                 cites = group == "key" and not QUARTO_LABEL.match(piece[group])
                 self.outline.add(Reference(piece[group], file, line, is_citation=cites))
-            case group:
-                self.outline.clauses.prose(piece[0])
-                if group is None:
-                    self.outline.text(self.source, offset + piece[0].startswith("\\"), end)
+            case None:
+                self.outline.text(self.source, offset + piece[0].startswith("\\"), end)
         return end
 
     def _display(self, opening: re.Match[str], line: int) -> int:

@@ -35,7 +35,6 @@ def read_notebook(text: str, file: str, latex: LatexReader) -> None:
             latex.read(source)
         else:
             read_markdown(source, latex)
-        latex.outline.clauses.prose("\n\n")
         latex.outline.paragraph()
 
 

@@ -17,7 +17,6 @@ from exactmm.documents.blocks import (
     Prose,
     Reference,
 )
-from exactmm.documents.sentence import Clauses
 from exactmm.notation.source import Source
 
 THEOREMS = (
@@ -36,7 +35,6 @@ class Outline:
 
     def __init__(self) -> None:
         self.found: list[Block] = []
-        self.clauses = Clauses(self.found)
         self.cell: int | None = None
         self.environments: tuple[Environment, ...] = ()
         self.in_preamble = False
@@ -60,7 +58,7 @@ class Outline:
                 self._opens_paragraph = False
         elif isinstance(block, Inline):
             self._words.append(f"${block.source.text}$")
-        self.found.append(block if isinstance(block, Reference) else self.clauses.marked(block))
+        self.found.append(block)
 
     def text(self, source: Source, start: int, end: int) -> None:
         """Running text that is free of markup, and may hold blank lines."""

@@ -22,7 +22,7 @@ _HEADINGS = {
 _END_OF_HEADING = r"\end{@heading}"
 _REFERENCE = re.compile(r"\\(eq|[cCvV]|[aA]uto|name|page|labelc)?ref")
 _CITATION = re.compile(r"\\(?!no)[A-Za-z]*[Cc]ite(al)?(p|t|s|author|year|yearpar|num)?")
-_OVERLAY = re.compile(r"<[^<>$\n]*>")
+_OVERLAY = re.compile(r"\*?<[\w+.,:@|() -]+>")
 
 # Commands with the number of their arguments that print no words.
 _SILENT = {
@@ -108,6 +108,8 @@ class Typesetter:
         elif text in (r"\item", r"\par") or token.is_blank_line or self._ends_row(text):
             stream.skip(_OVERLAY)
             outline.paragraph()
+        elif token.is_word and text not in _PRINTED:
+            stream.skip(_OVERLAY)
         elif printed := _PRINTED.get(text, "" if text[0] == "\\" else text):
             outline.words(printed, file, line)
 

@@ -10,6 +10,7 @@ from exactmm.checking.verdicts import Verdict
 from exactmm.report.phrases import printable
 from exactmm.report.results_baseline import BaselineReport
 from exactmm.report.results_terminal import detail_lines, formula_text, summary_lines
+from exactmm.report.results_triage import SUSPECT, Triage, as_comment
 
 _IN_MESSAGE = {"%": "%25", "\r": "%0D", "\n": "%0A"}
 _IN_PROPERTY = _IN_MESSAGE | {":": "%3A", ",": "%2C"}
@@ -17,12 +18,15 @@ _IN_PROPERTY = _IN_MESSAGE | {":": "%3A", ",": "%2C"}
 
 def github_lines(run: Run, baseline: BaselineReport | None) -> Iterator[str]:
     """A user's text appears only within a command, where it cannot start another."""
-    for result in sorted(run.shortfalls, key=lambda result: result.verdict.strength):
+    for result in Triage.of(run.shortfalls):
         rows = [formula_text(result), *(line.plain for line in detail_lines(result, 0))]
+        if result.cure:
+            rows.append(printable(f"cure      {as_comment(result.cure, result.file or '')}"))
         if result.verdict.holds:
             rows.append(f"required  {run.required}")
         level = "error" if result.verdict == Verdict.REFUTED else "warning"
-        title = f"exactmm: {result.verdict}" + (f" in cell {result.cell}" if result.cell else "")
+        title = f"exactmm: {SUSPECT if result.suspect else result.verdict}"
+        title += f" in cell {result.cell}" if result.cell else ""
         yield _command(level, "\n".join(filter(None, rows)), title, result.file, result.line)
     for entry in baseline.unneeded if baseline else ():
         title = "exactmm: the baseline no longer needs this entry"

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 
 from exactmm.checking.results import Case, Result
 from exactmm.checking.run import Run
+from exactmm.inference import Section
+from exactmm.logic.settings import spelled
 from exactmm.logic.terms import Symbol
 from exactmm.notation import to_latex
 
@@ -19,7 +21,17 @@ def run_fields(run: Run) -> Fields:
         result_fields(result) | ({"accepted": True} if k in run.accepted else {})
         for k, result in enumerate(run.results)
     ]
-    return {"results": results}
+    return {"results": results, "contexts": list(map(_context_fields, run.sections))}
+
+
+def _context_fields(section: Section) -> Fields:
+    return {
+        "file": section.file,
+        "line": section.line,
+        "title": section.title,
+        "directives": section.directives,
+        "evidence": {directive: lines for directive, lines in section.evidence.items() if lines},
+    }
 
 
 def result_fields(result: Result) -> Fields:
@@ -32,7 +44,10 @@ def result_fields(result: Result) -> Fields:
     return always | applicable(
         {
             "cell": result.cell,
-            "design": result.design,
+            "design": result.design and spelled(result.design, result.layout),
+            "suspect": result.suspect or None,
+            "cause": result.cause,
+            "cure": result.cure,
             "max_n": result.max_n,
             "instances": result.instances if result.verdict == "tested" else None,
             "provided": result.provided,

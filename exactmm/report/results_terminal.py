@@ -8,6 +8,7 @@ from rich.text import Text
 from exactmm.checking.results import Result
 from exactmm.checking.run import Run
 from exactmm.checking.verdicts import Verdict
+from exactmm.inference import Section
 from exactmm.notation import to_unicode
 from exactmm.report.phrases import (
     NOTHING_TO_CHECK,
@@ -18,6 +19,7 @@ from exactmm.report.phrases import (
     scope,
     tally,
 )
+from exactmm.report.results_triage import SUSPECT, Group, Triage, context_comments, context_title
 
 _STYLES = {
     Verdict.PROVED: "bold green",
@@ -55,6 +57,8 @@ def result_lines(result: Result, required: Verdict = Verdict.TESTED) -> Iterator
     verdict = verdict_text(result.verdict)
     if result.verdict in (Verdict.VERIFIED, Verdict.TESTED):
         verdict.append(f" {scope(result)}")
+    if result.suspect:
+        verdict.append(f" ({SUSPECT})", "bold")
     parts = (Text(printable(place(result))), verdict, Text(formula_text(result)))
     yield Text(": ").join(part for part in parts if part)
     yield from detail_lines(result)
@@ -69,20 +73,54 @@ def detail_lines(result: Result, indent: int = 4) -> Iterator[Text]:
 
 
 def check_lines(run: Run, *, quiet: bool) -> Iterator[Text]:
-    """Every result, or if ``quiet`` those that fall short, and then the count."""
-    shown = run.shortfalls if quiet else run.shown
-    for result in shown:
-        yield from result_lines(result, run.required)
-    if shown:
-        yield Text()
+    """Refutations, suspects, what is open by its cause, the rest, the contexts, and the count.
+
+    If ``quiet``, only what falls short, and the contexts in which something was found false.
+    """
+    triage = Triage.of(run.shortfalls if quiet else run.shown)
+    false = [*triage.refuted, *triage.suspects]
+    paragraphs = [
+        _listed(triage.refuted, run),
+        _listed(triage.suspects, run),
+        *(_group_lines(group, run) for group in triage.groups if group.results[1:]),
+        (x for group in triage.groups if not group.results[1:] for x in _group_lines(group, run)),
+        _listed(triage.rest, run),
+        context_lines(run.sections_behind(false) if quiet else run.sections),
+    ]
+    for paragraph in map(list, paragraphs):
+        yield from paragraph + [Text()] * bool(paragraph)
     yield from summary_lines(run)
+
+
+def context_lines(sections: Iterable[Section]) -> Iterator[Text]:
+    # Indented by four spaces, a comment that is pasted into Markdown would be code.
+    for section in sections:
+        yield Text(printable(f"{section.file}:{section.line}: {context_title(section)}"))
+        yield from (Text(f"  {printable(line)}", "dim") for line in context_comments(section))
 
 
 def summary_lines(run: Run) -> Iterator[Text]:
     if run.shown:
-        yield Text(tally(result.verdict for result in run.shown), "bold")
+        count = tally(result.verdict for result in run.shown)
+        if suspects := sum(result.suspect for result in run.shown):
+            count = count.replace(" undecided", f" undecided ({suspects} {SUSPECT})")
+        yield Text(count, "bold")
     if all(result.verdict.claims_nothing for result in run.results):
         yield Text(NOTHING_TO_CHECK)
+
+
+def _listed(results: Iterable[Result], run: Run) -> Iterator[Text]:
+    return (line for result in results for line in result_lines(result, run.required))
+
+
+def _group_lines(group: Group, run: Run) -> Iterator[Text]:
+    """Under a heading the cause is given once."""
+    cure = [_row("cure", group.cure, 4)] if group.cure else []
+    if not group.results[1:]:
+        yield from (*_listed(group.results, run), *cure)
+        return
+    yield from (Text(printable(group.heading), "bold"), *cure)
+    yield from (next(result_lines(result)) for result in group.results)
 
 
 def _row(word: str, text: str, indent: int) -> Text:

@@ -52,6 +52,7 @@ def found(text, kind=Display, name="notes.md"):
         ("[^n]: Note\n\n    More\n\n    $$a$$\n\nText\n\n    $$b$$", ["a"]),
         ("<details>\n\n    $$a$$\n\n</details>", ["a"]),
         ("````{r}\n$$b$$\n```\n$$a$$\n```\n$$c$$", ["a", "c"]),
+        ('```{r, fig.cap="`x`"}\n$$b$$\n```\n$$a$$\n```\n```', ["a"]),
         ("!!! note\n\n    $$a$$", ["a"]),
         ("\\begin{proof}\nText\n\n    $$a$$\n\\end{proof}", ["a"]),
         ("| x | $$a$$ |\n|---|---|", ["a"]),

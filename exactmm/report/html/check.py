@@ -1,44 +1,83 @@
 """The page for ``exactmm check``: the user's chains, with each broken link marked."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from pathlib import Path
 
 from exactmm.checking.results import Passage, Result
+from exactmm.checking.run import Run
 from exactmm.checking.verdicts import Verdict, weakest
+from exactmm.inference import Section
+from exactmm.logic.settings import spelled
 from exactmm.report.html.markup import Content, Markup, tag, write_page
-from exactmm.report.html.results import badge, legend, link
+from exactmm.report.html.results import badge, legend, link, status
 from exactmm.report.phrases import NOTHING_TO_CHECK, counted, place, tally
+from exactmm.report.results_triage import Group, Triage, context_comments, context_title
 
 
-def write_check(passages: Sequence[Passage], path: str | Path) -> None:
-    results = [result for passage in passages for result in passage.results]
-    names = list(dict.fromkeys(Path(passage.file).name for passage in passages))
+def write_check(run: Run, path: str | Path, baseline: Iterable[str] = ()) -> None:
+    """``baseline`` is what there is to say of one. What it accepts stays in its chain."""
+    names = list(dict.fromkeys(Path(passage.file).name for passage in run.passages))
     title = f"Check of {names[0] if len(names) == 1 else counted(len(names), 'file')}"
+    verdicts = [result.verdict for result in run.results]
     header = tag(
         "header",
         tag("h1", title),
-        tag("p.lead", _outcome(results)),
-        tag("p", f"In all: {tally(result.verdict for result in results)}.") if results else None,
-        shortfalls(passages),
-        legend(result.verdict for result in results),
+        tag("p.lead", _outcome(run.results)),
+        tag("p", f"In all: {tally(verdicts)}.") if verdicts else None,
+        (tag("p", line) for line in baseline),
+        shortfalls(run.passages, among=run.shortfalls),
+        legend(verdicts),
     )
-    files = (
-        tag("section", tag("h2", file), (chain(k, passage) for k, passage in group))
-        for file, group in groupby(enumerate(passages), key=lambda entry: entry[1].file)
-    )
-    write_page(path, title, header, files)
+    write_page(path, title, header, _files(run.passages))
 
 
-def shortfalls(passages: Sequence[Passage]) -> Content:
-    """A list of what does not hold, each entry leading to its `chain`."""
+def shortfalls(passages: Sequence[Passage], among: Iterable[Result] | None = None) -> Content:
+    """A list of what falls short, the worst first, with each place leading to its `chain`."""
+    numbers = {id(result): k for k, passage in enumerate(passages) for result in passage.results}
+    if among is None:
+        among = (
+            x for each in passages for x in each.results if not x.verdict.meets(Verdict.TESTED)
+        )
+    triage = Triage.of(among)
+
+    def anchor(result: Result, text: str) -> Markup:
+        return tag("a", text, href=f"#display-{numbers[id(result)]}")
+
+    def single(result: Result) -> Markup:
+        return tag("li", status(result), " ", anchor(result, place(result)))
+
+    def grouped(group: Group) -> Markup:
+        places = (tag("span.mention", anchor(x, place(x))) for x in group.results)
+        cure = tag("p", "Try ", tag("code", group.cure)) if group.cure else None
+        count = f" {len(group.results)} × " if group.results[1:] else " "
+        summary = tag("summary", badge(group.results[0].verdict), count, group.cause)
+        return tag("li", tag("details", summary, cure, places))
+
     entries = [
-        tag("li", badge(result.verdict), " ", tag("a", place(result), href=f"#display-{k}"))
-        for k, passage in enumerate(passages)
-        for result in passage.results
-        if not result.verdict.meets(Verdict.TESTED)
+        *map(single, (*triage.refuted, *triage.suspects)),
+        *map(grouped, triage.groups),
+        *map(single, triage.rest),
     ]
     return tag("ul.shortfalls", entries) if entries else None
+
+
+def _files(passages: Sequence[Passage]) -> Iterator[Markup]:
+    shown: set[Section] = set()
+    for file, group in groupby(enumerate(passages), key=lambda entry: entry[1].file):
+        content = []
+        for k, passage in group:
+            if passage.section and passage.section not in shown:
+                shown.add(passage.section)
+                content.append(_context(passage.section))
+            content.append(chain(k, passage))
+        yield tag("section", tag("h2", file), content)
+
+
+def _context(section: Section) -> Markup:
+    summary = tag("summary", f"From line {section.line}: {context_title(section)}")
+    comments = tag("pre.scroll", "\n".join(context_comments(section)))
+    return tag("details.context", summary, comments, open="")
 
 
 def chain(number: int, passage: Passage) -> Markup:
@@ -48,7 +87,8 @@ def chain(number: int, passage: Passage) -> Markup:
 
 def _whereabouts(result: Result) -> Iterator[str]:
     if result.design:
-        yield "any design" if result.design == "any" else f"{result.design} designs"
+        design = spelled(result.design, result.layout)
+        yield "any design" if design == "any" else f"{design} designs"
     if result.cell:
         yield f"cell {result.cell}"
     yield f"line {result.line}" if result.line else "from the command line"
@@ -65,7 +105,9 @@ def _outcome(results: Sequence[Result]) -> str:
             return f"{count} {among} {verb} false, as exact counterexamples below show."
         case Verdict.UNDECIDED | Verdict.UNREADABLE:
             count = sum(not verdict.holds for verdict in claims)
-            return f"Nothing was refuted, but {count} {among} could not be settled."
+            suspects = sum(result.suspect for result in results)
+            doubt = f" Look first at the {counted(suspects, 'suspect')}." * bool(suspects)
+            return f"Nothing was refuted, but {count} {among} could not be settled.{doubt}"
         case Verdict.TESTED:
             count = claims.count(Verdict.TESTED)
             return f"Nothing was refuted. For {count} {among} that is evidence, not proof."

@@ -12,6 +12,7 @@ from exactmm.notation.syntax import Bracket, Infix, Listing, Mark, Prefix, Quant
 from exactmm.reading import show
 from exactmm.report.html.markup import Content, Markup, tag
 from exactmm.report.phrases import MARKS, MEANINGS, choices, entries, notes, scope, unit_set
+from exactmm.report.results_triage import SUSPECT
 
 _MOST_SAMPLES_IN_A_ROW = 8
 _LONGEST_UNBROKEN = 32
@@ -24,6 +25,11 @@ def badge(verdict: Verdict) -> Markup:
     return tag(
         f"span.badge.{verdict}", tag("span", MARKS[verdict], aria_hidden="true"), " ", verdict
     )
+
+
+def status(result: Result) -> Content:
+    suspect = [" ", tag("span.badge.refuted", SUSPECT)] if result.suspect else None
+    return [badge(result.verdict), suspect]
 
 
 def formula(tree: Tree | None) -> Content:
@@ -88,7 +94,7 @@ def legend(verdicts: Iterable[Verdict]) -> Markup:
 
 def link(result: Result, *, where: Content = None, unfolded: bool = False) -> Markup:
     """One link of a chain, with its counterexample beside it or an instance folded under it."""
-    heading = tag("p.status", badge(result.verdict), " ", scope(result), tag("span.where", where))
+    heading = tag("p.status", status(result), " ", scope(result), tag("span.where", where))
     unread = result.verdict == Verdict.UNREADABLE
     remarks = ((word, text if unread else prose(text)) for word, text in notes(result))
     claim = [heading, formula(result.tree), facts(remarks)]
