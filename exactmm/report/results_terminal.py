@@ -1,6 +1,7 @@
 """Results as lines of text. Nothing that a user wrote is read as markup."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from rich.console import Console
 from rich.text import Text
@@ -93,8 +94,13 @@ def check_lines(run: Run, *, quiet: bool) -> Iterator[Text]:
 
 
 def context_lines(sections: Iterable[Section]) -> Iterator[Text]:
-    # Indented by four spaces, a comment that is pasted into Markdown would be code.
-    for section in sections:
+    """Without the doubts, which the results state, or a context that says nothing else."""
+    for whole in sections:
+        said = tuple(each for each in whole.directives if not each.startswith("doubt "))
+        if said in ((), ("section",)):
+            continue
+        section = replace(whole, directives=said)
+        # Indented by four spaces, a comment that is pasted into Markdown would be code.
         yield Text(printable(f"{section.file}:{section.line}: {context_title(section)}"))
         yield from (Text(f"  {printable(line)}", "dim") for line in context_comments(section))
 

@@ -71,13 +71,13 @@ def test_require_fails_a_weaker_verdict(check, monkeypatch):
 
 
 def test_a_bad_directive_names_its_line(check):
-    assert check("\n% exactmm: design cluster").err.startswith("exactmm: notes.tex:2: ")
+    assert check("\n% exactmm: design quota").err.startswith("exactmm: notes.tex:2: ")
 
 
 def test_directives_hold_from_there_on(check):
     claim = r"\[\Delta_{ij} = 0\]"
     text = f"{claim}\n% exactmm: design poisson\n{claim}\n% exactmm: skip\n{FALSE}{claim}"
-    outcome = check(f"{text}\n% exactmm: reset\n{claim}", "--json")
+    outcome = check(f"{text}\n% exactmm: reset\n{claim}", "--json", "--no-infer")
     assert verdicts(outcome) == ["refuted", "proved", "skipped", "proved", "refuted"]
 
 

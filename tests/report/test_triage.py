@@ -17,7 +17,7 @@ FIRST = Section("a.md", 1, "One", "One", ("section", "here design any"))
 SECOND = Section(
     "a.md", 3, "<Two>", "Two", ("section", "here design srs"), {"here design srs": (3, 4)}
 )
-LATER = Section("a.md", 6, "<Two>", "Two @1", ("here let f = n/N",))
+LATER = Section("a.md", 6, "<Two>", "Two @1", ("here let f = n/N", "doubt 1: a guess"))
 
 
 def passage(line, verdict, section, **fields):
@@ -48,6 +48,11 @@ def test_the_terminal_puts_the_worst_first_and_groups_the_rest():
 @pytest.mark.parametrize(("quiet", "lines"), [(False, "136"), (True, "36")])
 def test_quiet_keeps_the_contexts_in_which_something_is_false(quiet, lines):
     assert re.findall(r":(\d): inferred", plain(check_lines(RUN, quiet=quiet))) == list(lines)
+
+
+def test_the_terminal_leaves_out_doubts_and_empty_contexts():
+    text = plain(context_lines([Section("a.md", 1, "", "", ("section", "doubt 2: no")), LATER]))
+    assert text == "a.md:6: inferred context of “<Two>”\n  <!-- exactmm: here let f = n/N -->"
 
 
 @pytest.mark.parametrize("name", ["a.md", "a.tex"])
