@@ -8,7 +8,8 @@ from typing import Self
 
 from exactmm.finite import Instance
 from exactmm.logic.claims import Claim
-from exactmm.logic.terms import Inclusion
+from exactmm.logic.sorts import UNITS, sort_of
+from exactmm.logic.terms import DesignClass, Inclusion
 from exactmm.notation import Tree
 
 _MOST_UNITS_FOR_PAIRS = 4
@@ -26,9 +27,13 @@ class Case(Instance):
 
     @classmethod
     def of(cls, instance: Instance, claim: Claim) -> Self:
-        units = [block[0] for block in instance.alike] or range(1, instance.size + 1)
-        groups = list(combinations(units, 1)) if instance.uses_design else []
-        joint = (node for node in claim.relation.walk() if isinstance(node, Inclusion))
+        found = (node for node in claim.relation.walk() if isinstance(node, Inclusion))
+        joint = [node for node in found if all(sort_of(i) == UNITS for i in node.indices)]
+        units = range(1, instance.size + 1)
+        plain = instance.structure.is_flat and not instance.structure.layout.name
+        asked = joint and instance.structure.design != DesignClass.ALL
+        shown = instance.uses_design and (plain or asked) and not instance.alike
+        groups = list(combinations(units, 1)) if shown else []
         if groups and instance.size <= _MOST_UNITS_FOR_PAIRS:
             for order in sorted({len(set(node.indices)) for node in joint} - {0, 1}):
                 groups += combinations(units, order)

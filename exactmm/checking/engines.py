@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from exactmm.budget import Budget
+from exactmm.checking.cases import Case
 from exactmm.checking.evident import is_evident
 from exactmm.checking.limits import DEFAULT_MAX_N
-from exactmm.checking.results import Case, Result
+from exactmm.checking.results import Result
 from exactmm.checking.verdicts import Verdict
+from exactmm.checking.wording import shown
 from exactmm.errors import InternalError
 from exactmm.finite import Finding, Instance, examine, refute
 from exactmm.logic.claims import Claim, provisos
@@ -39,20 +41,24 @@ def settle(
     if proof is None and claim.hypotheses and is_contradictory(claim, budget.share(_GLANCE_SHARE)):
         return Result(Verdict.UNDECIDED, design=claim.design, message=CONTRADICTION)
     proof, finding = _both_engines(guarded, max_n, budget, estimators, proof)
-    stated = (show(need) for need in needs if need not in claim.hypotheses and not is_evident(need))
+    stated = (
+        shown(need, claim.layout)
+        for need in needs
+        if need not in claim.hypotheses and not is_evident(need)
+    )
     result = Result(Verdict.UNDECIDED, design=claim.design, provided=tuple(dict.fromkeys(stated)))
     if finding.counterexample:
         if proof.proved:
             raise InternalError(
                 f"the engines disagree: {show(claim.formula)} was proved, and yet fails at "
-                f"N = {finding.counterexample.size}"
+                f"size {finding.counterexample.extent}"
             )
         case = Case.of(finding.counterexample, claim)
         return replace(result, verdict=Verdict.REFUTED, counterexample=case)
     if finding.witness is None or finding.verdict == "undecided":
         # A proof from hypotheses that nothing meets would prove nothing.
         met = meeting(guarded, budget, estimators) if proof.proved else None
-        if met and not (needs and _is_degenerate(met)):
+        if met and (met.is_proper or not needs):
             return replace(result, verdict=Verdict.PROVED, rules=proof.rules)
         return replace(result, message=_contradiction(claim, guarded, budget) or finding.reason)
     return replace(
@@ -89,11 +95,6 @@ def meeting(claim: Claim, budget: Budget, estimators: Sequence[Procedure] = ()) 
     trivial = replace(claim, relation=Relation(units, "=", units))
     found = refute(trivial, max_n=DEFAULT_MAX_N, budget=budget, light=True, estimators=estimators)
     return found.witness
-
-
-def _is_degenerate(instance: Instance) -> bool:
-    census = instance.uses_design and all(len(s) == instance.size for s in instance.design)
-    return census or instance.size == 1
 
 
 def is_contradictory(claim: Claim, budget: Budget) -> bool:

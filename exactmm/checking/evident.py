@@ -2,6 +2,7 @@
 
 from exactmm.logic.claims import is_positive
 from exactmm.logic.terms import (
+    TRUE,
     ZERO,
     Add,
     ForAll,
@@ -32,13 +33,13 @@ def _is_above_zero(term: Term, *, strictly: bool) -> bool:
     match term:
         case Inclusion() | Indicator():
             return not strictly
-        case Power(_, Number(exponent)):
-            return not strictly and exponent % 2 == 0
+        case Power(base, Number(exponent)):
+            return (not strictly and exponent % 2 == 0) or _is_above_zero(base, strictly=strictly)
         case Multiply(factors):
             return all(_is_above_zero(factor, strictly=strictly) for factor in factors)
         case Add(terms):
             none_negative = all(_is_above_zero(each, strictly=False) for each in terms)
             return none_negative and any(_is_above_zero(each, strictly=strictly) for each in terms)
-        case Sum(_, _, body):
-            return not strictly and _is_above_zero(body, strictly=False)
+        case Sum(_, where, body):
+            return (not strictly or where == TRUE) and _is_above_zero(body, strictly=strictly)
     return False

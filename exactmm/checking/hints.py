@@ -1,42 +1,24 @@
 """Near misses of a refuted claim. A hint is given only if it is itself proved or verified."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from fractions import Fraction
-from itertools import chain, combinations, product
-from math import prod
+from itertools import chain
 
 from exactmm.budget import Budget
+from exactmm.checking.cases import Case
 from exactmm.checking.engines import settle
-from exactmm.checking.results import Case, Result
+from exactmm.checking.factors import corrections, sizes, totals_of_groups
+from exactmm.checking.results import Result
 from exactmm.checking.verdicts import Verdict
-from exactmm.finite import example, refute
-from exactmm.logic.claims import Claim, provisos
+from exactmm.checking.wording import group_words, shown, sizes_up_to
+from exactmm.finite import screen
+from exactmm.logic import terms as t
+from exactmm.logic.claims import Claim
+from exactmm.logic.settings import DesignClass
+from exactmm.logic.sorts import UNITS, sort_of
 from exactmm.logic.substitution import substitute
-from exactmm.logic.terms import (
-    DESIGN,
-    ONE,
-    ZERO,
-    Add,
-    Bound,
-    Constant,
-    DesignClass,
-    Expect,
-    Multiply,
-    Node,
-    Operator,
-    Relation,
-    SampleSum,
-    Symbol,
-    Term,
-    Variable,
-    included,
-    number,
-    universally,
-)
-from exactmm.reading import show
 
-_N, _SIZE = Constant("N"), Constant("n")
+Variant = tuple[str, Claim]  # what to say if this claim holds
 
 # From the widest class to the narrowest; the first of each family that will do is the one named.
 _FAMILIES = (
@@ -46,13 +28,17 @@ _FAMILIES = (
         DesignClass.POISSON: "Poisson sampling",
         DesignClass.BERNOULLI: "Bernoulli sampling",
     },
+    {
+        DesignClass.REPLACEMENT: "draws with replacement",
+        DesignClass.SRS_REPLACEMENT: "draws with equal chances",
+    },
 )
 _BUILT_IN = {
-    DesignClass.FIXED_SIZE: ("n", _SIZE),
-    DesignClass.SRS: ("n", _SIZE),
-    DesignClass.BERNOULLI: (r"\pi", Constant("pi")),
+    DesignClass.FIXED_SIZE: ("n", t.Constant("n")),
+    DesignClass.SRS: ("n", t.Constant("n")),
+    DesignClass.BERNOULLI: (r"\pi", t.Constant("pi")),
 }
-_OTHER_SIGNS: dict[Operator, tuple[Operator, ...]] = {
+_OTHER_SIGNS: dict[t.Operator, tuple[t.Operator, ...]] = {
     "=": ("<=", ">="),
     "!=": ("=",),
     "<=": (">=",),
@@ -61,202 +47,170 @@ _OTHER_SIGNS: dict[Operator, tuple[Operator, ...]] = {
     ">": ("=", ">=", "<", "<="),
 }
 _GLYPHS = {"<=": "≤", ">=": "≥", "!=": "≠"}
-_MOST_FACTORS_TRIED = 4
-_MOST_ATOMS_IN_A_FACTOR = 4
-_LONGEST_CONSTANT = 100
 
 
 @dataclass(frozen=True)
-class _Search:
-    claim: Claim
+class _Judge:
     refutation: Result
     max_n: int
     budget: Budget
 
-    def holds(self, variant: Claim) -> Iterator[str]:
-        """If the variant holds, once, the words that say how far."""
-        if self.budget.remaining <= 0:
-            return
-        guarded = variant.assuming(*provisos(variant))
-        # Most variants are false, and a glance shows that sooner than the prover gives up.
-        if refute(
-            guarded, max_n=self.max_n, budget=self.budget.share(0.2), light=True
-        ).counterexample:
-            return
-        result = settle(variant, max_n=self.max_n, budget=self.budget.share(0.5))
-        scope = "".join(
-            f", provided {p}" for p in result.provided if p not in self.refutation.provided
-        )
-        if result.verdict == Verdict.PROVED:
-            yield scope
-        elif result.verdict == Verdict.VERIFIED:
-            yield f"{scope} (verified up to N = {result.max_n})"
-
-    def first(self, variants: Iterator[tuple[str, Claim]]) -> list[str]:
-        found = (text + scope for text, variant in variants for scope in self.holds(variant))
-        return [hint] if (hint := next(found, None)) else []
+    def first(self, variants: Iterable[Variant]) -> list[str]:
+        """The words for the first variant that holds, with how far it does."""
+        for text, variant in variants:
+            # Most variants are false, and a glance shows that sooner than the prover gives up.
+            if self.budget.remaining <= 0 or screen(variant) is False:
+                continue
+            result = settle(variant, max_n=self.max_n, budget=self.budget.share(0.5))
+            new = (each for each in result.provided if each not in self.refutation.provided)
+            scope = "".join(f", provided {each}" for each in new)
+            if result.verdict == Verdict.PROVED:
+                return [text + scope]
+            if result.verdict == Verdict.VERIFIED and result.example and result.max_n:
+                return [f"{text}{scope} (verified for {sizes_up_to(result.example, result.max_n)})"]
+        return []
 
 
 def hints(
     claim: Claim, refutation: Result, *, squared_inside: Claim | None, max_n: int, budget: Budget
 ) -> tuple[str, ...]:
-    """What would mend the claim: another reading, a factor, a narrower class, a condition."""
+    """What would mend the claim: another reading, a factor, a narrower setting, a condition."""
     assert refutation.counterexample is not None
-    search, case = _Search(claim, refutation, max_n, budget), refutation.counterexample
+    judge, case = _Judge(refutation, max_n, budget), refutation.counterexample
     readings = [("holds if E[X]² is read as E[X²]", squared_inside)] if squared_inside else []
-    found = search.first(chain(readings, _as_indicators(claim))) or search.first(
-        _corrections(claim, case, budget)
-    )
-    for family in _FAMILIES:
-        found += search.first(_narrowed(claim, family))
-    return tuple(found or search.first(_restricted(claim, case)) or search.first(_turned(claim)))
+    found = judge.first(chain(readings, _as_indicators(claim)))
+    found = found or judge.first(corrections(claim, case, budget))
+    for variants in (*_balanced(claim, case), *_narrowed(claim, case)):
+        found += judge.first(variants)
+    return tuple(found or judge.first(_restricted(claim, case)) or judge.first(_turned(claim)))
 
 
-def _as_indicators(claim: Claim) -> Iterator[tuple[str, Claim]]:
+def _as_indicators(claim: Claim) -> Iterator[Variant]:
     """A mean of something that is not random suggests an indicator that only the prose defines."""
-    means = (node for node in claim.relation.walk() if isinstance(node, Expect))
+    means = (node for node in claim.relation.walk() if isinstance(node, t.Expect))
     fixed = (mean.body for mean in means if mean.variable not in mean.body.free)
-    symbols = (x for body in fixed for x in body.walk() if isinstance(x, Symbol))
-    assumed = {
-        variable for each in (*claim.hypotheses, *claim.conditions) for variable in each.free
-    }
-    for name in dict.fromkeys(
-        x.name for x in symbols if len(x.indices) == 1 and x.family not in assumed
-    ):
-        relation = _with_indicator(claim.relation, name)
-        assert isinstance(relation, Relation)
-        shown = show(Symbol(name, ("i",)))
-        yield f"holds if {shown} is the inclusion indicator I_i", replace(claim, relation=relation)
+    families = (x.family for body in fixed for x in body.walk() if isinstance(x, t.Symbol))
+    assumed = t.And((*claim.hypotheses, *claim.conditions)).free
+    for family in dict.fromkeys(x for x in families if x.kind == "vector" and x not in assumed):
+        relation = _with_indicator(claim.relation, family)
+        assert isinstance(relation, t.Relation)
+        name = shown(t.Symbol(family.name, ("i",)), claim.layout)
+        yield f"holds if {name} is the inclusion indicator I_i", replace(claim, relation=relation)
 
 
-def _with_indicator(node: Node, name: str) -> Node:
-    if isinstance(node, Symbol) and node.name == name and len(node.indices) == 1:
-        return included(node.indices[0])
-    return node.map(lambda child: _with_indicator(child, name))
+def _with_indicator(node: t.Node, family: t.Variable) -> t.Node:
+    if isinstance(node, t.Symbol) and node.family == family:
+        return t.included(node.indices[0])
+    return node.map(lambda child: _with_indicator(child, family))
 
 
-def _narrowed(claim: Claim, family: dict[DesignClass, str]) -> Iterator[tuple[str, Claim]]:
-    nodes = list(claim.formula.walk())
-    # What these two range over, or stand for, is settled by the class under which they were read.
-    tied = any(isinstance(node, SampleSum) or node in (_SIZE, Constant("pi")) for node in nodes)
+def _balanced(claim: Claim, case: Case) -> Iterator[list[Variant]]:
+    """Equal sizes, proportional allocation, and their like in an experiment."""
+    layout, group = claim.layout, group_words(claim.layout)[0]
+
+    def given(left: t.Term, right: t.Term) -> Claim:
+        return claim.assuming(t.universally(t.Relation(left, "=", right)))
+
+    if case.groups:
+        equal = replace(claim, layout=replace(layout, equal_sizes=True))
+        variants = [(f"holds for equal {group} sizes", equal)] * (not layout.equal_sizes)
+        if case.uses_design and layout.within in (DesignClass.SRS, DesignClass.FIXED_SIZE):
+            size, n = t.Size("element", ("h",)), t.SubsampleSize(("h",))
+            whole, sampled = totals_of_groups()
+            alike = replace(layout, equal_samples=True)
+            both = replace(alike, equal_sizes=True)
+            variants += [
+                ("holds for proportional allocation", given(n, sampled * size / whole)),
+                (f"holds if as many are sampled in each {group}", replace(claim, layout=alike)),
+                (
+                    f"holds for equal {group} sizes and equal sample sizes",
+                    replace(claim, layout=both),
+                ),
+            ]
+        yield [(text, variant) for text, variant in variants if variant != claim]
+    if layout.name == "two-arm":
+        yield [
+            ("holds for arms of equal size", given(t.number(2) * t.Constant("n"), t.Constant("N")))
+        ]
+    outcomes = {x.name: x for x in claim.relation.walk() if isinstance(x, t.Symbol) and x.indices}
+    for name, treated in outcomes.items():
+        if name.endswith("(1)") and (control := name.replace("(1)", "(0)")) in outcomes:
+            effect = treated - t.Symbol(control, treated.indices)
+            yield [("holds if the effect is the same for every unit", given(effect, t.Symbol("#")))]
+
+
+def _narrowed(claim: Claim, case: Case) -> Iterator[list[Variant]]:
+    """Each family of narrower classes, among the units and within the groups."""
+    if not case.uses_design:
+        return
+    nodes, layout = set(claim.formula.walk()), claim.layout
+    # What these range over, or stand for, is settled by the class under which they were read.
+    tied = any(
+        isinstance(x, t.SampleSum) or x in (t.Constant("n"), t.Constant("pi")) for x in nodes
+    )
+    groups = group_words(layout)[1]
+    for family in _FAMILIES:
+        where = f" of {groups}" if layout.within else ""
+        outer = _narrower(claim.design, family, from_any=not tied)
+        yield [(f"holds for {family[kind]}{where}", _under(claim, kind)) for kind in outer]
+        inner = _narrower(case.structure.within, family, from_any=True)
+        yield [
+            (
+                f"holds for {family[x]} within {groups}",
+                replace(claim, layout=replace(layout, within=x)),
+            )
+            for x in inner
+        ]
+    if claim.design != DesignClass.ALL and case.structure.within == DesignClass.SRS:
+        whole = replace(claim, layout=replace(layout, within=DesignClass.ALL))
+        yield [(f"holds if the sampled {groups} are taken whole", whole)]
+
+
+def _narrower(
+    kind: DesignClass | None, family: dict[DesignClass, str], *, from_any: bool
+) -> list[DesignClass]:
     classes = list(family)
-    if claim.design in family:
-        classes = classes[classes.index(claim.design) + 1 :]
-    elif DESIGN not in claim.formula.free or tied:
-        return
-    for design in classes:
-        values: dict[Variable, Term] = {}
-        if design in _BUILT_IN:
-            values[Variable("real", _BUILT_IN[design][0])] = _BUILT_IN[design][1]
-        yield (
-            f"holds for {family[design]}",
-            Claim(
-                substitute(claim.relation, values),
-                tuple(substitute(each, values) for each in claim.conditions),
-                tuple(substitute(each, values) for each in claim.hypotheses),
-                design,
-            ),
-        )
+    if kind in family:
+        return classes[classes.index(kind) + 1 :]
+    return classes if kind == DesignClass.ANY and from_any and family is not _FAMILIES[-1] else []
 
 
-def _corrections(claim: Claim, case: Case, budget: Budget) -> Iterator[tuple[str, Claim]]:
-    """A constant, or a factor in N and n, that fits both this case and a larger one."""
-    left, right = claim.relation.left, claim.relation.right
-    if claim.relation.operator != "=" or isinstance(left, Bound) or isinstance(right, Bound):
-        return
-    sized = _SIZE in set(claim.formula.walk()) or claim.design in _FAMILIES[0]
-    cases = [case, *_larger_case(claim, sized, budget)]
-    sides = [(c.left, c.right) for c in cases]
-    exact = [(a, b) for a, b in sides if isinstance(a, Fraction) and isinstance(b, Fraction)]
-    if len(exact) < len(cases):
-        return
-    gap, *other_gaps = {b - a for a, b in exact}
-    if not other_gaps and _is_simple(gap):
-        text = f"the right side is {abs(gap)} {'more' if gap > 0 else 'less'} than the left"
-        yield text, replace(claim, relation=Relation(left + number(gap), "=", right))
-    ratios = {_sizes(c): b / a for c, (a, b) in zip(cases, exact, strict=True) if a and b}
-    for above, below in _factors(ratios, sized)[:_MOST_FACTORS_TRIED]:
-        scaled = replace(claim, relation=Relation(above * left, "=", below * right))
-        if above == ONE:
-            yield f"the left side is {_bracketed(below)} times the right", scaled
-        else:
-            factor = _bracketed(above) if below == ONE else show(above / below)
-            yield f"the right side is {factor} times the left", scaled
+def _under(claim: Claim, design: DesignClass) -> Claim:
+    """The claim in another class, where a letter may have a meaning of its own."""
+    values = {t.Variable("real", name): x for name, x in filter(None, [_BUILT_IN.get(design)])}
+    return replace(
+        claim,
+        relation=substitute(claim.relation, values),
+        conditions=tuple(substitute(each, values) for each in claim.conditions),
+        hypotheses=tuple(substitute(each, values) for each in claim.hypotheses),
+        design=design,
+    )
 
 
-def _sizes(case: Case) -> tuple[Fraction, Fraction]:
-    """N and n."""
-    return Fraction(case.size), sum((len(s) * p for s, p in case.design.items()), Fraction())
-
-
-def _larger_case(claim: Claim, sized: bool, budget: Budget) -> Iterator[Case]:
-    """A counterexample in which N, n and their neighbours are far enough apart to be told apart."""
-    roomy = [Relation(_N, ">=", number(5))]
-    if sized:
-        roomy += [Relation(_SIZE, ">=", number(3)), Relation(_SIZE, "<", _N)]
-    left, right = claim.relation.left, claim.relation.right
-    telling = (Relation(a, "!=", b) for a, b in combinations((left, right, ZERO), 2))
-    larger = replace(claim, conditions=(*claim.conditions, *telling))
-    if found := example(larger.assuming(*provisos(claim), *roomy), budget=budget.share(0.2)):
-        yield Case.of(found, claim)
-
-
-def _factors(
-    ratios: dict[tuple[Fraction, Fraction], Fraction], sized: bool
-) -> list[tuple[Term, Term]]:
-    """Numerators and denominators of the simplest factors that take these values at (N, n)."""
-    atoms = (_N, _N - ONE, _SIZE, _SIZE - ONE, _N - _SIZE)[: 5 if sized else 2]
-    fits: list[tuple[int, Term, Term]] = []
-    for powers in product(range(-2, 3), repeat=len(atoms)):
-        if sum(map(abs, powers)) > _MOST_ATOMS_IN_A_FACTOR:
-            continue
-        constants = set()
-        for (size, n), ratio in ratios.items():
-            values = (size, size - 1, n, n - 1, size - n)
-            used = [(value, k) for value, k in zip(values, powers, strict=False) if k]
-            fit = all(value for value, _ in used)
-            constants.add(ratio / prod(value**k for value, k in used) if fit else Fraction(0))
-        if len(constants) == 1 and (constant := constants.pop()) and _is_simple(constant):
-            cost = sum(map(abs, powers)) + abs(constant.numerator) + constant.denominator
-            above = _monomial(constant.numerator, atoms, powers)
-            below = _monomial(constant.denominator, atoms, tuple(-k for k in powers))
-            fits.append((cost + 2 * (abs(constant) != 1 and any(powers)), above, below))
-    return [(above, below) for _, above, below in sorted(fits, key=lambda fit: fit[0])]
-
-
-def _monomial(constant: int, atoms: tuple[Term, ...], powers: tuple[int, ...]) -> Term:
-    factors = [x if k == 1 else x**k for x, k in zip(atoms, powers, strict=True) if k > 0]
-    if constant != 1 or not factors:
-        factors.insert(0, number(constant))
-    return factors[0] if len(factors) == 1 else Multiply(tuple(factors))
-
-
-def _is_simple(value: Fraction) -> bool:
-    return max(abs(value.numerator), value.denominator) <= _LONGEST_CONSTANT
-
-
-def _bracketed(term: Term) -> str:
-    text = show(term)
-    return f"({text})" if isinstance(term, Add) else text
-
-
-def _restricted(claim: Claim, case: Case) -> Iterator[tuple[str, Claim]]:
+def _restricted(claim: Claim, case: Case) -> Iterator[Variant]:
     """The claim without the corner in which the counterexample lies."""
-    if case.size == 1:
-        yield "holds for N ≥ 2", claim.assuming(Relation(_N, ">=", number(2)))
+    size, count = next(iter(sizes(claim, case).items()))
+    if count == 1:
+        several = t.Relation(size, ">=", t.number(2))
+        yield f"holds for {shown(several, claim.layout)}", claim.assuming(several)
+    whole = t.And((claim.formula, *claim.hypotheses))
+    symbols = (x for x in whole.walk() if isinstance(x, t.Symbol) and x.family in whole.free)
+    entries = sorted({x.family: _lettered(x) for x in symbols}.values(), key=lambda x: x.name)
     for operator in (">=", ">"):
-        wrong = (s for s, x in case.values.items() if x < 0 or (x == 0 and operator == ">"))
-        if not any(wrong):
-            continue
-        entries = dict.fromkeys(
-            Symbol(s.name, tuple("ijkl"[: len(s.indices)])) for s in case.values
-        )
-        signs = [Relation(entry, operator, ZERO) for entry in entries]
-        text = "holds if " + " and ".join(map(show, signs))
-        yield text, claim.assuming(*map(universally, signs))
+        if any(x < 0 or (x == 0 and operator == ">") for x in case.values.values()):
+            signs = [t.Relation(entry, operator, t.ZERO) for entry in entries]
+            text = "holds if " + " and ".join(shown(each, claim.layout) for each in signs)
+            yield text, claim.assuming(*map(t.universally, signs))
 
 
-def _turned(claim: Claim) -> Iterator[tuple[str, Claim]]:
+def _lettered(symbol: t.Symbol) -> t.Symbol:
+    """With i, j, … for its units."""
+    if all(sort_of(index) == UNITS for index in symbol.indices) and len(symbol.indices) <= 4:
+        return t.Symbol(symbol.name, tuple("ijkl"[: len(symbol.indices)]))
+    return symbol
+
+
+def _turned(claim: Claim) -> Iterator[Variant]:
     written = claim.relation.operator
     for sign in _OTHER_SIGNS[written]:
         text = f"holds with {_GLYPHS.get(sign, sign)} in place of {_GLYPHS.get(written, written)}"

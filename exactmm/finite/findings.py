@@ -1,15 +1,17 @@
 """What the finite engine reports."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import chain, combinations, product
 from math import comb, perm, prod
-from typing import Literal
+from typing import Literal, Self
 
 from exactmm.finite.concrete.surds import Surd
 from exactmm.finite.shapes import Structure
 from exactmm.logic.terms import Symbol
+
+MAX_WRITTEN_OUT = 10_000
 
 Sample = tuple[int, ...]
 
@@ -43,11 +45,20 @@ class Stage:
         """How many samples a listed one stands for."""
         return prod(map(comb, map(len, self.alike), self.counts(sample)))
 
-    def samples(self) -> Iterator[tuple[Sample, Fraction]]:
-        """Every possible sample, listed or not."""
-        for sample, p in self.design.items():
-            parts = product(*map(combinations, self.alike, self.counts(sample)))
-            yield from ((tuple(chain(*x)) if self.alike else sample, p) for x in parts)
+    def written_out(self) -> Self:
+        """With every sample listed, unless they are too many."""
+        if not self.alike or sum(map(self.multiplicity, self.design)) > MAX_WRITTEN_OUT:
+            return self
+        design = {
+            tuple(chain(*parts)): p
+            for sample, p in self.design.items()
+            for parts in product(*map(combinations, self.alike, self.counts(sample)))
+        }
+        return replace(self, design=design, alike=())
+
+    @property
+    def expected_size(self) -> Fraction:
+        return sum((len(s) * p * self.multiplicity(s) for s, p in self.design.items()), Fraction())
 
     def inclusion_of(self, members: Sample) -> Fraction:
         needs, total = self.counts(members), Fraction()
@@ -78,6 +89,7 @@ class Instance(Stage):
     bounds: Mapping[tuple[str, tuple[int, ...]], int]
     structure: Structure
     extent: int
+    is_proper: bool  # neither a census, nor of a single member
     values: Mapping[Symbol, Fraction]
     units: Mapping[str, int]
     signs: Mapping[str, tuple[int, ...]]

@@ -2,17 +2,20 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from fractions import Fraction
 
-from exactmm.checking.results import Case, Result
+from exactmm.checking.results import Result
 from exactmm.checking.verdicts import Verdict
-from exactmm.logic.terms import DesignClass, Inclusion, Symbol
-from exactmm.notation import to_unicode
-from exactmm.reading import show
+from exactmm.checking.wording import sizes_up_to
+from exactmm.report.cases import case_rows as case_rows
+from exactmm.report.cases import choices as choices
+from exactmm.report.cases import counted as counted
+from exactmm.report.cases import entries as entries
+from exactmm.report.cases import sizes
+from exactmm.report.cases import unit_set as unit_set
 
 MEANINGS = {
-    Verdict.PROVED: "Holds for every population size N, by the kernel.",
-    Verdict.VERIFIED: "Holds with everything else a symbol, for each N up to the one stated.",
+    Verdict.PROVED: "Holds for every population size N, and all other sizes, by the kernel.",
+    Verdict.VERIFIED: "Holds with everything else a symbol, for all sizes up to those stated.",
     Verdict.TESTED: "Survived a search through exact instances. Evidence, not proof.",
     Verdict.UNDECIDED: "Read, but not settled.",
     Verdict.UNREADABLE: "Not read, and so not checked.",
@@ -32,12 +35,6 @@ NOTHING_TO_CHECK = (
     "Nothing to check: no display makes a claim. Only displayed mathematics is checked, "
     "as in \\[ … \\], $$ … $$ or an equation environment."
 )
-
-MOST_SAMPLES_SHOWN = 16
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
 
 
 def tally(verdicts: Iterable[Verdict]) -> str:
@@ -64,15 +61,18 @@ def place(result: Result) -> str:
 
 def scope(result: Result) -> str:
     """How far a verdict reaches, as words to follow it."""
+    case = result.counterexample or result.example
+    covered = sizes_up_to(case, result.max_n or 0) if case else f"N ≤ {result.max_n}"
     match result.verdict:
         case Verdict.PROVED:
-            return "for every N"
+            flat = result.layout.within is None and (case is None or case.structure.is_flat)
+            return "for every N" if flat else "for all sizes"
         case Verdict.VERIFIED:
-            return f"for N ≤ {result.max_n}"
+            return f"for {covered}"
         case Verdict.TESTED:
-            return f"on {counted(result.instances, 'instance')} with N ≤ {result.max_n}"
-        case Verdict.REFUTED if result.counterexample:
-            return f"at N = {result.counterexample.size}"
+            return f"on {counted(result.instances, 'instance')} with {covered}"
+        case Verdict.REFUTED if case:
+            return f"at {sizes(case)}"
     return ""
 
 
@@ -95,45 +95,6 @@ def notes(result: Result) -> Iterator[tuple[str, str]]:
     if result.verdict == Verdict.REFUTED and result.constants:
         yield "arbitrary", f"{', '.join(result.constants)} (never defined, so any values)"
     yield from (("hint", hint) for hint in result.hints)
-
-
-def case_rows(case: Case, design: DesignClass | None) -> Iterator[tuple[str, str]]:
-    """An instance, as rows of a word and its values."""
-    kind = f", a design of the class {design}" if design and case.uses_design else ""
-    yield "case", f"N = {case.size}{kind if design != DesignClass.ANY else ''}"
-    if case.uses_design:
-        samples = [f"p({unit_set(sample)}) = {p}" for sample, p in case.design.items()]
-        if (more := len(samples) - MOST_SAMPLES_SHOWN) > 0:
-            samples[MOST_SAMPLES_SHOWN:] = [f"and {more} more (--json lists them)"]
-        yield "design", ", ".join(samples)
-    for word, sort in (("so", Inclusion), ("values", Symbol)):
-        if named := [f"{show(name)} = {x}" for name, x in entries(case) if isinstance(name, sort)]:
-            yield word, ", ".join(named)
-    if case.estimator:
-        yield "estimator", to_unicode(case.estimator)
-    if chosen := choices(case):
-        yield "at", ", ".join(chosen)
-    yield "sides", f"left = {case.left}, right = {case.right}"
-
-
-def entries(case: Case) -> Iterator[tuple[Inclusion | Symbol, Fraction]]:
-    yield from ((Inclusion(tuple(map(str, units))), p) for units, p in case.inclusion.items())
-    yield from case.values.items()
-
-
-def choices(case: Case) -> list[str]:
-    """The units, the sample and the signs that the formula leaves free."""
-    units = [f"{show(Symbol(i))} = {unit}" for i, unit in case.units.items() if not i.isdigit()]
-    sample = [] if case.sample is None else [f"S = {unit_set(case.sample)}"]
-    signs = [
-        f"{show(Symbol(name))} = ({', '.join(f'{sign:+}' for sign in vector)})"
-        for name, vector in case.signs.items()
-    ]
-    return units + sample + signs
-
-
-def unit_set(units: Iterable[int]) -> str:
-    return "{" + ", ".join(map(str, units)) + "}"
 
 
 def printable(text: str) -> str:

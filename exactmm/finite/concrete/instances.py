@@ -71,6 +71,7 @@ def instance(trial: Trial, sides: Sides, stand_in: int | None = None) -> Instanc
         ),
         bounds={(kind[-1], _numbered(group)): x for (kind, group), x in design.bounds.items()},
         structure=trial.structure,
+        is_proper=trial.is_proper(sides),
         extent=design.extent,
         values=values,
         units={index: place[t.unit(index)] + 1 for index in trial.claim.units},
