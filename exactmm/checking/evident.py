@@ -2,9 +2,11 @@
 
 from exactmm.logic.claims import is_positive
 from exactmm.logic.terms import (
+    ONE,
     TRUE,
     ZERO,
     Add,
+    Constant,
     ForAll,
     Formula,
     Inclusion,
@@ -13,8 +15,10 @@ from exactmm.logic.terms import (
     Number,
     Power,
     Relation,
+    Size,
     Sum,
     Term,
+    number,
 )
 
 
@@ -37,6 +41,8 @@ def _is_above_zero(term: Term, *, strictly: bool) -> bool:
             return (not strictly and exponent % 2 == 0) or _is_above_zero(base, strictly=strictly)
         case Multiply(factors):
             return all(_is_above_zero(factor, strictly=strictly) for factor in factors)
+        case Add((Size() | Constant("N"), minus_one)) if minus_one in (-ONE, number(-1)):
+            return not strictly
         case Add(terms):
             none_negative = all(_is_above_zero(each, strictly=False) for each in terms)
             return none_negative and any(_is_above_zero(each, strictly=strictly) for each in terms)

@@ -14,7 +14,7 @@ from exactmm.logic import terms as t
 from exactmm.logic.claims import Claim, provisos
 from exactmm.logic.settings import WITH_REPLACEMENT, DesignClass
 
-_MOST_FACTORS_TRIED = 4
+_MOST_FACTORS_TRIED = 24
 _MOST_ATOMS_IN_A_FACTOR = 4
 _LONGEST_CONSTANT = 100
 _SIZED = (DesignClass.FIXED_SIZE, DesignClass.SRS)
@@ -81,9 +81,10 @@ def totals_of_groups() -> tuple[t.Term, t.Term]:
 def _larger_case(claim: Claim, terms: list[t.Term], budget: Budget) -> Iterator[Instance]:
     """A counterexample in which N, n and their neighbours are far enough apart to be told apart."""
     size, *sample = terms
-    roomy = [t.Relation(size, ">=", t.number(4 if claim.layout.within and sample else 5))]
+    drawn = claim.design in WITH_REPLACEMENT  # these have many more outcomes, and so have groups
+    roomy = [t.Relation(size, ">=", t.number(2 if drawn else 4 if claim.layout.within else 5))]
     for n in sample:
-        roomy += [t.Relation(n, ">=", t.number(3)), t.Relation(n, "<", size)]
+        roomy += [t.Relation(n, ">=", t.number(3)), t.Relation(n, "!=", size)]
     left, right = claim.relation.left, claim.relation.right
     telling = (t.Relation(a, "!=", b) for a, b in combinations((left, right, t.ZERO), 2))
     larger = replace(claim, conditions=(*claim.conditions, *telling))
