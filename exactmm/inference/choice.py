@@ -7,7 +7,7 @@ from exactmm.inference import cues
 from exactmm.inference.glossary import Setting, settings
 from exactmm.inference.outline import Part, Passage
 from exactmm.inference.trials import Grade
-from exactmm.inference.walk import Knowledge, Step, Walk
+from exactmm.inference.walk import SEARCH, Knowledge, Step, Walk
 from exactmm.logic.settings import spelled
 from exactmm.notation import Tree, to_latex
 from exactmm.notation.syntax import Letter, Scripted, factors
@@ -15,7 +15,8 @@ from exactmm.reading import Context, Link
 from exactmm.reading.chance import spelling
 from exactmm.reading.names import labels, name_of
 
-MOST_SETTINGS = 9
+MOST_SETTINGS = 12
+_FOCUS = 4
 _EVIDENCE = 2  # links that hold only under a design which nothing suggests
 _DATA = frozenset(map(Letter, "yxzu"))
 
@@ -51,15 +52,16 @@ class Choice:
         best = Walk(self.knowledge, context, [candidates[0]] * count)
         walks = {candidates[0]: best}
         for setting in candidates[1:MOST_SETTINGS]:
-            focus = [k for k, step in enumerate(best.steps) if not step.is_settled]
-            if not focus:
+            if not (focus := _open_to_change(best)):
                 break
-            walks[setting] = trial = Walk(self.knowledge, context, [setting] * count, focus)
+            walks[setting] = trial = Walk(self.knowledge, context, [setting] * count, focus=focus)
             if any(trial.steps[k].score > best.steps[k].score for k in focus):
                 walks[setting] = trial = Walk(self.knowledge, context, [setting] * count)
                 if self._is_better(trial, best, cued):
                     best = trial
         best = self._with_exceptions(self._widened(best, context, cued), walks, context, cued)
+        if not all(step.is_settled for step in best.steps):
+            best = Walk(self.knowledge, context, [step.setting for step in best.steps], SEARCH)
         narrow = [
             step.setting for step in best.steps if step.score[0] and step.setting != settings()[0]
         ]
@@ -79,11 +81,16 @@ class Choice:
         if cued[:1] == ["any"] and "any" in cues.designs_in(part.title):
             self.last, last = None, settings()[0]
 
-        def rank(setting: Setting) -> tuple[int, int]:
+        def rank(setting: Setting) -> tuple[int, ...]:
             cue = cued.index(setting.family) if setting.family in cued else len(cued)
             titled = setting.family in cues.designs_in(part.title)
             stays = setting == last and (titled or not any(cues.designs_in(part.title)))
-            return 0 if stays and self.last else 1 + cue, setting != last
+            return (
+                0 if stays and self.last else 1 + cue,
+                setting != last,
+                setting.design != "any",
+                not setting.sign and setting.design != "srs",
+            )
 
         return sorted(dict.fromkeys([*fitting, last]), key=rank)
 
@@ -126,6 +133,8 @@ class Choice:
                 *cues.designs_in(self.knowledge.parts[-1].text),
             }
             for setting, walk in walks.items() if not step.is_settled else ():
+                if k >= len(walk.steps):
+                    continue
                 gain = walk.steps[k].score[0] - step.score[0]
                 goes_on = k > 0 and plan[k - 1] == setting
                 if walk.steps[k].score[0] > score[0] and (
@@ -136,6 +145,12 @@ class Choice:
             return best
         mixed = Walk(self.knowledge, context, plan)
         return mixed if mixed.score > best.score else best
+
+
+def _open_to_change(walk: Walk) -> list[int]:
+    """A few displays, spread over the section, that another setting might help."""
+    found = [k for k, step in enumerate(walk.steps) if not step.is_settled]
+    return found[:: -(-len(found) // _FOCUS)] if found else []
 
 
 def _written(parts: Iterable[Part]) -> str:

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
 from typing import Literal
 
 from exactmm.inference.glossary import Row, Setting, base_of, respelled, rows_like
@@ -48,7 +49,7 @@ class Meaning:
     source: Literal["text", "glossary", "guess"] = field(compare=False)
     equation: Equation | None = field(default=None, compare=False)
 
-    @property
+    @cached_property
     def text(self) -> str:
         return f"{to_latex(self.head)} = {to_latex(self.body)}"
 
@@ -90,10 +91,14 @@ class Lexicon:
                 near.append(each)
             elif each.equation.place < passage.place or each.equation.is_inline:
                 far.append(each)
-        listed = list(self._listed(name, link, part, setting, vocabulary))
+        known = set(remembered)
+        listed = [
+            x
+            for x, is_apt in self._listed(name, link, part, setting, vocabulary)
+            if is_apt or x in known
+        ]
         rest = [*far[:_MOST_EQUATIONS], *listed, *_aliases(name, vocabulary)]
         rest += () if any(each.source == "glossary" for each in listed) else _constant(name)
-        known = set(remembered)
         rest.sort(key=lambda each: each not in known)
         return list(dict.fromkeys([*near[:_MOST_EQUATIONS], *rest]))[:MOST_MEANINGS]
 
@@ -110,18 +115,23 @@ class Lexicon:
 
     def _listed(
         self, name: Tree, link: Tree, part: Part, setting: Setting, vocabulary: Vocabulary
-    ) -> Iterator[Meaning]:
+    ) -> Iterator[tuple[Meaning, bool]]:
         for head, row, (y, x) in rows_like(name, setting, self._variables(name, link, part)):
+            if not row.is_wild and not _may_fit(head, name):
+                continue
             letters = {"y": self._spelling(y), "x": self._spelling(x), "Y": y.upper()}
-            if row.body == respelled(row.head, {"y": "Y"}) != row.head:
+            if _is_capital(row):
                 if Letter(y.upper()) not in self._indexed:
                     continue
                 letters["y"] = y
             head = next(head.children) if isinstance(head, Bracket) else head
             body = respelled(row.body, letters)
             barred = row.is_wild and Styled(r"\bar", base_of(name) or name) in self._nodes
-            if _is_apt(row, name, link) and not barred and covers(head, body, name, vocabulary):
-                yield Meaning(head, body, "guess" if row.is_wild else "glossary")
+            if not barred and covers(head, body, name, vocabulary):
+                yield (
+                    Meaning(head, body, "guess" if row.is_wild else "glossary"),
+                    _is_apt(row, name, link),
+                )
 
     def _spelling(self, letter: str) -> str:
         """Where both y_i and Y_i occur, the capital is the value in the population."""
@@ -138,7 +148,7 @@ class Lexicon:
         barred = [
             x.body.name for x in name.walk() if isinstance(x, Styled) and isinstance(x.body, Letter)
         ]
-        nearby = _indexed(each.tree for each in part.equations)
+        nearby = _indexed_in(part)
         marked = [
             x.body for x in link.walk() if isinstance(x, Styled) and to_latex(x.body) in _VARIABLES
         ]
@@ -171,6 +181,11 @@ def _indexed(trees: Iterable[Tree]) -> list[Tree]:
     return [letter for letter, _ in counted.most_common()]
 
 
+@lru_cache(maxsize=4)
+def _indexed_in(part: Part) -> list[Tree]:
+    return _indexed(each.tree for each in part.equations)
+
+
 def _may_be_index(label: Tree) -> bool:
     return is_index_letter(label) or label in (Letter("h"), Letter("g"), Letter("r"))
 
@@ -191,6 +206,26 @@ def _as_definitions(equation: Equation) -> Iterator[tuple[Tree, Tree]]:
 
 def is_figure(tree: Tree) -> bool:
     return not any(isinstance(node, Letter | Word | Cases) for node in tree.walk())
+
+
+def _is_capital(row: Row) -> bool:
+    """Whether the row says that y_i is Y_i."""
+    ours, theirs = name_of(row.head), name_of(row.body)
+    return bool(
+        ours
+        and theirs
+        and (ours.base, theirs.base) == (Letter("y"), Letter("Y"))
+        and ours.labels == theirs.labels
+    )
+
+
+def _may_fit(head: Tree, name: Tree) -> bool:
+    """A quick test that spares most rows the full one."""
+    ours, theirs = (name_of(factors(each)[0]) for each in (head, name))
+    if ours is None or theirs is None:
+        return True
+    fixed = {label for label in ours.below if not is_index_letter(label)}
+    return len(ours.below) == len(theirs.below) and fixed <= set(theirs.below)
 
 
 def _is_apt(row: Row, name: Tree, link: Tree) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import combinations, islice, product
 
 from exactmm.inference.meanings import Meaning
@@ -15,7 +16,6 @@ from exactmm.reading import Context, Item, Link, Undefined
 from exactmm.reading.names import ANY_INDEX, is_index_letter
 from exactmm.reading.vocabulary import CONSTANT, Entry
 
-MOST_TRIALS = 24
 MOST_NAMES = 12
 _DEPTH = 6
 
@@ -28,6 +28,7 @@ class Attempt:
     guess: Guess
     grade: Grade
     items: tuple[Item, ...] = ()
+    context: Context | None = None
 
 
 # The special cases to try, given how the link reads with the likeliest meanings.
@@ -48,10 +49,10 @@ class Repair:
         self._options: dict[object, Options] = {}
         self._tried: dict[Guess, Attempt] = {}
 
-    def best(self, cases: Cases) -> Attempt:
+    def best(self, cases: Cases, most_trials: int) -> Attempt:
         """The first attempt that holds; or else the likeliest that gives the link a meaning."""
         fallback = None
-        for choices, extra in islice(self._plans(cases), MOST_TRIALS):
+        for choices, extra in islice(self._plans(cases), most_trials):
             attempt = self._completed(choices, extra)
             if attempt.grade == Grade.HOLDS:
                 return self._pruned(attempt, lambda fewer: fewer.grade == Grade.HOLDS)
@@ -101,7 +102,7 @@ class Repair:
         return attempt
 
     def _names(self, attempt: Attempt) -> Iterator[object]:
-        context = obeying(self.context, attempt.guess.directives) or self.context
+        context = attempt.context or self.context
         guessed = {meaning.body for meaning in attempt.guess.meanings}
         for item in attempt.items:
             if isinstance(item, Link | Undefined):
@@ -125,7 +126,7 @@ class Repair:
             ):
                 worst = Grade.OPEN
             self._tried[guess] = Attempt(
-                guess, Grade.OPEN if worst == Grade.SILENT else worst, items
+                guess, Grade.OPEN if worst == Grade.SILENT else worst, items, context
             )
         return self._tried[guess]
 
@@ -166,6 +167,7 @@ def _is_empty(item: Item, guess: Guess) -> bool:
     return ZERO not in (left, right) and bool(screened(zero))
 
 
+@lru_cache(maxsize=1 << 12)
 def _key(name: Tree) -> object:
     """One key for y_i and y_j."""
     return rewritten(name, lambda x: ANY_INDEX if is_index_letter(x) or x == Letter("h") else None)

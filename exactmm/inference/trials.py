@@ -57,12 +57,18 @@ class Guess:
 def obeying(context: Context, directives: list[str]) -> Context | None:
     try:
         for directive in directives:
-            context = context.directive(directive)
+            context = _obeying(context, directive)
     except InputError:
         return None
     return context
 
 
+@lru_cache(maxsize=1 << 11)
+def _obeying(context: Context, directive: str) -> Context:
+    return context.directive(directive)
+
+
+@lru_cache(maxsize=1 << 11)
 def read(
     passage: Passage, context: Context, only: Tree | None = None
 ) -> tuple[tuple[Item, ...], Context]:

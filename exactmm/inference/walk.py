@@ -16,7 +16,8 @@ from exactmm.reading.names import name_of
 from exactmm.reading.vocabulary import Entry, Origin
 
 NO_LINK = Unparsed("")
-MOST_REPAIRS = 12  # in one display
+# How many links of one display are mended, and with how many guesses each.
+GLANCE, SEARCH = (4, 4), (12, 20)
 
 
 @dataclass(frozen=True)
@@ -64,9 +65,11 @@ class Walk:
         knowledge: Knowledge,
         context: Context,
         plan: Sequence[Setting],
+        effort: tuple[int, int] = GLANCE,
         focus: Collection[int] | None = None,
     ) -> None:
         self.knowledge, self.part = knowledge, knowledge.parts[-1]
+        self._most_repairs, self._most_trials = effort
         self.steps: list[Step] = []
         self._served: set[Meaning] = set()
         self._inherited = set(context.vocabulary.entries)
@@ -77,6 +80,8 @@ class Walk:
             if not position or setting != plan[position - 1]:
                 start = opening(setting, is_declared=knowledge.is_declared)
                 context = obeying(context, list(start)) or context
+            if focus is not None and position > max(focus):
+                break
             if focus is None or position in focus:
                 step = self._step(passage, setting, context)
             else:
@@ -111,7 +116,7 @@ class Walk:
         step = under(Guess(given=hypotheses.certain(passage, before.vocabulary))) or under(Guess())
         assert step is not None
         tried: set[Tree] = set()
-        while len(tried) < MOST_REPAIRS and (item := _next_to_mend(step, tried)):
+        while len(tried) < self._most_repairs and (item := _next_to_mend(step, tried)):
             guess = self._mended(item, step)
             better = under(step.guess + guess) if guess != Guess() else None
             if better and better.score >= step.score:
@@ -136,7 +141,9 @@ class Walk:
             lambda entry, inner: self._rivals(entry, claimed, step, inner),
         )
         supposed = hypotheses.possible(item, passage, self.knowledge.parts, context.vocabulary)
-        attempt = repair.best(lambda first: list(self._cases(first, claimed, supposed)))
+        attempt = repair.best(
+            lambda first: list(self._cases(first, claimed, supposed)), self._most_trials
+        )
         if attempt.grade == Grade.HOLDS:
             self._served.update(attempt.guess.meanings)
             self._given += attempt.guess.given

@@ -1,7 +1,6 @@
 """Variables that range over numbers, vectors, estimators or designs: suprema and quantifiers."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Literal, TypeVar
 
 from exactmm.logic.substitution import fresh, rebound
@@ -102,7 +101,7 @@ def _fixed_variable(name: Name, scope: Scope) -> tuple[Variable | None, Scope]:
         variable = SAMPLE
     else:
         return DESIGN if name == Name(DESIGN_LETTER) else None, scope
-    return variable, replace(scope, quantified=scope.quantified | {variable})
+    return variable, scope.but(quantified=scope.quantified | {variable})
 
 
 def range_condition(conditions: list[Tree], scope: Scope) -> Formula:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 from exactmm.notation.syntax import (
     Bracket,
@@ -62,7 +63,7 @@ def entry_for(
         name = set_name(first) or name
     if body and (family := as_family(body)) and not rest:
         name, body = replace(name, below=(family[2].operands[0],)), family[1]  # type: ignore[attr-defined]
-    entry = Entry(name, body, _slots(name, body, conditions, vocabulary))
+    entry = Entry(name, body, _slots(name, body, tuple(conditions), vocabulary.index_letters))
     entry = _with_distinct_slots(replace(entry, conditions=tuple(filter(_restricts, conditions))))
     match rest:
         case []:
@@ -83,8 +84,9 @@ def _is_set(body: Tree) -> bool:
     return all(base in _SETS for base in bases)
 
 
+@lru_cache(maxsize=1 << 12)
 def _slots(
-    name: Name, body: Tree | None, conditions: Sequence[Tree], vocabulary: Vocabulary
+    name: Name, body: Tree | None, conditions: tuple[Tree, ...], index_letters: frozenset[str]
 ) -> tuple[Tree, ...]:
     """The labels that are indices: the k of e_{ks}, but neither the i nor the l of t_{lin}."""
     nodes = list(body.walk()) if body else []
@@ -111,7 +113,7 @@ def _slots(
         letter = letter_of(label)
         if letter is None or not letter.islower() or label == SAMPLE_LABEL:
             return False
-        if letter == "h" or letter in vocabulary.index_letters:
+        if letter == "h" or letter in index_letters:
             return (free or body == CONSTANT) and (label in name.below[-1:] or not is_word)
         return label in ((on_inclusion | groups) - summed) | ranged and label in name.below[-1:]
 
@@ -157,8 +159,10 @@ def _is_parameter(argument: Tree, body: Tree | None, vocabulary: Vocabulary) -> 
 
 
 def _mentions(body: Tree, letter: Tree) -> bool:
-    decorated = {id(node.body) for node in body.walk() if isinstance(node, Styled)}
-    return any(node == letter and id(node) not in decorated for node in body.walk())
+    """Whether the letter occurs with no accent on it."""
+    if isinstance(body, Styled) and body.body == letter:
+        return False
+    return body == letter or any(_mentions(child, letter) for child in body.children)
 
 
 def is_built_in(head: Tree, scope: Scope) -> bool:

@@ -36,11 +36,11 @@ def links(
     found = claims(written, scope)
     counts = scope.notes.has_numbered_sample or scope.notes.has_random_size
     if counts and SAMPLE_SIZE in scope.notes.constants:
-        scope = replace(scope, size_is_random=True, notes=scope.notes.kept())
+        scope = scope.but(size_is_random=True, notes=scope.notes.kept())
         scope.convention("n is read as |S|")
         found = claims(written, scope)
     if (letters := _in_both_cases(scope)) and scope.notes.has_numbered_sample:
-        scope = replace(scope, capitalised=letters, notes=scope.notes.kept())
+        scope = scope.but(capitalised=letters, notes=scope.notes.kept())
         for x in letters:
             scope.convention(f"{x}_i is read as the value {x.upper()}_i of a sampled unit")
         found = claims(written, scope)
@@ -169,7 +169,7 @@ def _constants(scope: Scope) -> tuple[str, ...]:
 
 def _rival(written: Written, choices: set[Choice], count: int, scope: Scope) -> list[Claim] | None:
     try:
-        found = claims(written, replace(scope.afresh(), rivals=frozenset(choices)))
+        found = claims(written, scope.afresh().but(rivals=frozenset(choices)))
     except Unsettled:
         return None
     return found if len(found) == count else None

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import replace
 
 from exactmm.logic.sorts import ELEMENT, UNITS, sort_of
 from exactmm.logic.terms import (
@@ -268,7 +267,7 @@ def _membership(element: Tree, where: Tree, scope: Scope) -> Formula:
         return in_set(scope.index(name.below[0]), where, scope)
     if is_box(where, scope):
         inner, index = scope.binding_index("i")
-        outside = replace(scope, taken=inner.taken)
+        outside = scope.but(taken=inner.taken)
         side, own = side_of_box(where, index, outside)
         inside = among(entry_of(element, index, outside), side, own)
         return TRUE if inside == TRUE else ForAll(unit(index), inside)

@@ -151,7 +151,7 @@ def _divisor(row: Row, start: int, scope: Scope) -> tuple[Term, int]:
 def _after_divisor(row: Row, start: int, scope: Scope) -> int | None:
     """Where the sum ends in ``a/∑x_i · b``: at the dot, if what follows has no index of the sum."""
     for cut in range(start + 2, len(row) - 1):
-        if row[cut] in _TIMES and not free_letters(row[cut + 1 :], replace(scope, indices={})):
+        if row[cut] in _TIMES and not free_letters(row[cut + 1 :], scope.but(indices={})):
             convention = f"{quoted(product(row[cut + 1 :]))} is not part of the divisor"
             return cut if scope.prefers(convention, "add brackets") else None
     return None

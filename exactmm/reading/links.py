@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import lru_cache
 
 from exactmm.logic.claims import Claim
 from exactmm.logic.sorts import DRAWS, ELEMENT, UNITS, elements, lineage, sort_of
@@ -44,6 +45,8 @@ from exactmm.notation.syntax import (
     Mark,
     Numeral,
     Prefix,
+    Product,
+    Scripted,
     Tree,
     factors,
     members,
@@ -327,9 +330,11 @@ def closed(body: Formula, conditions: Sequence[Formula], scope: Scope) -> Formul
 def with_free_letters(scope: Scope, members_: Iterable[Tree], conditions: Iterable[Tree]) -> Scope:
     """The scope of a chain, which knows the index letters that are free in it, and their sorts."""
     members_ = tuple(members_)
-    scope = replace(scope, free={**_counters(members_, scope), **scope.free})
-    trial = replace(scope.aside(), sorting=True)
+    scope = scope.but(free={**_counters(members_, scope), **scope.free})
+    trial = scope.aside().but(sorting=True)
     for tree in members_:
+        if not any(map(scope.is_index, _loose(tree))):
+            continue
         with suppress(Unsettled):
             trial.term(tree)
     for tree in conditions:
@@ -342,13 +347,28 @@ def with_free_letters(scope: Scope, members_: Iterable[Tree], conditions: Iterab
         if letter in trial.notes.free_letters and group not in groups
     }
     elsewhere = scope.elsewhere | set(trial.notes.free_letters)
-    return replace(scope, elsewhere=elsewhere, free={**scope.free, **within})
+    return scope.but(elsewhere=elsewhere, free={**scope.free, **within})
+
+
+@lru_cache(maxsize=1 << 12)
+def _loose(tree: Tree) -> frozenset[Tree]:
+    """The letters that no sum names before them in their product, and so may be free."""
+    if not isinstance(tree, Product):
+        own = [tree] if letter_of(tree) else []
+        return frozenset(own).union(*map(_loose, tree.children))
+    found, bound = set[Tree](), set[Tree]()
+    for factor in tree.factors:
+        match factor:
+            case Scripted(Mark(r"\sum"), Infix(_, (letter, _), ("=" | r"\in",))):
+                bound.add(letter)
+        found |= _loose(factor) - bound
+    return frozenset(found)
 
 
 def _counters(trees: tuple[Tree, ...], scope: Scope) -> dict[str, str]:
     """A letter that runs up to one unknown bound has that sort wherever it stands."""
     usual = {x for x in scope.vocabulary.limits if letter_of(x[0]) not in INDEX_LETTERS}
-    limits = usual | upper_limits(trees)
+    limits = usual.union(*map(upper_limits, trees))
     found = {}
     for letter, top in limits:
         if sum(letter == other for other, _ in limits) == 1:

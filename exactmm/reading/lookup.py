@@ -139,11 +139,11 @@ def inside(use: Use, scope: Scope) -> Scope:
             values[own.family] = Argument(given, scope)
     scope.notes.entries[entry] = None
     inner = guarding(scope, use.arguments).with_indices(indices).binding(values)
-    return replace(inner, expanding=(*scope.expanding, entry), elsewhere=frozenset())
+    return inner.but(expanding=(*scope.expanding, entry), elsewhere=frozenset())
 
 
 def guarding(scope: Scope, arguments: tuple[Tree, ...]) -> Scope:
     """The scope, in which no sum will capture an index that is free in these arguments."""
     nodes = (node for argument in arguments for node in argument.walk())
     letters = {str(letter_of(node)) for node in nodes if is_index_letter(node)}
-    return replace(scope, taken=scope.taken | letters) if letters else scope
+    return scope.but(taken=scope.taken | letters) if letters else scope

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from exactmm.notation import to_latex, to_unicode
 from exactmm.notation.syntax import (
@@ -25,6 +26,8 @@ from exactmm.notation.syntax import (
 )
 
 Labels = tuple[Tree, ...]
+
+_remembered = lru_cache(maxsize=1 << 14)
 
 SAMPLE_LABEL, POPULATION_SIZE, SAMPLE_SIZE = Letter("s"), Letter("N"), Letter("n")
 PI, DESIGN_LETTER, OUTCOME = Letter(r"\pi"), Letter("p"), Letter("y")
@@ -73,6 +76,7 @@ class Name:
         return to_latex(self.tree)
 
 
+@_remembered
 def labels(script: Tree | None) -> Labels:
     """The atoms of a subscript or superscript, without its commas."""
     match script:
@@ -97,6 +101,7 @@ def _all_labels(parts: Iterable[Tree]) -> Labels:
     return tuple(label for part in parts for label in labels(part))
 
 
+@_remembered
 def name_of(tree: Tree) -> Name | None:
     """The name that this spells, with its whole superscript taken as a decoration."""
     match tree:
@@ -113,6 +118,7 @@ def name_of(tree: Tree) -> Name | None:
     return None
 
 
+@_remembered
 def set_name(tree: Tree) -> Name | None:
     """Sets have names of their own: the S of a range is not the S of S²."""
     first, *rest = factors(tree)
@@ -126,6 +132,7 @@ def as_set(tree: Tree) -> Tree:
     return Bracket(r"\{", tree, r"\}")
 
 
+@_remembered
 def readings(tree: Tree) -> list[tuple[Name, Tree | None]]:
     """Each way to part a name from an exponent, the longest name first."""
     name = name_of(tree)
@@ -147,6 +154,7 @@ def is_count(tree: Tree) -> bool:
     return all(x in (POPULATION_SIZE, SAMPLE_SIZE) for x in tree.walk() if isinstance(x, Letter))
 
 
+@_remembered
 def letter_of(tree: Tree) -> str | None:
     """The spelling of what could be an index: ``k``, ``k′`` or ``k_1``."""
     match tree:
@@ -157,13 +165,15 @@ def letter_of(tree: Tree) -> str | None:
     return None
 
 
+@_remembered
 def is_index_letter(tree: Tree) -> bool:
     return (letter_of(tree) or " ")[0] in INDEX_LETTERS
 
 
-def indexed_letters(trees: Iterable[Tree]) -> frozenset[Tree]:
-    """The letters that carry an index anywhere in these trees."""
-    names = (name_of(node) for tree in trees for node in tree.walk() if isinstance(node, Scripted))
+@_remembered
+def indexed_letters(tree: Tree) -> frozenset[Tree]:
+    """The letters that carry an index anywhere in a tree."""
+    names = (name_of(node) for node in tree.walk() if isinstance(node, Scripted))
     return frozenset(
         name.base
         for name in names
@@ -171,10 +181,11 @@ def indexed_letters(trees: Iterable[Tree]) -> frozenset[Tree]:
     )
 
 
-def upper_limits(trees: Iterable[Tree]) -> frozenset[tuple[Tree, Tree]]:
+@_remembered
+def upper_limits(tree: Tree) -> frozenset[tuple[Tree, Tree]]:
     """Each letter that a sum or product runs from 1, with what it runs up to."""
     found = set()
-    for node in (node for tree in trees for node in tree.walk()):
+    for node in tree.walk():
         match node:
             case Scripted(
                 Mark(r"\sum" | r"\prod"), Infix(_, (letter, Numeral("1")), ("=",)), Tree() as top

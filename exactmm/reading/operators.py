@@ -1,6 +1,6 @@
 """The signs that range over units or samples: ∑, ∏, min and max."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal
 
 from exactmm.notation.syntax import (
@@ -52,7 +52,7 @@ def big_operator(tree: Tree) -> BigOperator | None:
 
 def probed(body: Row, scope: Scope) -> Notes:
     """What a trial reading of the factors notices."""
-    probe = replace(scope.aside(), probing=True, sorting=True)
+    probe = scope.aside().but(probing=True, sorting=True)
     try:
         probe.term(product(body))
     except Unsettled:

@@ -1,7 +1,5 @@
 """Sums over samples."""
 
-from dataclasses import replace
-
 from exactmm.logic.terms import (
     ONE,
     SAMPLE,
@@ -55,7 +53,7 @@ def is_over_samples(operator: BigOperator, body: Row, scope: Scope) -> bool:
         return True
     if scope.probing or (big_operator(body[0]) is None and free_letters(body, scope)):
         return False
-    random = SAMPLE in replace(scope.aside(), probing=True).term(product(body)).free
+    random = SAMPLE in scope.aside().but(probing=True).term(product(body)).free
     unindexed = not free_letters(body, scope)
     return (
         random

@@ -1,8 +1,9 @@
 """Where in a formula the reading is: what is bound there, and what has been noticed so far."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple, TypeVar
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Any, NamedTuple, TypeVar
 
 from exactmm.errors import InputError
 from exactmm.logic import sorts
@@ -33,6 +34,7 @@ class Circular(Unsettled):
     """A definition that comes back to itself."""
 
 
+@lru_cache(maxsize=1 << 12)
 def quoted(tree: Tree) -> str:
     text = to_unicode(tree)
     return text if len(text) <= 60 else text[:59] + "…"
@@ -147,13 +149,19 @@ class Scope:
         """A formula that is claimed for all the units, samples and signs that it leaves free."""
         return _sorted(self.readers.statement, tree, self)
 
+    def but(self, **changes: Any) -> "Scope":
+        """As `dataclasses.replace`, which is too slow for the inner loop."""
+        changed = object.__new__(Scope)
+        vars(changed).update(vars(self), **changes)
+        return changed
+
     def afresh(self) -> "Scope":
-        return replace(self, notes=Notes())
+        return self.but(notes=Notes())
 
     def aside(self) -> "Scope":
         """For a trial reading, which leaves no notes but counts against the limit on work."""
         self.notes.steps += 1
-        return replace(self, notes=Notes(steps=self.notes.steps))
+        return self.but(notes=Notes(steps=self.notes.steps))
 
     def convention(self, text: str) -> None:
         self.notes.conventions[text] = None
@@ -203,7 +211,7 @@ class Scope:
             # A sum over units has numbered them already.
             is_unit = index in self.bound or "@" in index
             return index if is_unit else drawn_by(DRAWS.named(sorts.letter_of(index)))
-        letter = to_unicode(tree)
+        letter = quoted(tree)
         if letter not in self.indices and not isinstance(tree, Numeral):
             self.notes.free_letters[letter] = None
         return self.indices.get(letter) or self.free.get(letter, letter)
@@ -217,14 +225,14 @@ class Scope:
         used = {sorts.letter_of(each).lstrip("@") for each in self.taken}
         name = sort.named(fresh(letter, used))
         inner = self.with_indices({**self.indices, letter: name})
-        return replace(inner, bound=self.bound | {name}), name
+        return inner.but(bound=self.bound | {name}), name
 
     def with_indices(self, indices: Mapping[str, str]) -> "Scope":
         named = {each for index in indices.values() for each in sorts.lineage(index)}
-        return replace(self, indices=indices, taken=self.taken | named)
+        return self.but(indices=indices, taken=self.taken | named)
 
     def binding(self, values: Mapping[Name, Argument | Unknown]) -> "Scope":
-        return replace(self, bindings={**self.bindings, **values}) if values else self
+        return self.but(bindings={**self.bindings, **values}) if values else self
 
 
 def _sorted(read: Callable[[Tree, Scope], Read], tree: Tree, scope: Scope) -> Read:

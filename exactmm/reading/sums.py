@@ -81,11 +81,9 @@ def over_units(row: Row, scope: Scope, *, adjacent: bool = False) -> tuple[Term,
         inner, index = inner.binding_index(letter, sort)
         indices.append(index)
     where = _where(operator, found, letters, body, inner)
-    inner = replace(
-        inner, sampled=inner.sampled | {x.index for x in where if isinstance(x, Member)}
-    )
+    inner = inner.but(sampled=inner.sampled | {x.index for x in where if isinstance(x, Member)})
     if found.top and inner.sampled.intersection(indices):
-        inner = replace(inner, numbered=inner.numbered.union(indices))
+        inner = inner.but(numbered=inner.numbered.union(indices))
     length = len(body) if operator.operation == "sum" else _reach(body, indices, inner)
     value = _body(body[:length], inner)
     if _is_perhaps_sampled(operator, inner):
@@ -146,7 +144,7 @@ def _sort_by_use(letter: str, body: Row, scope: Scope) -> Sort:
     others = (
         {k: v for k, v in known.items() if k != letter} for known in (scope.indices, scope.free)
     )
-    trial = replace(scope, indices=next(others), free=next(others), bound=scope.bound - {letter})
+    trial = scope.but(indices=next(others), free=next(others), bound=scope.bound - {letter})
     group = probed(body, trial).groups.get(letter)
     return UNITS if group is None else elements(group) if group else ALL_ELEMENTS
 
@@ -215,8 +213,8 @@ def _implied_letters(
     if not free and not named and not adjacent and scope.indices:
         free = free_letters(
             body,
-            replace(
-                scope, indices={x: i for x, i in scope.indices.items() if x[0] not in INDEX_LETTERS}
+            scope.but(
+                indices={x: i for x, i in scope.indices.items() if x[0] not in INDEX_LETTERS}
             ),
         )[:1]
         if free and not scope.prefers(

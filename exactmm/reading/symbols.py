@@ -85,7 +85,7 @@ def _bound(name: Name, after: tuple[Tree, ...], scope: Scope) -> Found | None:
         if name.below == (SAMPLE_LABEL,):
             return None
         return Symbol(value.name, tuple(map(scope.index, name.below))), 0
-    outside = replace(value.scope, taken=value.scope.taken | scope.taken, notes=scope.notes)
+    outside = value.scope.but(taken=value.scope.taken | scope.taken, notes=scope.notes)
     if indexed:
         return entry_of(value.tree, scope.index(name.below[0]), outside), 0
     if name.family in scope.vocabulary.estimators or _outcomes_in(after):
@@ -135,7 +135,7 @@ def at_outcomes(estimator: Tree, outcomes: Argument | Unknown, scope: Scope) -> 
     own = [name_of(each) for each in use.entry.parameters] if use else []
     letters = [each.family for each in own if each and each.below] or [Name(OUTCOME)]
     if name and isinstance(given := scope.bindings.get(name.family), Argument):
-        outside = replace(given.scope, taken=given.scope.taken | scope.taken, notes=scope.notes)
+        outside = given.scope.but(taken=given.scope.taken | scope.taken, notes=scope.notes)
         return at_outcomes(given.tree, outcomes, outside)
     return scope.binding({letters[0]: outcomes}).term(estimator)
 

@@ -196,7 +196,7 @@ def is_opaque(term: Term, scope: Scope) -> bool:
 
 def nameless(tree: Tree, scope: Scope) -> Symbol:
     """A symbol that is called what the tree looks like, but for its indices."""
-    summed = {letter for letter, _ in upper_limits([tree])}
+    summed = {letter for letter, _ in upper_limits(tree)}
     found: list[Tree] = []
 
     def blanked(node: Tree) -> Tree | None:

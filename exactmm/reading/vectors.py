@@ -38,7 +38,7 @@ _USUALLY_VECTORS = frozenset({PI, *map(Letter, "Ixyz")})
 
 def vector(tree: Tree, scope: Scope) -> Vector:
     inner, index = scope.binding_index("i")
-    return Vector(unit(index), entry_of(tree, index, replace(scope, taken=inner.taken)))
+    return Vector(unit(index), entry_of(tree, index, scope.but(taken=inner.taken)))
 
 
 def entry_of(tree: Tree, index: str, scope: Scope) -> Term:
@@ -117,7 +117,7 @@ def side_of_box(tree: Tree, index: str, scope: Scope) -> tuple[Bracket, Scope]:
     if (box := _box(tree, scope)) is None:
         raise Unsettled(f"{quoted(tree)} is not a box such as ∏[a_i, b_i]")
     letter, side, inner = box
-    inner = replace(inner, taken=inner.taken | scope.taken)
+    inner = inner.but(taken=inner.taken | scope.taken)
     return side, inner.with_indices({**inner.indices, letter: index})
 
 

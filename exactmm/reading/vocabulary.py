@@ -35,7 +35,7 @@ class Origin(IntEnum):
     DECLARED = 4
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Entry:
     r"""A definition, kept as it was written and read afresh at each use.
 
@@ -60,7 +60,10 @@ class Entry:
     origin: Origin = Origin.DOCUMENT
     is_label: bool = False
 
-    @property
+    def __hash__(self) -> int:
+        return hash((self.name.base, self.body))
+
+    @cached_property
     def head(self) -> Tree:
         """The left side of the definition."""
         given = (Bracket("(", listing(self.arguments), ")"),) if self.arguments else ()
@@ -157,10 +160,11 @@ class Vocabulary:
 
     def noting(self, *trees: Tree) -> "Vocabulary":
         """Remember which letters carry an index here, and so are vectors when they stand bare."""
-        letters, limits = indexed_letters(trees), upper_limits(trees)
+        letters = self.indexed.union(*map(indexed_letters, trees))
+        limits = self.limits.union(*map(upper_limits, trees))
         if letters <= self.indexed and limits <= self.limits:
             return self
-        return replace(self, indexed=self.indexed | letters, limits=self.limits | limits)
+        return replace(self, indexed=letters, limits=limits)
 
     def without(self, *origins: Origin) -> "Vocabulary":
         return replace(self, entries=tuple(x for x in self.entries if x.origin not in origins))
