@@ -1,14 +1,16 @@
 """What the reports on frames share: a design's groups, and numbers that are compared."""
 
+from itertools import islice, zip_longest
+
 from flint import fmpq
 
-from exactmm.report.layout import some
 from exactmm.sampling.bounds import Bounds
 from exactmm.sampling.notices import shortened
 from exactmm.sampling.numerals import DIGITS, apart, digits_apart, fraction, interval, readable
 from exactmm.sampling.quotients import Enclosure
 from exactmm.sampling.schemes.scheme import Scheme
 
+MAX_GROUPS = 60
 _NARROW = fmpq(1, 10**20)
 
 
@@ -16,8 +18,13 @@ def group_facts(scheme: Scheme) -> list[tuple[str, str]]:
     if (groups := scheme.groups()) is None:
         return []
     noun, sizes = groups
-    named = (f"{shortened(str(name))} ({size:,})" for name, size in sizes.items())
-    return [(f"{noun} ({len(sizes):,})", some(named, len(sizes)))]
+    named = [
+        f"{shortened(str(name))} ({size:,})" for name, size in islice(sizes.items(), MAX_GROUPS)
+    ]
+    if more := len(sizes) - len(named):
+        named.append(f"and {more:,} more, which --json lists")
+    lines = [", ".join(named[k : k + 6]) for k in range(0, len(named), 6)]
+    return list(zip_longest([f"{noun} ({len(sizes):,})"], lines, fillvalue=""))
 
 
 def group_fields(scheme: Scheme) -> dict[str, object]:

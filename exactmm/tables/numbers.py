@@ -29,7 +29,7 @@ _POWERS = integers(10**places for places in range(40))
 _RATIOS = re.compile(r"(?:[0-9]{1,99} in [1-9][0-9]{0,99}\0)++")
 _OTHER = {".": ",", ",": "."}
 _MARK_NAMES = {".": "point", ",": "comma"}
-_SIGNS = str.maketrans("−–\xa0\u202f\u2009’⁄", "--   '/")
+_SIGNS = str.maketrans("−–－\xa0\u202f\u2009’⁄．０１２３４５６７８９", "---   '/.0123456789")
 
 
 @cache
@@ -54,6 +54,8 @@ def parse_number(text: str, mark: str = ".") -> fmpq:
     text = trimmed(text).translate(_SIGNS)
     if text.startswith("(") and text.endswith(")") and text[1].isdigit():
         text = "-" + text[1:-1]  # The accountant's minus.
+    elif text.endswith("-") and text[0].isdigit():
+        text = "-" + text[:-1]
     parts = re.split(r"/| in ", text, maxsplit=1)
     if len(parts) == 1:
         return _decimal(parts[0], mark)

@@ -41,6 +41,10 @@ def column_key(name: str) -> str:
     return " ".join(trimmed(name).casefold().split())
 
 
+def _words(name: str) -> str:
+    return re.sub(r"(?<=\w)[ _.-](?=\w)", "", column_key(name))
+
+
 def quoted(text: str) -> str:
     """A user's text for a message: short, and with no control characters."""
     return repr(shortened(text))
@@ -81,7 +85,11 @@ class Table:
         return len(self.lines)
 
     def positions(self, name: str) -> list[int]:
-        return [k for k, title in enumerate(self.header) if column_key(title) == column_key(name)]
+        """The columns of this name in any case, or else with other marks between its words."""
+        for key in (column_key, _words):
+            if found := [k for k, title in enumerate(self.header) if key(title) == key(name)]:
+                return found
+        return []
 
     def has(self, name: str) -> bool:
         return bool(self.positions(name))

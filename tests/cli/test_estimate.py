@@ -86,6 +86,12 @@ def test_a_sample_file_that_does_not_fit_is_refused(cli, table, text, message):
     assert outcome.code == 2 and message in outcome.err and "sample.csv" in outcome.err
 
 
+@pytest.mark.parametrize("title", ["Pi Exact", "pi.exact", "piExact"])
+def test_the_exact_probabilities_survive_a_respelt_header(cli, table, title):
+    path = table(DRAWN.read_text().replace("pi_exact", title))
+    assert cli("estimate", path, "--json").json["estimate"] == "531/2"
+
+
 @pytest.mark.parametrize("design", ["sampford", "systematic"])
 def test_a_fixed_size_from_the_draw_to_the_estimate(cli, tmp_path, design):
     out, bounds = tmp_path / "drawn.csv", read_frame(FRAME).bounds

@@ -44,6 +44,17 @@ def test_rounded_dependence_keeps_its_error_bound(kind, data, bits):
         assert abs(rows[i][j] - scheme.dependence(earlier, later) * 2**bits) < 2
 
 
+def test_sampfords_rounded_dependence_survives_cancellation():
+    """Odds of 10⁹ cost thirty bits for each unit drawn, so the precision must be raised."""
+    small = [Fraction(1, 10**9), Fraction(1, 10**9), *(Fraction(k, 41) for k in range(1, 21))]
+    design = Design.sampford([*small, *(1 - p for p in small)])
+    scheme, units = design.scheme, range(design.units)
+    rows = list(scheme.dependence_rows(units, 60))
+    for j, i in combinations(units, 2):
+        assert abs(rows[i][j] - scheme.dependence(i, j) * 2**60) < 2
+    assert sum(design.inclusion(1, j + 1) for j in units) == 22 * small[0]
+
+
 def test_joint_probabilities_match_r(shared):
     lines = (shared / "cases" / "joint-inclusion.jsonl").read_text().splitlines()
     assert lines

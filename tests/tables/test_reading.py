@@ -22,6 +22,7 @@ SAVED = {
     "title and empty rows": f'Survey "A, 2025\n\n{CLEAN}\n,,\n  \n'.encode(),
     "case, order and padding": " UPPER , Id,Lower,\n1200, 007 ,−.5,\n2500.25,Zoë,1e-3\n".encode(),
     "thousands": 'id,lower,upper\n"007" ,-1/2,"1,200"\nZoë,0.1%,"2,500.25"'.encode(),
+    "full width, minus last": "id,lower,upper\n007,0.5-,１２００\nZoë,０．００１,2500.25".encode(),
     "spaces and brackets": "id;lower;upper\n007;(0,5);1\xa0200\nZoë;0,001;2 500,25".encode(),
 }
 

@@ -7,9 +7,9 @@ coefficients of Π (1 − π_i + π_i x), and f_k(i, j) those of the product wit
 
 Dividing out the two factors by partial fractions turns that into
 
-    (A(λ_i) − A(λ_j) − (π_i + π_j) (B(λ_i) − B(λ_j))) / (π_i − π_j),
+    (A(λ_i) − A(λ_j) − (π_i + π_j) (B(λ_i) − B(λ_j))) / ((π_i − π_j) Z),
 
-where A and B have (−1)^m Σ_{t≥2} t f_{n−m−t} / Z and (−1)^m Σ_{t≥2} f_{n−m−t} / Z as the
+where A and B have (−1)^m Σ_{t≥2} t f_{n−m−t} and (−1)^m Σ_{t≥2} f_{n−m−t} as the
 coefficients of λ^{m+1}. So two values for each unit give every pair, and two derivatives the ties.
 """
 
@@ -24,7 +24,7 @@ import numpy as np
 from flint import arb, arb_poly, fmpq, fmpq_poly, fmpz_poly
 
 from exactmm.errors import InputError
-from exactmm.sampling.rationals import Integers, Rationals, integers
+from exactmm.sampling.rationals import Integers, Rationals, integers, nearest_whole
 from exactmm.sampling.schemes.scheme import Number, Positions, Scheme, capped_binomial
 
 MAX_EXACT_BITS = 2**31
@@ -61,15 +61,15 @@ class _Polynomials:
             for sums in (weighted, plain[:-1])
         ]
         self._slopes = [each.derivative() for each in self._both]
-        self._normaliser = normaliser
+        self.normaliser = normaliser
 
     def values(self, pi: Any) -> list[Any]:
-        return [each(pi / (1 - pi)) / self._normaliser for each in self._both]
+        return [each(pi / (1 - pi)) for each in self._both]
 
     def tie(self, pi: Any) -> Any:
-        """π_ij / (π_i π_j) for two units with this same π."""
+        """Z π_ij / (π_i π_j) for two units with this same π."""
         a, b = (slope(pi / (1 - pi)) for slope in self._slopes)
-        return (a - 2 * pi * b) / ((1 - pi) ** 2 * self._normaliser)
+        return (a - 2 * pi * b) / (1 - pi) ** 2
 
 
 class Sampford(Scheme):
@@ -82,6 +82,7 @@ class Sampford(Scheme):
         self._free = [p for p in pi if p and p != 1]
         self._is_simple_random = bool(self._free) and min(self._free) == max(self._free)
         self._values = cache(lambda chance: self._exact.values(chance))
+        self._tie = cache(lambda chance: self._exact.tie(chance))
 
     @cached_property
     def _bits(self) -> int:
@@ -104,12 +105,12 @@ class Sampford(Scheme):
         if self._is_simple_random:
             return fmpq(p * (self._draws - 1) / (len(self._free) - 1))
         if p == q:
-            return fmpq(p * q * self._exact.tie(p))
+            return fmpq(p * q * self._tie(p) / self._exact.normaliser)
         a, b = (x - y for x, y in zip(self._values(p), self._values(q), strict=True))
-        return fmpq((a - (p + q) * b) * (p * q / (p - q)))
+        return fmpq((a - (p + q) * b) * (p * q / (p - q)) / self._exact.normaliser)
 
     def dependence_rows(self, units: Sequence[int], bits: int) -> Iterator[Integers]:
-        # A and B are each off by less than 1 in units of 1/(8·one·2^bits). The formula then is off
+        # A/Z and B/Z are off by less than 1 in units of 1/(8·one·2^bits). The formula then is off
         # by less than 6·one over a gap of at least 8·one, and its floor by less than 1 more.
         chances = Rationals.of([self.pi[i] for i in units])
         one, shares = chances.denominator, chances.numerators
@@ -125,17 +126,19 @@ class Sampford(Scheme):
             yield row
 
     def _rounded(self, chances: set[fmpq], scale: int) -> dict[fmpq, list[int]]:
-        """For each π, ``scale`` times A, B and the tie, off by less than 1."""
+        """For each π, ``scale``/Z times A, B and the tie, off by less than 1."""
         table: dict[fmpq, list[int]] = {}
         precision = scale.bit_length() + 64
         while len(table) < len(chances):
             with flint.ctx.workprec(precision):
                 factors = [arb_poly([arb(1 - p), arb(p)]) for p in self._free]
                 balls = _Polynomials(factors, self._draws, arb_poly)
+                factor = scale / balls.normaliser
                 for p in chances - table.keys():
-                    values = [x * scale for x in (*balls.values(arb(p)), balls.tie(arb(p)))]
+                    values = [x * factor for x in (*balls.values(arb(p)), balls.tie(arb(p)))]
                     if all(x.rad() < 0.25 for x in values):
-                        table[p] = [int(x.mid().fmpq().round()) for x in values]
+                        middles = (x.mid().man_exp() for x in values)
+                        table[p] = [nearest_whole(m * fmpq(2) ** int(e)) for m, e in middles]
             precision *= 2
         return table
 
