@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
-from benchmarks.comparisons import ALL, Comparison, Unavailable
-from benchmarks.timing import Run
+from benchmarks.comparisons import ALL, Measurement, Unavailable
+from benchmarks.timing import Timing
 
 
 @click.command(help=__doc__)
@@ -16,15 +16,15 @@ def main(names: tuple[str, ...]) -> None:
     with tempfile.TemporaryDirectory() as folder:
         for name in names or ALL:
             try:
-                for comparison in ALL[name](Path(folder)):
-                    print(_row(comparison), flush=True)
+                for measurement in ALL[name](Path(folder)):
+                    print(_row(measurement), flush=True)
             except Unavailable as cure:
                 print(f"| {name} | not run: {cure} | | | |")
 
 
-def _row(comparison: Comparison) -> str:
-    ours, baseline = comparison.ours, comparison.baseline
-    cells = [comparison.work, _cost(ours), comparison.against, "", ""]
+def _row(measurement: Measurement) -> str:
+    ours, baseline = measurement.ours, measurement.baseline
+    cells = [measurement.work, _cost(ours), measurement.against, "", ""]
     if baseline:
         ratio = ours.seconds / baseline.seconds
         cells[3] = _cost(baseline)
@@ -32,7 +32,7 @@ def _row(comparison: Comparison) -> str:
     return f"| {' | '.join(cells)} |"
 
 
-def _cost(run: Run) -> str:
+def _cost(run: Timing) -> str:
     return f"{run.seconds:.3g} s" + (f", {run.megabytes:.0f} MB" if run.megabytes else "")
 
 

@@ -9,14 +9,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 from importlib.util import find_spec
-from math import isclose
+from math import fsum, isclose
 from pathlib import Path
 
 import click
 
 from benchmarks import inputs
 from benchmarks.baselines import sympy_bessel
-from benchmarks.timing import Run, call, command, exactmm
+from benchmarks.timing import Timing, call, command, exactmm
 from exactmm.budget import Budget
 from exactmm.finite import verify
 from exactmm.notation.source import Source
@@ -27,33 +27,33 @@ BASELINES = Path(__file__).parent / "baselines"
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Measurement:
     work: str
-    ours: Run
+    ours: Timing
     against: str = ""
-    baseline: Run | None = None
+    baseline: Timing | None = None
 
 
 class Unavailable(Exception):
     """A baseline is not installed."""
 
 
-def bessel(folder: Path) -> Iterator[Comparison]:
+def bessel(folder: Path) -> Iterator[Measurement]:
     ours, baseline = call(lambda: _bessel_holds(6)), _sympy_identity()
     _agree(ours.output == baseline.output == "True", "Bessel's identity")
     _agree(not _bessel_holds(2, 3) and not sympy_bessel.holds(2, 3), "a wrong Bessel identity")
-    yield Comparison("Bessel identity, N = 6", ours, "SymPy", baseline)
+    yield Measurement("Bessel identity, N = 6", ours, "SymPy", baseline)
 
 
-def audit(folder: Path) -> Iterator[Comparison]:
+def audit(folder: Path) -> Iterator[Measurement]:
     for size in (4, 6, 8):
         ours = exactmm("audit", "--json", "--max-n", size)
         reached = {(x["verdict"], x["max_n"]) for x in json.loads(ours.output)["claims"]}
         _agree(reached == {("proved", size)}, "the audit")
-        yield Comparison(f"audit --max-n {size}", ours, "that SymPy identity", _sympy_identity())
+        yield Measurement(f"audit --max-n {size}", ours, "that SymPy identity", _sympy_identity())
 
 
-def allocate(folder: Path) -> Iterator[Comparison]:
+def allocate(folder: Path) -> Iterator[Measurement]:
     if not shutil.which("Rscript"):
         raise Unavailable("install R and its package sampling")
     ours, theirs = folder / "ours.csv", folder / "theirs.csv"
@@ -64,50 +64,83 @@ def allocate(folder: Path) -> Iterator[Comparison]:
     baseline = command("Rscript", BASELINES / "allocate.R", frame, rows // 10, theirs)
     pairs = zip(_probabilities(ours), _probabilities(theirs), strict=True)
     _agree(all(isclose(a, b, rel_tol=1e-9) for a, b in pairs), "the inclusion probabilities")
-    yield Comparison("allocate, a million rows", runs[1], "R", baseline)
-    yield Comparison("allocate, a million rows", runs[1], "a tenth of the rows", runs[0])
+    yield Measurement("allocate, a million rows", runs[1], "R", baseline)
+    yield Measurement("allocate, a million rows", runs[1], "a tenth of the rows", runs[0])
 
 
-def minimax(folder: Path) -> Iterator[Comparison]:
+def estimate(folder: Path) -> Iterator[Measurement]:
+    frame = inputs.surveyed_frame(folder, 1_000_000)
+    ours, baseline = exactmm("estimate", frame, "--json"), exactmm("allocate", frame, "-n", 100_000)
+    found = Fraction(json.loads(ours.output)["estimate"])
+    _agree(isclose(found, fsum(_estimate_terms(frame)), rel_tol=1e-9), "the estimate")
+    yield Measurement("estimate, a million rows of floats", ours, "allocate on that file", baseline)
+
+
+def draw(folder: Path) -> Iterator[Measurement]:
+    arguments = ("allocate", inputs.skewed_frame(folder, 3_000), "-n", 200, "--draw", 1, "--json")
+    independent = exactmm(*arguments)
+    for design in ("sampford", "systematic"):
+        ours = exactmm(*arguments, "--design", design)
+        _agree(len(json.loads(ours.output)["sample"]) == 200, "the sample size")
+        work = f"allocate --design {design}, 200 of 3,000"
+        yield Measurement(work, ours, "an independent draw", independent)
+
+
+def joint(folder: Path) -> Iterator[Measurement]:
+    def risk(units: int, *options: str, status: int = 0) -> Timing:
+        frame = inputs.skewed_frame(folder, units)
+        return exactmm("risk", frame, "--design", "poisson", "-n", 50, *options, status=status)
+
+    listed = risk(1_000, "--json", "--joint")
+    _agree(len(json.loads(listed.output)["joint"]) == 1_000, "the joint probabilities")
+    yield Measurement(
+        "risk --joint --json, 1,000 units", listed, "no --joint", risk(1_000, "--json")
+    )
+    refused = risk(3_000, "--joint", status=2)
+    yield Measurement("risk --joint, 3,000 units, refused", refused, "no --joint", risk(3_000))
+
+
+def minimax(folder: Path) -> Iterator[Measurement]:
     if not find_spec("cvxpy"):
         raise Unavailable("install the extra `benchmarks`")
     ours = exactmm("minimax", inputs.ladder_frame(folder, 10), "--design", "srs", "-n", 3, "--json")
     baseline = command(sys.executable, BASELINES / "cvxpy_minimax.py", 10, 3, repeat=1)
     certified = Fraction(json.loads(ours.output)["minimax"]["upper"])
     _agree(isclose(certified, float(baseline.output), rel_tol=1e-5), "the minimax risk")
-    yield Comparison("minimax, 3 of 10", ours, "cvxpy with Clarabel", baseline)
+    yield Measurement("minimax, 3 of 10", ours, "cvxpy with Clarabel", baseline)
     frame = inputs.ladder_frame(folder, 12)
-    yield Comparison(
+    yield Measurement(
         "minimax, 4 of 12", exactmm("minimax", frame, "--design", "srs", "-n", 4, repeat=1)
     )
 
 
-def check(folder: Path) -> Iterator[Comparison]:
+def check(folder: Path) -> Iterator[Measurement]:
     few, many, most = (
         exactmm("check", inputs.document(folder, count), "--require", "proved", repeat=1)
         for count in (20, 200, 2000)
     )
-    yield Comparison("check, 200 formulas", many, "a tenth of the formulas", few)
-    yield Comparison("check, 2,000 formulas", most, "a tenth of the formulas", many)
+    yield Measurement("check, 200 formulas", many, "a tenth of the formulas", few)
+    yield Measurement("check, 2,000 formulas", most, "a tenth of the formulas", many)
 
 
-def start(folder: Path) -> Iterator[Comparison]:
+def start(folder: Path) -> Iterator[Measurement]:
     baseline = command(sys.executable, "-c", "import sympy")
-    yield Comparison("--help", exactmm("--help"), "import sympy", baseline)
+    yield Measurement("--help", exactmm("--help"), "import sympy", baseline)
 
 
-ALL: dict[str, Callable[[Path], Iterator[Comparison]]] = {
-    each.__name__: each for each in (bessel, audit, allocate, minimax, check, start)
+ALL: dict[str, Callable[[Path], Iterator[Measurement]]] = {
+    each.__name__: each
+    for each in (bessel, audit, allocate, estimate, draw, joint, minimax, check, start)
 }
 
 
 @cache
-def _sympy_identity() -> Run:
+def _sympy_identity() -> Timing:
     return call(lambda: sympy_bessel.holds(6))
 
 
 def _bessel_holds(size: int, cross_factor: int = 2) -> bool:
-    """Engine 1 on the same identity, from its LaTeX, at this size and every smaller one."""
+    """The finite engine on the same identity, from its LaTeX, at each size up to this one."""
     latex = (
         r"E\left[\left(D - \sum_i t_i U_i\right)^2\right]"
         rf" = E[D^2] - {cross_factor} \sum_i t_i E[D U_i] + \sum_i t_i^2 \pi_i"
@@ -121,6 +154,14 @@ def _bessel_holds(size: int, cross_factor: int = 2) -> bool:
 def _probabilities(path: Path) -> Iterator[float]:
     with path.open(encoding="utf-8-sig", newline="") as file:
         yield from (float(row["pi"]) for row in csv.DictReader(file))
+
+
+def _estimate_terms(path: Path) -> Iterator[float]:
+    with path.open(newline="") as file:
+        for row in csv.DictReader(file):
+            yield (midpoint := (float(row["lower"]) + float(row["upper"])) / 2)
+            if row["y"]:
+                yield (float(row["y"]) - midpoint) / float(row["pi"])
 
 
 def _agree(condition: bool, what: str) -> None:

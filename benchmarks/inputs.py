@@ -22,6 +22,19 @@ def skewed_frame(folder: Path, rows: int) -> Path:
     return path
 
 
+def surveyed_frame(folder: Path, rows: int) -> Path:
+    """Bounds, probabilities and outcomes at a float's full precision, with a tenth sampled."""
+    random, path = Random(0), folder / f"surveyed-{rows}.csv"
+    with path.open("w") as file:
+        file.write("id,lower,upper,pi,sampled,y\n")
+        for k in range(rows):
+            lower, pi = random.random(), random.uniform(0.01, 0.2)
+            upper = lower + random.lognormvariate(4, 1.5)
+            outcome = f"1,{random.uniform(lower, upper)}" if random.random() < pi else "0,"
+            file.write(f"{k},{lower},{upper},{pi},{outcome}\n")
+    return path
+
+
 def ladder_frame(folder: Path, units: int) -> Path:
     """Radii 1, 2, and so on."""
     path = folder / f"ladder-{units}.csv"

@@ -10,7 +10,7 @@ from pathlib import Path
 
 
 @dataclass(frozen=True)
-class Run:
+class Timing:
     """``megabytes`` is the peak of the largest process; None for a call within this one."""
 
     seconds: float
@@ -18,27 +18,29 @@ class Run:
     output: str
 
 
-def command(*arguments: object, repeat: int = 3) -> Run:
-    """The fastest of several runs of a command, which must succeed."""
-    runs = (_once([str(argument) for argument in arguments]) for _ in range(repeat))
+def command(*arguments: object, repeat: int = 3, status: int = 0) -> Timing:
+    """The fastest of several runs of a command, which must exit with this status."""
+    runs = (_once([str(argument) for argument in arguments], status) for _ in range(repeat))
     return min(runs, key=lambda run: run.seconds)
 
 
-def exactmm(*arguments: object, repeat: int = 3) -> Run:
-    return command(sys.executable, "-m", "exactmm", *arguments, repeat=repeat)
+def exactmm(*arguments: object, repeat: int = 3, status: int = 0) -> Timing:
+    return command(sys.executable, "-m", "exactmm", *arguments, repeat=repeat, status=status)
 
 
-def call(function: Callable[[], object]) -> Run:
+def call(function: Callable[[], object]) -> Timing:
     """One call, so that no cache is warm."""
     start = time.perf_counter()
     value = function()
-    return Run(time.perf_counter() - start, None, str(value))
+    return Timing(time.perf_counter() - start, None, str(value))
 
 
-def _once(arguments: list[str]) -> Run:
+def _once(arguments: list[str], status: int) -> Timing:
     launcher = Path(__file__).with_name("launcher.py")
     with tempfile.NamedTemporaryFile("r") as costs:
         whole = [sys.executable, "-I", str(launcher), costs.name, *arguments]
-        output = subprocess.check_output(whole, encoding="utf-8")
+        done = subprocess.run(whole, capture_output=True, encoding="utf-8")
+        if done.returncode != status:
+            raise RuntimeError(f"{' '.join(arguments)} ended with {done.returncode}: {done.stderr}")
         seconds, megabytes = map(float, costs.read().split())
-    return Run(seconds, megabytes, output)
+    return Timing(seconds, megabytes, done.stdout)

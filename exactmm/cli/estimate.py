@@ -3,7 +3,7 @@
 import click
 from flint import fmpq
 
-from exactmm.cli.frames import chosen_design, design_options, frame_argument, warn, y_option
+from exactmm.cli.frames import design_options, frame_argument, warn, y_option
 from exactmm.cli.output import json_option, print_json
 from exactmm.report.estimate import estimate_json, estimate_text
 from exactmm.report.progress import progress
@@ -39,19 +39,8 @@ def command(
     """
     if design_name is None and (by is not None or (n is not None and frame.table.has("pi"))):
         raise click.UsageError("--by, and -n beside a pi column, need --design")
-    is_independent = (design_name or "poisson").casefold() == "poisson"
     with progress("Estimating"), frame.located():
-        pi = _stated(frame, n) if is_independent or frame.table.has("pi") else None
-        outcomes = frame.outcomes if sample is None else read_sample(sample, frame)
-        if pi is not None:
-            check_coverage(pi, outcomes, is_independent)
-        elif len(outcomes) == len(frame.bounds) and n is not None:
-            warn([f"every row is sampled; unless this was a census, {CURE}"])
-        outcomes = checked_outcomes(frame.bounds, outcomes)
-    design = None if design_name is None else chosen_design(frame, design_name, n, by, outcomes)
-    with progress("Estimating"), frame.located():
-        chances = pi if is_independent and pi else Quotients.of(design.scheme.pi if design else ())
-        result = SampleEstimate(frame.bounds, chances, outcomes, design.scheme if design else None)
+        result = _estimate(frame, sample, design_name, n, by)
         report = estimate_json(result) if as_json else estimate_text(result)
     if isinstance(report, str):
         click.echo(report)
@@ -59,10 +48,28 @@ def command(
         print_json(report)
 
 
+def _estimate(
+    frame: Frame, sample: str | None, design_name: str | None, n: fmpq | None, by: str | None
+) -> SampleEstimate:
+    """The share of sampled rows is checked first, as a partial frame makes all else misleading."""
+    is_independent = (design_name or "poisson").casefold() == "poisson"
+    pi = _stated(frame, n) if is_independent or frame.table.has("pi") else None
+    outcomes = frame.outcomes if sample is None else read_sample(sample, frame)
+    if pi is not None:
+        check_coverage(pi, outcomes, is_independent)
+    elif len(outcomes) == len(frame.bounds) and n is not None:
+        warn([f"every row is sampled; unless this was a census, {CURE}"])
+    outcomes = checked_outcomes(frame.bounds, outcomes)
+    if design_name is None and pi is not None:
+        return SampleEstimate(frame.bounds, pi, outcomes)
+    from exactmm.tables.designs import DesignRequest
+
+    scheme = DesignRequest(frame, n, by, outcomes).of(design_name).scheme
+    return SampleEstimate(frame.bounds, Quotients.of(scheme.pi), outcomes, scheme)
+
+
 def _stated(frame: Frame, n: fmpq | None) -> Quotients:
-    if frame.table.has("pi") or n is None:
-        frame.table.require(
-            "pi", "`exactmm allocate -o` adds one, or pass the -n that it was given"
-        )
-        return frame.exact_pi
-    return Quotients.of(water_fill(frame.bounds.exact_radii, n).pi.values())
+    if n is not None and not frame.table.has("pi"):
+        return Quotients.of(water_fill(frame.bounds.exact_radii, n).pi.values())
+    frame.table.require("pi", "`exactmm allocate -o` adds one, or pass the -n that it was given")
+    return frame.exact_pi

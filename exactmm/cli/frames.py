@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import wraps
 from typing import TYPE_CHECKING, Any
@@ -106,17 +106,11 @@ def design_options(*, required: bool) -> Callable[[Command], Command]:
     return lambda command: name(size(column(command)))
 
 
-def chosen_design(
-    frame: Frame,
-    design_name: str,
-    n: fmpq | None,
-    by: str | None,
-    sample: Collection[int] | None = None,
-) -> Design:
+def chosen_design(frame: Frame, design_name: str, n: fmpq | None, by: str | None) -> Design:
     from exactmm.tables.designs import DesignRequest
 
     with progress("Computing the inclusion probabilities"):
-        return DesignRequest(frame, n, by, sample).of(design_name)
+        return DesignRequest(frame, n, by).of(design_name)
 
 
 def is_piped(path: str | None, as_json: bool) -> bool:

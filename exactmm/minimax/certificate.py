@@ -1,4 +1,4 @@
-"""From a problem to its certificate, in the format of docs/certificates.md."""
+"""From a problem to its certificate, in the format of docs/minimax.md."""
 
 import json
 from collections.abc import Callable, Mapping
@@ -9,7 +9,7 @@ from flint import fmpq
 from exactmm.minimax.cells import Cells
 from exactmm.minimax.problem import Problem, characters, extend, members, restrict
 from exactmm.minimax.solver import solve
-from exactmm.minimax.witness import Lower, Upper
+from exactmm.minimax.witness import LowerWitness, UpperWitness
 
 FORMAT = 1
 
@@ -25,7 +25,7 @@ def certify(problem: Problem, digits: int, report: Callable[[str], None]) -> str
         polynomials = _polynomials(cells, upper, units)
         bounds = lower.bound, upper.bound
     else:
-        lower = Lower(np.array([fmpq(1)]), np.array([fmpq()]), fmpq())
+        lower = LowerWitness(np.array([fmpq(1)]), np.array([fmpq()]), fmpq())
         polynomials, bounds = {}, (fmpq(), fmpq())
     return _layout(
         {
@@ -46,7 +46,7 @@ def certify(problem: Problem, digits: int, report: Callable[[str], None]) -> str
     )
 
 
-def _polynomials(cells: Cells, upper: Upper, units: list[int]) -> Mapping[int, _Polynomial]:
+def _polynomials(cells: Cells, upper: UpperWitness, units: list[int]) -> Mapping[int, _Polynomial]:
     """The non-zero coefficients for each sample of the reduced problem."""
     polynomials: dict[int, dict[int, fmpq]] = {sample: {} for sample in cells.samples.tolist()}
     subsets = [extend(subset, units) for subset in cells.subsets.tolist()]
@@ -66,7 +66,7 @@ def _terms(problem: Problem, polynomials: Mapping[int, _Polynomial], sample: int
     return [{"units": _numbers(a), "value": str(terms[a])} for a in order if terms[a]]
 
 
-def _prior(problem: Problem, lower: Lower) -> list[object]:
+def _prior(problem: Problem, lower: LowerWitness) -> list[object]:
     """The prior on all vertices: symmetric under ε → −ε, and uniform over the other units."""
     units, half = problem.uncertain_units, len(lower.prior)
     vertices = np.arange(1 << problem.size)

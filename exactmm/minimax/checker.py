@@ -3,7 +3,7 @@
     python checker.py CERTIFICATE
 
 exits with 0 if every claim follows, 1 if one does not, and 2 if the file is malformed. The format,
-and why these checks suffice, are in docs/certificates.md.
+and why these checks suffice, are in docs/minimax.md.
 
 A set of units is a bit mask. So is a vertex ε of the box: its bits are the units with ε_i = −1,
 and ``vertex & sample`` is what a sample sees of it.

@@ -16,8 +16,8 @@ from exactmm.minimax.cells import Cells
 from exactmm.minimax.interior import Approximation
 from exactmm.minimax.problem import Array, characters
 from exactmm.minimax.witness import (
-    Lower,
-    Upper,
+    LowerWitness,
+    UpperWitness,
     difference_estimator,
     excess_from,
     to_grid,
@@ -29,7 +29,9 @@ _MAX_ENTRIES = 300_000
 _MAX_BITS = 10_000_000
 
 
-def close(cells: Cells, found: Approximation, lower: fmpq) -> tuple[Upper, Lower] | None:
+def close(
+    cells: Cells, found: Approximation, lower: fmpq
+) -> tuple[UpperWitness, LowerWitness] | None:
     """Witnesses that meet, if they can be found. ``lower`` is the best bound so far."""
     base = difference_estimator(cells)
     for correction in _corrections(cells, found, near_base=base.bound - lower < lower / 10**8):
@@ -42,8 +44,8 @@ def close(cells: Cells, found: Approximation, lower: fmpq) -> tuple[Upper, Lower
         if prior is not None:
             multipliers = _moments(cells, errors, prior)[cells.anchors()]
             return (
-                Upper(cells.transform(estimates) / cells.count, bound),
-                Lower(prior, excess_from(cells, multipliers), bound),
+                UpperWitness(cells.transform(estimates) / cells.count, bound),
+                LowerWitness(prior, excess_from(cells, multipliers), bound),
             )
     return None
 

@@ -42,15 +42,15 @@ class Approximation:
     gap: float  # relative, and only an estimate
 
 
-class _Point(NamedTuple):
+class _Iterate(NamedTuple):
     h: Array
     multipliers: Array
     prior: Array
     slack: Array
     t: Any
 
-    def moved(self, step: "_Point", length: Any) -> "_Point":
-        return _Point(*(x + dx * length for x, dx in zip(self, step, strict=True)))
+    def moved(self, step: "_Iterate", length: Any) -> "_Iterate":
+        return _Iterate(*(x + dx * length for x, dx in zip(self, step, strict=True)))
 
 
 class _Model:
@@ -74,7 +74,7 @@ class _Model:
         self.characters = characters(cells.subsets, cells.vertices)
         self.contains = (cells.subsets[:, None] & ~cells.samples == 0).astype(int)
 
-    def start(self) -> _Point:
+    def start(self) -> _Iterate:
         """T̂ and the uniform prior, which prove Theorem 1's bound."""
         count = len(self.cells.vertices)
         prior = self.arithmetic.array(np.full(count, fmpq(1, count)))
@@ -82,7 +82,7 @@ class _Model:
         moments = self.cells.transform(self.cells.collect(self.base_error * prior))
         multipliers = self.cells.by_subset(weights * moments) / self.cells.by_subset(weights)
         t = 2 * self.base_risk.max()
-        return _Point(0 * weights, multipliers, prior, -self.base_risk + t, t)
+        return _Iterate(0 * weights, multipliers, prior, -self.base_risk + t, t)
 
     def spread(self, multipliers: Array) -> Array:
         """The function on the cells whose moments are λ."""
@@ -97,7 +97,7 @@ class _Model:
 class _Newton:
     """The optimality conditions, linearised at a point."""
 
-    def __init__(self, model: _Model, point: _Point) -> None:
+    def __init__(self, model: _Model, point: _Iterate) -> None:
         self.model, self.point, cells = model, point, model.cells
         h = point.h[cells.seen]
         self.error = model.base_error + h
@@ -129,7 +129,7 @@ class _Newton:
                 length *= max(0.9 - attempt / 10, 0.5)
         return moved
 
-    def _directions(self) -> Iterator[tuple[_Point, int]]:
+    def _directions(self) -> Iterator[tuple[_Iterate, int]]:
         """Mehrotra's corrected step, then a cautious one, each with how often to shorten it."""
         point, cells = self.point, self.model.cells
         solve = self.model.arithmetic.solver(self._matrix())
@@ -145,12 +145,12 @@ class _Newton:
         yield self._step(solve, drift, excess, change), 6
         yield self._step(solve, self.drift, self.excess, -products + 0.8 * mean), 12
 
-    def _reach(self, step: _Point) -> Any:
+    def _reach(self, step: _Iterate) -> Any:
         """The longest step, up to a whole one, that leaves no mass or slack negative."""
         shrinkage = np.concatenate([-step.prior / self.point.prior, -step.slack / self.point.slack])
         return 1 / max(shrinkage.max(), 1)
 
-    def _step(self, solve: Any, drift: Array, excess: Array, products: Array) -> _Point:
+    def _step(self, solve: Any, drift: Array, excess: Array, products: Array) -> _Iterate:
         """The step that removes these residuals and changes μ·slack by ``products``."""
         model, point, cells = self.model, self.point, self.model.cells
         pull = self.weight * drift
@@ -168,7 +168,9 @@ class _Newton:
         multipliers, prior = np.split(free - along * half_t, [split])
         force = model.spread(multipliers) - cells.collect(self.error * prior) - drift
         slack = (products - point.slack * prior) / point.prior
-        return _Point(force / self.damped_mass, multipliers, prior, slack, 2 * (half_t + shortfall))
+        return _Iterate(
+            force / self.damped_mass, multipliers, prior, slack, 2 * (half_t + shortfall)
+        )
 
     def _matrix(self) -> Array:
         """The system in λ and μ that remains when h and the slacks are eliminated."""
@@ -213,7 +215,7 @@ class _Newton:
         return block
 
 
-def _iterates(model: _Model) -> Iterator[tuple[float, _Point]]:
+def _iterates(model: _Model) -> Iterator[tuple[float, _Iterate]]:
     newton = _Newton(model, model.start())
     while True:
         yield newton.gap, newton.point

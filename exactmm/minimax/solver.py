@@ -11,8 +11,8 @@ from exactmm.minimax.closing import close, common_unit, nearby_fraction
 from exactmm.minimax.interior import search
 from exactmm.minimax.problem import magnitude
 from exactmm.minimax.witness import (
-    Lower,
-    Upper,
+    LowerWitness,
+    UpperWitness,
     difference_estimator,
     rounded_estimator,
     rounded_prior,
@@ -33,12 +33,14 @@ _RESCUED_UNITS = 10
 _DAMPINGS = (1e-8, 1e-6)
 
 
-def solve(cells: Cells, digits: int, report: Callable[[str], None]) -> tuple[Upper, Lower]:
+def solve(
+    cells: Cells, digits: int, report: Callable[[str], None]
+) -> tuple[UpperWitness, LowerWitness]:
     """The best witnesses found, aiming at a relative width of 10^−digits.
 
     They are never worse than T̂ and the uniform prior.
     """
-    best, units = _Enclosure(cells, report), cells.problem.size
+    best, units = _BestWitnesses(cells, report), cells.problem.size
     standard = min(digits, _STANDARD_DIGITS)
     if not best.is_closed:
         best.improve(Double(), min(max(digits, _STANDARD_DIGITS), _DOUBLE_DIGITS))
@@ -54,7 +56,7 @@ def solve(cells: Cells, digits: int, report: Callable[[str], None]) -> tuple[Upp
     return best.upper, best.lower
 
 
-class _Enclosure:
+class _BestWitnesses:
     """The best witness so far for each bound."""
 
     def __init__(self, cells: Cells, report: Callable[[str], None]) -> None:

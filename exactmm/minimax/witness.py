@@ -8,10 +8,11 @@ from flint import fmpq
 from exactmm.minimax.cells import Cells, walsh
 from exactmm.minimax.interior import Approximation
 from exactmm.minimax.problem import Array
+from exactmm.sampling.rationals import nearest_whole
 
 
 @dataclass(frozen=True)
-class Upper:
+class UpperWitness:
     """An exactly unbiased estimator, and a bound on its risk."""
 
     coefficients: Array
@@ -19,7 +20,7 @@ class Upper:
 
 
 @dataclass(frozen=True)
-class Lower:
+class LowerWitness:
     """A prior μ and ν − μF on the vertices, and the bound that they prove."""
 
     prior: Array
@@ -39,19 +40,19 @@ def _on_singletons(cells: Cells, values: Array) -> Array:
     return np.array([by_mask.get(subset, fmpq()) for subset in cells.subsets.tolist()], object)
 
 
-def difference_estimator(cells: Cells) -> Upper:
+def difference_estimator(cells: Cells) -> UpperWitness:
     """T̂."""
     problem = cells.problem
     slopes = _on_singletons(cells, np.array(problem.radii) / problem.pi)
-    return Upper(slopes[cells.subset], problem.worst_case)
+    return UpperWitness(slopes[cells.subset], problem.worst_case)
 
 
-def uniform_prior(cells: Cells) -> Lower:
+def uniform_prior(cells: Cells) -> LowerWitness:
     """The witness of Theorem 1: ν = μ Σ r_i ε_i/π_i."""
     problem = cells.problem
     prior = np.full(len(cells.vertices), fmpq(1, len(cells.vertices)))
     slopes = np.array(problem.radii) / problem.pi
-    return Lower(prior, (slopes @ cells.signs - totals(cells)) * prior, problem.d_pi)
+    return LowerWitness(prior, (slopes @ cells.signs - totals(cells)) * prior, problem.d_pi)
 
 
 def excess_from(cells: Cells, multipliers: Array) -> Array:
@@ -64,14 +65,14 @@ def excess_from(cells: Cells, multipliers: Array) -> Array:
 
 
 def to_grid(values: Array, quantum: fmpq) -> Array:
-    return np.array([(value / quantum + fmpq(1, 2)).floor() * quantum for value in values], object)
+    return np.array([nearest_whole(value / quantum) * quantum for value in values], object)
 
 
 def _quanta_above(values: Array, quantum: fmpq) -> Array:
     return np.array([int((value / quantum).ceil()) for value in values], object)
 
 
-def rounded_estimator(cells: Cells, found: Approximation, places: int) -> Upper:
+def rounded_estimator(cells: Cells, found: Approximation, places: int) -> UpperWitness:
     """Round the coefficients, then let each subset's most probable sample cancel the bias."""
     problem, p = cells.problem, cells.probability[cells.owner]
     quantum = problem.scale / 10**places
@@ -84,10 +85,10 @@ def rounded_estimator(cells: Cells, found: Approximation, places: int) -> Upper:
     # Rounding each term up keeps the sums short and the bound true.
     terms = _quanta_above(p * cells.transform(coefficients) ** 2, quantum**2)
     risks = terms[cells.seen].sum(axis=0) * quantum**2 - totals(cells) ** 2
-    return Upper(coefficients, risks.max())
+    return UpperWitness(coefficients, risks.max())
 
 
-def rounded_prior(cells: Cells, found: Approximation, places: int) -> Lower:
+def rounded_prior(cells: Cells, found: Approximation, places: int) -> LowerWitness:
     quantum = fmpq(1, 10**places)
     prior = _quanta_above(found.prior, quantum) * quantum
     prior[prior.argmax()] += 1 - prior.sum()
@@ -98,4 +99,4 @@ def rounded_prior(cells: Cells, found: Approximation, places: int) -> Lower:
     ratios = cells.collect(nu * cells.flip) ** 2 / cells.collect(prior)
     fine = (quantum * cells.problem.scale) ** 2
     cost = _quanta_above(cells.probability[cells.owner] * ratios, fine).sum() * fine
-    return Lower(prior, excess, (2 * nu - prior * total) @ total - cost)
+    return LowerWitness(prior, excess, (2 * nu - prior * total) @ total - cost)

@@ -47,35 +47,40 @@ def read_delimited(
             spaced = _find_header(text, wanted, " ")
             if header_score(spaced[0], wanted)[0] == len(wanted) and all(spaced[0]):
                 header, delimiter, start, end = spaced
-        lines = list(islice(_lines(text), end + 1))
+        top = list(islice(_lines(text), end + HEADER_SEARCH_ROWS))
+        has_title = any(line.strip(f"{delimiter} \n") for line in top[:start])
 
         def table(names: Row, *notes: str) -> Table:
             batches = _batches(text, delimiter, end, file)
             if delimiter in ", " and column_key(names[-1]) not in map(column_key, wanted):
                 batches = _unsplit(batches, len(names), file)
-            has_title = any(line.strip(f"{delimiter} \n") for line in lines[:start])
             return replace(
                 assemble(file, names, batches, delimiter), notes=notes, has_title=has_title
             )
 
-        first, _ = next(_batches(text, delimiter, end, file), ([], []))
-        rows = [row for row in first if "".join(row).strip()]
-        is_quoted = lines[-1].startswith('"')
-        if (
-            {len(row) for row in rows} != {len(header) + 1}
-            or len({row[0] for row in rows}) < len(rows)
-            or (lines[start].startswith('"') and not is_quoted)
-        ):
+        def plain() -> Made:
             return make(table(header))
 
         def named() -> Made:
             return make(table(["", *header], "read the first cell of each row as a row name of R"))
 
-        if re.match(rf'"\d+"(?:[{delimiter}]"[^"]*")*[{delimiter}][-\d]', lines[-1]):
+        first_line = next(filter(str.strip, top[end:]), "")
+        is_quoted = first_line.startswith('"')
+        # R quotes its row names if it quotes the header, and leaves numbers bare.
+        if top[start].startswith('"') and not is_quoted:
+            return plain()
+        if not _has_spare_cell(_batches(text, delimiter, end, file), len(header)):
+            return plain()
+        if re.match(rf'"\d+"(?:[{delimiter}]"[^"]*")*[{delimiter}][-\d]', first_line):
             return named()
         # Unquoted after a comma, the spare cell may be the end of a number such as 1,234.
-        may_be_named = is_quoted or delimiter != ","
-        return _either(lambda: make(table(header)), named, may_be_named, file)
+        return _either(plain, named, is_quoted or delimiter != ",", file)
+
+
+def _has_spare_cell(batches: Iterator[Batch], width: int) -> bool:
+    """Whether the early rows all have one cell too many, and first cells that differ."""
+    rows = [row for row in next(batches, ([], []))[0] if "".join(row).strip()]
+    return set(map(len, rows)) == {width + 1} and len({row[0] for row in rows}) == len(rows)
 
 
 def _either(

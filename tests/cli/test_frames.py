@@ -29,6 +29,7 @@ def assert_clean(path):
         '"id","lower","upper","y" | "1","a",1,3, | "2","b",2,8,',
         '"id","lower","upper","y" | "1",0,1,3, | "2",1,2,8,',
         '"id","lower","upper","y" | "1","a",1,3,2 | "2","b",2,8,',
+        '"id","lower","upper","y" |  | "1",0,1,3, |  | "2",1,2,8,',
         '"id";"lower";"upper" | "first";"a";1;3 | "second";"b";2;8',
         '"id" "lower" "upper" "y" | "1" "a" 1 3  | "2" "b" 2 8 ',
         "id\tlower\tupper\ty | 1\ta\t1\t3\t | 2\tb\t2\t8\t",
@@ -250,6 +251,7 @@ NORTH, SOUTH = "a,n,1,3 | b,n,2,8", "c,s,0,20 | d,s,4,50"
         (f"{NORTH} | {SOUTH} | total_n,n,3,11 | total_s,s,4,70", 6),
         (f"{NORTH} | {SOUTH} | 99,All regions,7,81", 6),
         (f"{NORTH} | {SOUTH} | Insgesamt,,7,81.05", 6),
+        ("a,All Saints,1,3 | b,n,2,8 | Subtotal,,3,11 | c,n,0,20", 4),
         (f"{NORTH} | 合計,,3,11", 4),
     ],
 )

@@ -17,7 +17,7 @@ TINY = Fraction(1, 10**60)
 
 # The example in the documentation, which the solver had no part in. One of two units is drawn, so
 # T̂ is the only odd unbiased estimator, and its risk (ε₁ − ε₂)² is 4 where the signs differ.
-MANUAL = (Path(__file__).parents[2] / "docs" / "certificates.md").read_text("utf-8")
+MANUAL = (Path(__file__).parents[2] / "docs" / "minimax.md").read_text("utf-8")
 ONE_OF_TWO = json.loads(MANUAL.split("```json")[1].split("```")[0])
 
 
