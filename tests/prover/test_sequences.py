@@ -153,6 +153,7 @@ class Sequence:
     def whole(self):
         sizes = (t.Constant("N"), t.Constant("n"), t.Constant("pi"), t.Size("draw"))
         size = self.pick(*sizes, t.SubsampleSize(("i",)), t.Size("element", ("i",)), self.term(0))
+        size = self.pick(size, size, size - self.pick(*sizes), size / t.number(2))
         return size, self.random.randint(0, 2), *self.setting
 
     def defining(self):

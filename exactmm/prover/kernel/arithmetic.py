@@ -164,16 +164,18 @@ def vanishing(term: Term) -> Theorem:
 
 
 @guarded
-def whole(
-    size: Constant | Size | SubsampleSize, cut: int, design: DesignClass, layout: Layout = FLAT
-) -> Theorem:
-    """The size of a sort is a whole number, and so is that of a sample of fixed size."""
-    gap = Or((Relation(size, "<=", number(cut)), Relation(size, ">=", number(cut + 1))))
-    if isinstance(size, Size) or size == Constant("N"):
-        return _derive("sizes are whole", gap)
-    selection = layout.within if isinstance(size, SubsampleSize) else design
-    require(selection in FIXED_SIZE and size != Constant("pi"), "it is not a count")
-    return _derive("sizes are whole", gap, assuming=setting(design, layout))
+def whole(count: Term, cut: int, design: DesignClass, layout: Layout = FLAT) -> Theorem:
+    """Sizes of sorts and of samples of fixed size are whole, and so are their sums and products."""
+    assumed: list[Formula] = []
+    for node in count.walk():
+        if isinstance(node, SubsampleSize) or node == Constant("n"):
+            selection = design if isinstance(node, Constant) else layout.within
+            require(selection in FIXED_SIZE, "the size of the sample is not fixed")
+            assumed = setting(design, layout)
+        elif not isinstance(node, Add | Multiply | Size) and node != Constant("N"):
+            require(isinstance(node, Number) and node.value.denominator == 1, "it is not a count")
+    gap = Or((Relation(count, "<=", number(cut)), Relation(count, ">=", number(cut + 1))))
+    return _derive("sizes are whole", gap, assuming=assumed)
 
 
 @guarded

@@ -192,8 +192,8 @@ class NormalForm(Memory):
         match base:
             case Multiply(factors):
                 return product(self.expand(Power(factor, exponent)) for factor in factors)
-            case Power(root, Number(inner)) if inner > 0 and inner.denominator == 1:
-                return self.expand(Power(root, exponent) ** int(inner))
+            case Power(root, Number(inner)) if inner.denominator == 1:
+                return self.expand(root ** int(count * inner))
             case Number(value) if value:
                 return constant(value ** int(count))
         # An exponent that had to be worked out may have been opaque when it was first read.

@@ -37,14 +37,17 @@ from exactmm.prover.kernel.arithmetic import setting
 from exactmm.prover.tactics import sizes
 from exactmm.prover.tactics.certificates import certify
 from exactmm.prover.tactics.derived import by_logic, cut, is_distinctness, trivial, under
+from exactmm.prover.tactics.elimination import eliminated
 from exactmm.prover.tactics.facts import Units, has_binder, trichotomy
 from exactmm.prover.tactics.inequalities import Reduction
-from exactmm.prover.tactics.pieces import NEGATION, Algebra, Piece, difference, upright
+from exactmm.prover.tactics.nonzero import as_a_factor
+from exactmm.prover.tactics.pieces import NEGATION, Algebra, Piece, difference, plus, upright
 from exactmm.prover.tactics.supply import Supply
 
 Facts = tuple[Theorem, ...]
 
 DEEPEST_REDUCTION = 3
+DEEPEST_STRUCTURE = 6
 DEEPEST_SPLIT = 5
 
 
@@ -54,7 +57,6 @@ class Prover:
     def __init__(self, algebra: Algebra, thorough: bool = True) -> None:
         self.algebra = algebra
         self._thorough = thorough
-        self._supplies: dict[tuple[Facts, Units], Supply] = {}
         self._pending: set[Formula] = set()
         self._side_conditions: dict[tuple[Formula, Facts], Theorem | None] = {}
 
@@ -125,6 +127,8 @@ class Prover:
         if operator == "=" and not self._may_hold_by_cases(target, facts):
             return
         yield lambda: self._stated(goal, facts)
+        if operator == "!=":
+            yield shown(lambda: as_a_factor(target, self._supply(facts, units).basic, self.algebra))
         if not self._thorough and operator != "!=":
             yield shown(lambda: self._certify(target, operator, facts, units, rounds=0))
             return
@@ -132,10 +136,14 @@ class Prover:
             sizes.NOT_ALONE, facts
         ):
             yield lambda: self._alone_or_not(goal, facts)
+        if operator != "!=":
+            yield shown(lambda: self._after_elimination(target, operator, facts, units))
         if operator == "!=":
             for strict in (">", "<"):
                 side = Relation(goal.left, strict, goal.right)
-                yield lambda side=side: self._quickly(side, facts)  # type: ignore[misc]
+                yield partial(self._quickly, side, facts)
+            if not self._thorough:
+                return
         elif operator == "=":
             yield shown(lambda: self._certify(target, "=", facts, units, rounds=3))
             if self._is_piecewise(target, summed=True):
@@ -146,6 +154,30 @@ class Prover:
         yield lambda: self._by_cases(goal, facts)
         if operator in (">", ">="):
             yield shown(lambda: self._certify(target, operator, facts, units, rounds=3))
+
+    def _after_elimination(
+        self, target: Term, operator: Operator, facts: Facts, units: Units
+    ) -> Piece | None:
+        rest, changes = eliminated(target, facts, self.algebra)
+        if operator == "=":
+            return plus(*changes).restated(target, self.algebra) if changes else None
+        found = self._by_structure(rest, operator, facts, units, DEEPEST_STRUCTURE)
+        if not found and changes:
+            found = self._certify(rest, operator, facts, units, rounds=1)
+        return found and plus(found, *changes).restated(target, self.algebra)
+
+    def _by_structure(
+        self, target: Term, operator: Operator, facts: Facts, units: Units, depth: int
+    ) -> Piece | None:
+        """An inequality by factoring and going termwise, down to what is plainly known."""
+
+        def smaller(term: Term, relation: Operator) -> Piece | None:
+            return self._by_structure(term, relation, facts, (*units, *term.units), depth - 1)
+
+        found = self._certify(target, operator, facts, units, rounds=0)
+        if not found and depth:
+            found = Reduction(self.algebra, smaller, simple=True).reduce(target, operator)
+        return found
 
     def _is_piecewise(self, term: Term, summed: bool) -> bool:
         """Whether it has a min, max or absolute value: as a factor, or under a sum or mean."""
@@ -186,10 +218,7 @@ class Prover:
 
     def _supply(self, facts: Facts, units: Units) -> Supply:
         local = {index for fact in facts for index in fact.conclusion.units}
-        key = (facts, tuple(sorted({*units, *local})))
-        if key not in self._supplies:
-            self._supplies[key] = Supply(*key, self.algebra)
-        return self._supplies[key]
+        return Supply.of(facts, (*units, *local), self.algebra)
 
     def _certify(
         self, target: Term, operator: Operator, facts: Facts, units: Units, rounds: int

@@ -53,14 +53,18 @@ LARGEST_FACTORED = 400
 
 @dataclass(frozen=True)
 class Reduction:
-    """``show`` tries a smaller goal of the same kind: that a term is ≥ or > zero."""
+    """``show`` tries a smaller goal of the same kind: that a term is ≥ or > zero.
+
+    A ``simple`` reduction only factors, and goes termwise with equal weights.
+    """
 
     algebra: Algebra
     show: Show
+    simple: bool = False
 
     def reduce(self, target: Term, operator: Operator) -> Piece | None:
         value = self.algebra.expand(target)
-        for way in (
+        ways: list[Callable[[Polynomial, Operator], Piece | None]] = [
             lambda value, _: by_squaring(value, self.show, self.algebra),
             self._by_factors,
             self._by_values,
@@ -68,7 +72,8 @@ class Reduction:
             self._samplewise,
             self._termwise,
             self._by_completing_a_square,
-        ):
+        ]
+        for way in (self._by_factors, self._termwise) if self.simple else ways:
             found = way(value, operator)
             if found and operator in (">=", found.operator):
                 return found.restated(target, self.algebra)
@@ -155,10 +160,12 @@ class Reduction:
 
     def _termwise(self, value: Polynomial, operator: Operator) -> Piece | None:
         """Write the goal as one sum, or as one symmetric double sum, as Lagrange did."""
-        totals = (base for powers in value for base, k in powers if isinstance(base, Sum) and k > 0)
+        totals = [base for powers in value for base, k in powers if isinstance(base, Sum) and k > 0]
         for sort in sorted({sort_of(total.variable.name) for total in totals}, key=repr):
             order = max(_order(powers, sort) for powers in value)
             if order > 2 or of_sort(sort, value.term.units):
+                continue
+            if order == 2 and self.simple and any(map(_has_inner_sum, totals)):
                 continue
             i, j = sort.named("#i"), sort.named("#j")
             for weight in self._weights(i, j, order):
@@ -175,6 +182,8 @@ class Reduction:
         """Weights that sum to 1, with which a constant becomes a sum."""
         even = ONE / size_of(sort := sort_of(i))
         yield lambda _: even
+        if self.simple:
+            return
         if order == 2:
             yield lambda index: Indicator(Same((i, j))) if index == j else even
         case = self.algebra.case
@@ -251,6 +260,11 @@ def _integrand(powers: Monomial) -> Term:
             case Inclusion(indices) if not sort_of(indices[0]).name:
                 return Multiply((*map(included, indices), *rest))
     return Multiply(factors(powers))
+
+
+def _has_inner_sum(total: Sum) -> bool:
+    sorts = {sort_of(node.variable.name) for node in total.walk() if isinstance(node, Sum)}
+    return len(sorts) > 1
 
 
 def _order(powers: Monomial, sort: Sort) -> int:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
+from typing import Any
 
 from exactmm.budget import Budget
 from exactmm.logic.settings import FLAT, Layout
@@ -60,6 +61,7 @@ class Algebra:
         self.case = Case(design, layout, closed_forms)
         self.budget = budget
         self.solutions: dict[Hashable, dict[int, Fraction] | None] = {}
+        self.supplies: dict[Hashable, Any] = {}
         self._values: dict[Term, Polynomial] = {}
 
     def expand(self, term: Term) -> Polynomial:

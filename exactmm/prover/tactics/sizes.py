@@ -3,7 +3,18 @@
 from collections.abc import Iterable, Iterator
 
 from exactmm.logic.sorts import UNITS, of_sort
-from exactmm.logic.terms import ONE, ZERO, Constant, DesignClass, Number, Relation, number
+from exactmm.logic.terms import (
+    ONE,
+    ZERO,
+    Constant,
+    DesignClass,
+    Number,
+    Relation,
+    Size,
+    Symbol,
+    number,
+    universally,
+)
 from exactmm.prover import kernel
 from exactmm.prover.kernel import Theorem
 from exactmm.prover.kernel.quotients import denominators
@@ -14,6 +25,11 @@ N = Constant("N")
 SEVERAL = Relation(N, ">=", number(2))
 NOT_ALONE = Relation(N - ONE, "!=", ZERO)
 LISTED_SIZES = range(1, 7)
+GROUPS_HAVE_PAIRS = universally(Relation(Size("element", ("h",)) - ONE, "!=", ZERO))
+
+
+def is_about_sizes(fact: Theorem) -> bool:
+    return not any(isinstance(node, Symbol) for node in fact.conclusion.walk())
 
 
 def stated_sizes(facts: Iterable[Theorem]) -> Iterator[int]:

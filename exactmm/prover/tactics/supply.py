@@ -43,13 +43,22 @@ from exactmm.prover.tactics.facts import Ground, Units, about
 from exactmm.prover.tactics.lagrange import square_sum_inequalities, sum_inequalities
 from exactmm.prover.tactics.linear import combine
 from exactmm.prover.tactics.moments import hidden_moments, moment_inequalities
+from exactmm.prover.tactics.nonzero import at_least_one, is_count
 from exactmm.prover.tactics.pieces import UNITY, Algebra, Piece
 
 
 class Supply:
     """Everything that is known about one set of distinct units."""
 
+    @staticmethod
+    def of(facts: tuple[Theorem, ...], units: Units, algebra: Algebra) -> "Supply":
+        """One for each set of facts and indices, which may be asked for while it is being made."""
+        units = tuple(sorted(set(units)))
+        known: Supply | None = algebra.supplies.get((facts, units))
+        return known or Supply(facts, units, algebra)
+
     def __init__(self, facts: tuple[Theorem, ...], units: Units, algebra: Algebra) -> None:
+        algebra.supplies[facts, units] = self
         self.ground = Ground.of(facts, units)
         self.basic: list[Piece] = [UNITY]
         self._facts = facts
@@ -61,9 +70,19 @@ class Supply:
         self._multipliers: dict[Monomial, Piece | None] = {}
         self._nonzeros: dict[Term, Piece | None] = {}
         self._matches: dict[tuple[Monomial, Piece], list[Piece]] = {}
-        self._inner: dict[Units, Supply] = {}
         self._lifts: dict[Term, list[Piece]] = {}
         self._absorb()
+        self._sharpen_counts()
+
+    def _sharpen_counts(self) -> None:
+        """From n − 1 ≠ 0 comes n ≥ 2, and then from n − 2 ≠ 0 comes n ≥ 3."""
+        expand = self._algebra.expand
+        unequal = [p for p in self.basic if p.operator == "!=" and len(expand(p.term)) > 1]
+        for piece in sorted(unequal, key=lambda p: -expand(p.term).get(frozenset(), 0)):
+            if is_count(expand(piece.term), self._algebra) and (
+                weak := self._linear(piece.term, strict=False)
+            ):
+                self.basic.append(at_least_one(piece, weak, self._algebra))
 
     def meet(self, term: Term) -> None:
         """Add what is known of a goal's atoms, and that its squares are not negative."""
@@ -85,7 +104,7 @@ class Supply:
 
     def _meet_radicand(self, radicand: Term) -> None:
         self._meet_atoms(radicand)
-        if piece := self._sign_of_parts(radicand):
+        if piece := self._linear(radicand, strict=False) or self._sign_of_parts(radicand):
             self.ground.add(self._algebra.restate(piece.prove(), Relation(radicand, ">=", ZERO)))
 
     def _absorb(self) -> None:
@@ -225,9 +244,7 @@ class Supply:
         return inside, total
 
     def _within(self, units: Units) -> "Supply":
-        if units not in self._inner:
-            self._inner[units] = Supply(self._facts, units, self._algebra)
-        return self._inner[units]
+        return Supply.of(self._facts, units, self._algebra)
 
     def signed(self, powers: Monomial) -> Piece | None:
         """A piece that is the monomial or its negative."""
@@ -266,7 +283,7 @@ class Supply:
             return self._linear(base, *filter(None, monomials))
         return self.evident(base) if isinstance(base, Sum | Expect) else None
 
-    def _linear(self, term: Term, *more: Piece) -> Piece | None:
+    def _linear(self, term: Term, *more: Piece, strict: bool = True) -> Piece | None:
         value = self._algebra.expand(term)
         for piece in self.basic:
             if piece.operator == ">" and self._algebra.expand(piece.term) == value:
@@ -277,7 +294,7 @@ class Supply:
         if not mentioned.issuperset(value):
             return None
         weak = combine(term, ">=", known, self._algebra)
-        return weak and (combine(term, ">", known, self._algebra) or weak)
+        return weak and ((strict and combine(term, ">", known, self._algebra)) or weak)
 
     def evident(self, term: Term) -> Piece | None:
         """That a term is not negative, by the way it is written."""
