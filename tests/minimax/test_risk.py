@@ -14,7 +14,7 @@ from exactmm import Bounds, Design, Estimator, InputError, minimax_risk, risk
 from exactmm.errors import InternalError
 from exactmm.minimax import solver
 from exactmm.minimax.checker import verify
-from exactmm.minimax.witness import Lower
+from exactmm.minimax.witness import LowerWitness
 
 
 def weighted(weights, units=None):
@@ -239,7 +239,9 @@ def test_a_solver_that_overclaims_is_stopped(monkeypatch):
     monkeypatch.setattr(
         solver,
         "uniform_prior",
-        lambda cells: Lower(honest(cells).prior, honest(cells).excess, cells.problem.worst_case),
+        lambda cells: LowerWitness(
+            honest(cells).prior, honest(cells).excess, cells.problem.worst_case
+        ),
     )
     with pytest.raises(InternalError, match="lower bound"):
         solved(Design.srs(3, 2), [1, 2, 3])
