@@ -17,7 +17,7 @@ _CODE = re.compile(
     | sourcecode | literalinclude | doctest | test(code|setup|output)
     """
 )
-_CHILD = re.compile(r"""child\s*[=:]\s*(?:c\()?["']?([^"'\s,})]+)""")
+_CHILD = re.compile(r"""\bchild\s*[=:]\s*(c\([^)]*|\[[^]]*|"[^"]*|'[^']*|[^\s,}]+)""")
 _QUARTO = {"thm": "theorem", "lem": "lemma", "cor": "corollary", "prp": "proposition"}
 _QUARTO |= {"cnj": "conjecture", "def": "definition", "exm": "example", "exr": "exercise"}
 _QUARTO |= {"sol": "solution", "rem": "remark"}
@@ -26,7 +26,7 @@ QUARTO_LABEL = re.compile(rf"(?i)(eq|sec|fig|tbl|{'|'.join(_QUARTO)})-")
 
 @dataclass(frozen=True)
 class Fence:
-    """``argument`` is what follows a directive's name: a title, a formula or a file.
+    """``argument`` is what follows a directive's name: a title, a formula, or files by row.
 
     >>> [Fence.of(info).kind for info in ("r", "{r setup}", "{proof}", "{math}", "{=latex}")]
     ['code', 'code', 'markdown', 'mathematics', 'latex']
@@ -47,10 +47,20 @@ class Fence:
             return cls("latex")
         if name == "include":
             return cls("include", argument.strip())
-        if name.lower() == "r" and (child := _CHILD.search(info + options)):
-            return cls("include", child[1])
+        if name.lower() == "r" and (names := children(info + options)):
+            return cls("include", "\n".join(names))
         is_code = _CODE.fullmatch(name) or name[:1] in ".#{"
         return cls("code") if is_code else cls("markdown", argument)
+
+
+def children(options: str) -> list[str]:
+    """The files that a chunk of knitr includes.
+
+    >>> children("r, child=c('a.Rmd', 'b c.Rmd'), echo=FALSE")
+    ['a.Rmd', 'b c.Rmd']
+    """
+    listed = found[1].removeprefix("c(") if (found := _CHILD.search(options)) else ""
+    return [name for each in listed.split(",") if (name := each.strip("[\"' \n"))]
 
 
 def theorem_in(info: str) -> tuple[str, str | None] | None:

@@ -41,7 +41,9 @@ def read_formula(
     """
     formula, depth = Formula(), 0
     while token := stream.next_whole():
-        if macros.define(token, stream) or macros.expand(token, stream, in_formula=True):
+        if token.environment not in DISPLAYS and (
+            macros.define(token, stream) or macros.expand(token, stream, in_formula=True)
+        ):
             continue
         if _closes(token, closing, depth, stream):
             return formula

@@ -1,11 +1,12 @@
 """Finding the mathematics and the directives in LaTeX."""
 
 import re
-from dataclasses import replace
+from contextlib import suppress
 from pathlib import Path
 
 from exactmm.documents.blocks import Directive, Display, Gap, Inline
 from exactmm.documents.definers import DEFINERS
+from exactmm.documents.fences import children
 from exactmm.documents.formulas import (
     ALIGNMENTS,
     DISPLAYS,
@@ -27,7 +28,14 @@ DIRECTIVE = re.compile(r"[%\s]*exactmm\s*:(.*)", re.DOTALL | re.IGNORECASE)
 
 _VERBATIM = {"verbatim", "Verbatim", "lstlisting", "minted", "comment", "alltt", "filecontents"}
 _VERBATIM |= {"Highlighting", "Sinput", "Soutput", "CodeInput", "CodeOutput"}
-_INCLUDES = (r"\input", r"\include", r"\subfile", r"\import", r"\subimport")
+_INCLUDES: tuple[str, ...] = (
+    r"\input",
+    r"\include",
+    r"\subfile",
+    r"\subfileinclude",
+    r"\SweaveInput",
+)
+_INCLUDES += (r"\import", r"\subimport", r"\inputfrom", r"\subinputfrom", r"\includefrom")
 _PACKAGES = {r"\usepackage": ".sty", r"\RequirePackage": ".sty", r"\documentclass": ".cls"}
 # These come with TeX, and hold nothing that a formula depends on.
 _STANDARD_INPUTS = {"glyphtounicode", "xy", "xypic", "epsf", "amssym", "amssym.def", "binhex"}
@@ -64,9 +72,10 @@ class LatexReader:
         self._searched_in_vain = 0
 
     def read(self, source: Source) -> None:
-        if source.file.lower().endswith(".rnw"):
-            text = _CODE.sub(lambda code: re.sub(".", " ", code[0]), source.text)
-            source = replace(source, text=text)
+        if source.file.lower().endswith(".rnw") and _CODE.search(source.text):
+            source = Source.of(
+                _CODE.sub(_without_code, source.text), source.file, source.lines[0][1]
+            )
         stream, guard = Tokens(source), Guard(source)
         while stream.offset < len(source.text):
             start = stream.offset
@@ -177,7 +186,9 @@ class LatexReader:
         stream.optional()
         for name in as_text(stream.argument()).split(","):
             path = self.inclusions.find(name.strip() + _PACKAGES[token.text])
-            self._definitions_in(path, stream.source.file, token.line, None)
+            # A package may hold TeX that cannot be followed. What it defines before that is kept.
+            with suppress(InputError):
+                self._definitions_in(path, stream.source.file, token.line, None)
 
     def _text(self, token: Token, stream: Tokens, guard: Guard, start: int) -> bool:
         """Read a token that began at ``start``, and say whether all it took is accounted for."""
@@ -192,7 +203,9 @@ class LatexReader:
         elif self.typesetter.is_structure(token):
             self.typesetter.set(token, stream, guard)
             return False
-        elif self.macros.expand(token, stream, in_formula=False):
+        elif token.environment not in DISPLAYS and self.macros.expand(
+            token, stream, in_formula=False
+        ):
             if self.macros.drops_an_argument(token):
                 dropped = as_text(stream.pending[::-1])
                 if not _OPENS_DISPLAY.search(dropped):
@@ -224,7 +237,8 @@ class LatexReader:
         text = token.text
         if text in _INCLUDES:
             if name := _included(token, stream):
-                self.include(name, stream.source.file, token.line)
+                place = stream.source.file, token.line
+                self.include(self.expanded(name, *place), *place)
         elif text in _PACKAGES:
             self.outline.in_preamble |= text == r"\documentclass"
             self._packages(token, stream)
@@ -256,6 +270,11 @@ class LatexReader:
             self.outline.add(Gap(cause, stream.source.file, token.line))
 
 
+def _without_code(code: re.Match[str]) -> str:
+    inputs = (rf"\input{{{child}}}" for child in children(code[0].partition(">>=")[0]))
+    return "".join(inputs) + "\n" * code[0].count("\n")
+
+
 def _near_a_relation(stream: Tokens) -> bool:
     """Whether the paragraph has a relation close by, and this line no stray inline formula."""
     text, at = stream.source.text, stream.offset
@@ -271,7 +290,8 @@ def _included(command: Token, stream: Tokens) -> str:
     if not stream.accept("{"):
         return ""
     name = as_text(stream.until(["}"])).strip('"')
-    return f"{name or '.'}/{as_text(stream.argument())}" if "import" in command.text else name
+    has_folder = command.text.endswith(("import", "from"))
+    return f"{name or '.'}/{as_text(stream.argument())}" if has_folder else name
 
 
 def _skip_false_branch(stream: Tokens) -> bool:

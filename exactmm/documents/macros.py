@@ -20,6 +20,8 @@ _BUILT_IN = r"""
     \def\fontsize#1#2{} \def\usefont#1#2#3#4{} \def\mathchoice#1#2#3#4{#1}
     \def\texorpdfstring#1#2{#1} \def\ensuremath#1{\ifmmode#1\else\(#1\)\fi}
 """
+# A document redefines these only to change their look, or for a moment, as in its title.
+_FIXED = ("\\\\", r"\left", r"\right", r"\frac", r"\text", r"\operatorname", r"\label", r"\begin")
 # A test of one argument, and the text of that argument that makes it true.
 _TESTS = {r"\ifblank": "", r"\ifstrempty": "", r"\IfNoValue": NO_VALUE, r"\IfBoolean": STAR}
 _TEST = re.compile(r"(\\ifblank|\\ifstrempty)|(\\IfNoValue|\\IfValue|\\IfBoolean)(TF|T|F)")
@@ -37,6 +39,8 @@ class Macros:
     def __init__(self) -> None:
         self._table: dict[str, Macro] = {}
         self.programs: dict[str, Macro] = {}
+        # A package's machinery for titles and layout, which redefines other commands as it runs.
+        self._only_in_formulas: set[str] = set()
         self._expanded = 0
         self._expanded_before_use = 0
         stream = Tokens(Source.of(_BUILT_IN))
@@ -47,9 +51,14 @@ class Macros:
         """Read the definition that this command opens, if it opens one."""
         if command.text not in DEFINERS:
             return False
+        in_package = stream.source.file.endswith((".sty", ".cls"))
         for name, macro in DEFINERS[command.text](stream, self._table):
-            if "provide" in command.text.lower() and (name in self._table or name in self.programs):
+            exists = name in self._table or name in self.programs
+            if name in _FIXED or (exists and "provide" in command.text.lower()):
                 continue
+            self._only_in_formulas.discard(name)
+            if macro and in_package and any(t.text in (name, *DEFINERS) for t in macro.body):
+                self._only_in_formulas.add(name)
             self._table.pop(name, None)
             self.programs.pop(name, None)
             if macro is not None:
@@ -63,9 +72,10 @@ class Macros:
 
     def expand(self, use: Token, stream: Tokens, *, in_formula: bool) -> bool:
         """Push the expansion of this token onto the stream, if it has one."""
-        if use.final or use.text[0] != "\\":
+        is_inert = use.text in self._only_in_formulas and not in_formula
+        if use.final or is_inert or use.text[0] != "\\":
             return False
-        if macro := self._table.get(use.text):
+        if (macro := self._table.get(use.text)) and not self._needs_internals(macro):
             expansion = _substituted(macro, use, stream)
         elif (evaluated := self._primitive(use, stream, in_formula)) is not None:
             expansion = evaluated
@@ -74,6 +84,15 @@ class Macros:
         self._count(use, len(expansion), stream)
         stream.push(expansion)
         return True
+
+    def _needs_internals(self, macro: Macro) -> bool:
+        r"""Whether it calls one of LaTeX's own commands, such as ``\@setfontsize``."""
+        return any(
+            "@" in token.text
+            and token.text not in (*_UNDERSTOOD, "@", r"\@")
+            and token.text not in self._table
+            for token in macro.body
+        )
 
     def _primitive(self, use: Token, stream: Tokens, in_formula: bool) -> list[Token] | None:
         match use.text:

@@ -213,7 +213,8 @@ class _Scanner:
             case "latex":
                 self.latex.read(body)
             case "include":
-                self._include(fence.argument, line)
+                for name in fence.argument.split("\n"):
+                    self._include(name, line)
             case "markdown":
                 self.guard.passed_over(start, options.end(), "in the options of a directive")
                 self._division(info, line, label and label[1])

@@ -83,6 +83,7 @@ def test_displays_are_found(text, expected):
             r"\f{a}\f*{b}",
             r"\left(a\right)\left(b\right)",
         ),
+        (r"\def\\{,}\def\left{\bgroup\old}", r"\left(a\\b", r"\left(a\\b"),
         (r"\let\v\relax", r"\v x", r"\vx"),
         (r"\def\v{a}\let\v\relax\providecommand\v{b}", r"\v", "b"),
         (r"\def\R#1{\uppercase\expandafter{\romannumeral#1}}", r"\R2,\R{14}", "II,XIV"),
@@ -166,6 +167,22 @@ def test_inputs_keep_their_own_names_and_lines(tmp_path):
     assert (inner.source.file, inner.line) == (str(tmp_path / "parts/one.tex"), 3)
     assert (gap.line, gap.cause) == (2, "the included file gone is not there")
     assert squeezed([inner, outer]) == ["yz", "y"]
+
+
+def test_children_and_folders_named_by_a_macro(tmp_path):
+    (tmp_path / "one.Rnw").write_text(r"\[a\]")
+    text = "<<x, child='one.Rnw'>>=\n@\n\\def\\here{.}\\input{\\here/one.Rnw}\\[b\\]"
+    blocks = mathematics(parse_document(text, str(tmp_path / "a.Rnw")))
+    assert (squeezed(blocks), blocks[-1].line) == (["a", "a", "b"], 3)
+
+
+def test_a_class_gives_its_macros_and_cannot_hide_a_display(tmp_path):
+    (tmp_path / "own.cls").write_text(
+        r"""\def\E{E} \renewcommand\small{\@setfontsize\small{9}{11}}
+        \renewenvironment{equation}{\old}{\endold} \def\maketitle{\def\E{F}} \def\broken{"""
+    )
+    text = r"\documentclass{own}\begin{document}\small\maketitle\begin{equation}\E\end{equation}"
+    assert squeezed(parse_document(text, str(tmp_path / "a.tex"))) == ["E"]
 
 
 def test_a_circular_input_is_refused(tmp_path):
