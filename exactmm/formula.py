@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 import sympy
@@ -13,8 +13,9 @@ from exactmm.checking.results import Case, Result
 from exactmm.checking.verdicts import Verdict
 from exactmm.documents import parse_document
 from exactmm.errors import InputError
-from exactmm.finite import Surd
-from exactmm.report.results_json import latex_name
+from exactmm.finite import Stage, Surd
+from exactmm.report.cases import number_text, population_size
+from exactmm.report.cases_json import bounds, indices, latex_name
 from exactmm.report.results_markdown import results_markdown
 from exactmm.report.results_terminal import plain, result_lines
 
@@ -24,11 +25,23 @@ _SWALLOWED = re.compile(r"[\a\b\f\v]|\r(?!\n)|\t(ext|ilde|imes|frac|heta|au)|\ne
 
 
 @dataclass(frozen=True)
+class Group:
+    """A stratum or cluster of ``size`` units, with the design within it."""
+
+    size: int
+    design: Mapping[tuple[int, ...], sympy.Rational]
+    sample: tuple[int, ...] | None
+
+
+@dataclass(frozen=True)
 class Counterexample:
     """A population of ``N`` units, numbered from 1, in which the formula fails.
 
-    ``design`` maps each possible sample to its probability. ``indices``, ``sample`` and ``signs``
-    give what the formula leaves free.
+    ``design`` maps each possible sample to its probability; with ``groups``, each sample of groups.
+    If the samples are too many, it has one for all that take as many units from each block of
+    ``alike``. With replacement there are ``draws`` draws, with these ``chances``. ``bounds`` has
+    the unknown bounds of sums. ``indices``, ``sample``, ``drawn`` and ``signs`` give what the
+    formula leaves free.
     """
 
     N: int
@@ -39,6 +52,21 @@ class Counterexample:
     signs: Mapping[str, tuple[int, ...]]
     left: sympy.Expr
     right: sympy.Expr
+    groups: tuple[Group, ...] = ()
+    alike: tuple[tuple[int, ...], ...] = ()
+    draws: int = 0
+    chances: tuple[sympy.Rational, ...] = ()
+    drawn: tuple[int, ...] = ()
+    bounds: Mapping[str, int] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        """Without the empty parts, and with a number of thousands of digits shortened."""
+        parts = (
+            f"{name}={number_text(Fraction(x.p, x.q)) if isinstance(x, sympy.Rational) else x}"
+            for name, x in vars(self).items()
+            if x or name in ("left", "right")
+        )
+        return f"Counterexample({', '.join(parts)})"
 
 
 class Check:
@@ -160,15 +188,25 @@ def _latex(text: object) -> str:
 
 def _in_sympy(case: Case) -> Counterexample:
     return Counterexample(
-        N=case.size,
-        design={sample: _exact(p) for sample, p in case.design.items()},
+        N=population_size(case),
+        design=_design(case),
         values={sympy.Symbol(latex_name(name)): _exact(x) for name, x in case.values.items()},
-        indices=dict(case.units),
+        indices=indices(case),
         sample=case.sample,
         signs=dict(case.signs),
         left=_exact(case.left),
         right=_exact(case.right),
+        groups=tuple(Group(x.size, _design(x), x.sample) for x in case.groups),
+        alike=case.written_out().alike,
+        draws=case.n if case.chances else 0,
+        chances=tuple(map(_exact, case.chances)),
+        drawn=case.order,
+        bounds=bounds(case),
     )
+
+
+def _design(stage: Stage) -> dict[tuple[int, ...], sympy.Rational]:
+    return {sample: _exact(p) for sample, p in stage.written_out().design.items()}
 
 
 def _exact(value: Fraction | Surd) -> sympy.Expr:

@@ -41,6 +41,8 @@ def infer(
             word = directive.text.split()[:1]
             declared = word == ["design"] or (from_outside if word == ["reset"] else declared)
             from_outside = from_outside if directive.line else declared
+        if declared or knowledge.is_declared:
+            choice.last = None
         knowledge.is_declared = declared
         if not part.passages:
             continue

@@ -161,7 +161,7 @@ def _written(parts: Iterable[Part]) -> str:
 
 def _fails_as_it_stands(step: Step) -> bool:
     """Whether a link fails that needs no guess to be read, and so no design either."""
-    return not step.guess.meanings and any(
+    return all(each.source == "text" for each in step.guess.meanings) and any(
         outcome == Grade.FAILS and isinstance(item, Link) and all(map(_is_data, item.unknowns))
         for item, outcome in zip(step.items, step.grades, strict=True)
     )

@@ -2,14 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 
 from exactmm.inference import cues
 from exactmm.inference.choice import labelled, suggested
 from exactmm.inference.glossary import base_of
 from exactmm.inference.meanings import Meaning, is_figure
-from exactmm.inference.trials import Grade, grade, obeying, read
+from exactmm.inference.trials import Grade, grade, obeying, read, screened
 from exactmm.inference.walk import Step, Walk
-from exactmm.logic.terms import DESIGN, SAMPLE, SUBSAMPLE, Expect, Number, Power
+from exactmm.logic.settings import WITHOUT_REPLACEMENT, DesignClass
+from exactmm.logic.terms import DESIGN, SAMPLE, SUBSAMPLE, Drawn, Expect, Number, Power
 from exactmm.notation import Tree, to_latex, to_unicode
 from exactmm.notation.syntax import Letter, Listing, factors
 from exactmm.reading import Link
@@ -32,7 +34,7 @@ class Evidence:
         self.design_lines: dict[str, list[int]] = defaultdict(list)
         tested: dict[Definition, int] = defaultdict(int)
         for step, link in self._links(Grade.HOLDS):
-            if _is_about_design(link):
+            if _needs_design(link):
                 self.design_lines[step.setting.design].append(link.line)
             for entry in link.uses:
                 key = entry.head, entry.body
@@ -171,6 +173,16 @@ def _needs(step: Step, link: Link, entry: Entry) -> bool:
 
 def _is_about_design(link: Link) -> bool:
     return DESIGN in link.claim.relation.free
+
+
+def _needs_design(link: Link) -> bool:
+    """Whether a link is about the design, and would not hold under every design just as well."""
+    claim = link.claim
+    narrow = claim.design in WITHOUT_REPLACEMENT[1:] and claim.layout.within is None
+    general = narrow and not any(isinstance(x, Drawn) for x in claim.relation.walk())
+    return _is_about_design(link) and not (
+        general and screened(replace(claim, design=DesignClass.ANY))
+    )
 
 
 def _has_ratio(link: Link) -> bool:
