@@ -1,16 +1,26 @@
 """Textbook formulas, with no hints: the true ones are proved, and their near misses are not."""
 
+from contextlib import suppress
+
 import pytest
 
 import exactmm
 from exactmm.budget import Budget
-from exactmm.prover import attempt
+from exactmm.prover import attempt, kernel
+from exactmm.prover.tactics.automatic import Prover
+from exactmm.prover.tactics.pieces import Algebra
 from tests.prover.textbook import entries
 
 ENTRIES = entries()
 WITHIN_REACH = [entry for entry in ENTRIES if entry.within_reach]
-# The search for a certificate that does not exist would use up any budget.
-SECONDS_FOR_A_NEAR_MISS = 0.04
+# A full search for a certificate that does not exist would use up any budget. This one ends.
+SHORT_SEARCH = {
+    "automatic.DEEPEST_REDUCTION": 1,
+    "automatic.DEEPEST_STRUCTURE": 2,
+    "automatic.DEEPEST_SPLIT": 1,
+    "certificates.MOST_PIECES": 10,
+    "certificates.MOST_PAIRED": 2,
+}
 
 
 def line(entry):
@@ -22,10 +32,18 @@ def test_a_true_formula_is_proved(entry):
     assert attempt(entry.claim(true=True), Budget(60)).proved, entry.latex(true=True)
 
 
-def test_no_near_miss_is_proved():
-    claims = {entry.latex(true=False): entry.claim(true=False) for entry in ENTRIES}
-    results = {text: attempt(c, Budget(SECONDS_FOR_A_NEAR_MISS)) for text, c in claims.items()}
-    assert [text for text, result in results.items() if result.proved] == []
+def searched(claim):
+    """The outcome of a search that ran to its end: to run out of time is an error here."""
+    facts = tuple(map(kernel.assume, claim.hypotheses))
+    with suppress(kernel.Refused):
+        return Prover(Algebra(claim.design, Budget(60))).prove(claim.formula, facts)
+
+
+def test_a_search_that_proves_most_formulas_proves_no_near_miss(monkeypatch):
+    for name, limit in SHORT_SEARCH.items():
+        monkeypatch.setattr(f"exactmm.prover.tactics.{name}", limit)
+    assert [entry.line for entry in ENTRIES if searched(entry.claim(true=False))] == []
+    assert sum(bool(searched(entry.claim(true=True))) for entry in ENTRIES[::5]) >= 38
 
 
 def test_nine_in_ten_are_within_reach():

@@ -119,16 +119,13 @@ def congruence(
 
 
 def _can_take(variable: Variable, value: Value) -> bool:
-    match variable.kind, value:
-        case ("unit" | "real" | "vector" | "table" | "estimator", str()) | ("real", Term()):
-            return True
-        case "vector", Vector():
-            return True
-        case "signs", Vector(_, Number(constant)):
-            return abs(constant) == 1
-        case "estimator", Procedure(outcomes, body):
+    """`substitute` sees to it that the value is of the variable's sort."""
+    match value:
+        case Procedure(outcomes, body):
             return _reads_only_sampled(body, outcomes, frozenset())
-    return False
+        case Vector(_, Number(constant)) if abs(constant) == 1:
+            return True
+    return variable.kind not in ("signs", "sample", "design")
 
 
 def _reads_only_sampled(node: Node, outcomes: Variable, sampled: frozenset[str]) -> bool:
