@@ -2,12 +2,11 @@
 
 from collections.abc import Mapping
 
-from exactmm.checking.results import Case, Result
+from exactmm.checking.results import Result
 from exactmm.checking.run import Run
 from exactmm.inference import Section
 from exactmm.logic.settings import spelled
-from exactmm.logic.terms import Symbol
-from exactmm.notation import to_latex
+from exactmm.report.cases_json import case_fields
 
 Fields = dict[str, object]
 
@@ -58,30 +57,3 @@ def result_fields(result: Result) -> Fields:
             "counterexample": result.counterexample and case_fields(result.counterexample),
         }
     )
-
-
-def case_fields(case: Case) -> Fields:
-    always = {
-        "N": case.size,
-        "design": [{"sample": list(s), "probability": str(p)} for s, p in case.design.items()],
-        "values": {latex_name(symbol): str(value) for symbol, value in case.values.items()},
-        "left": str(case.left),
-        "right": str(case.right),
-    }
-    estimator = case.estimator and to_latex(case.estimator)
-    free = applicable(
-        {"indices": dict(case.units), "signs": dict(case.signs), "estimator": estimator}
-    )
-    return always | free | ({} if case.sample is None else {"sample": list(case.sample)})
-
-
-def latex_name(symbol: Symbol) -> str:
-    """
-    >>> latex_name(Symbol("y", ("2",))), latex_name(Symbol("a", ("1", "2")))
-    ('y_2', 'a_{1,2}')
-    """
-    indices = ",".join(symbol.indices)
-    if not indices:
-        return symbol.name
-    base = f"{{{symbol.name}}}" if "_" in symbol.name else symbol.name
-    return f"{base}_{indices}" if len(indices) == 1 else f"{base}_{{{indices}}}"

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator
 
 from exactmm.checking.results import Result
 from exactmm.checking.verdicts import Verdict
-from exactmm.report.phrases import MARKS, case_rows, notes, printable, scope
+from exactmm.report.cases import case_rows
+from exactmm.report.phrases import MARKS, notes, printable, scope
 from exactmm.report.results_terminal import formula_text
 from exactmm.sampling.display import cell
 

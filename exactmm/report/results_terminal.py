@@ -11,9 +11,9 @@ from exactmm.checking.run import Run
 from exactmm.checking.verdicts import Verdict
 from exactmm.inference import Section
 from exactmm.notation import to_unicode
+from exactmm.report.cases import case_rows
 from exactmm.report.phrases import (
     NOTHING_TO_CHECK,
-    case_rows,
     notes,
     place,
     printable,
@@ -131,4 +131,4 @@ def _group_lines(group: Group, run: Run) -> Iterator[Text]:
 
 def _row(word: str, text: str, indent: int) -> Text:
     emphasis = "bold" if word in ("sides", "hint") else ""
-    return Text.assemble(" " * indent, (f"{word:<10}", "dim"), (printable(text), emphasis))
+    return Text.assemble(" " * indent, (f"{word:<9} ", "dim"), (printable(text), emphasis))

@@ -10,8 +10,9 @@ from exactmm.logic.terms import Inclusion, Symbol
 from exactmm.notation import Tree, to_mathml, to_unicode
 from exactmm.notation.syntax import Bracket, Infix, Listing, Mark, Prefix, Quantified
 from exactmm.reading import show
+from exactmm.report.cases import case_rows, choices, entries, is_plain, number_text, sizes, unit_set
 from exactmm.report.html.markup import Content, Markup, tag
-from exactmm.report.phrases import MARKS, MEANINGS, choices, entries, notes, scope, unit_set
+from exactmm.report.phrases import MARKS, MEANINGS, notes, scope
 from exactmm.report.results_triage import SUSPECT
 
 _MOST_SAMPLES_IN_A_ROW = 8
@@ -99,16 +100,19 @@ def link(result: Result, *, where: Content = None, unfolded: bool = False) -> Ma
     remarks = ((word, text if unread else prose(text)) for word, text in notes(result))
     claim = [heading, formula(result.tree), facts(remarks)]
     if case := result.example:
-        summary = tag("summary", f"A worked instance, N = {case.size}")
+        summary = tag("summary", f"A worked instance, {sizes(case)}")
         claim.append(tag("details", summary, _case(case), open="" if unfolded else None))
     parts = [tag("div.claim", claim)]
     if case := result.counterexample:
-        caption = tag("p.caption", f"Counterexample, N = {case.size}")
+        caption = tag("p.caption", prose(f"Counterexample, {sizes(case)}"))
         parts.append(tag("div.counterexample", caption, _case(case)))
     return tag(f"div.link.{result.verdict}", parts)
 
 
 def _case(case: Case) -> Markup:
+    if not is_plain(case):
+        _, *described = case_rows(case, None)
+        return tag("div.case", facts((word, prose(text)) for word, text in described))
     units = range(1, case.size + 1)
     vectors: dict[str, dict[int, object]] = {}
     others: list[str] = []
@@ -128,8 +132,8 @@ def _case(case: Case) -> Markup:
         tag("p", prose(", ".join(others))) if others else None,
         tag(
             "p.sides",
-            tag("span", "left side ", tag("b", str(case.left))),
-            tag("span", "right side ", tag("b", str(case.right))),
+            tag("span", "left side ", tag("b", number_text(case.left))),
+            tag("span", "right side ", tag("b", number_text(case.right))),
         ),
     )
 
