@@ -59,5 +59,7 @@ def comparison(*numbers: Enclosure, least: int = DIGITS) -> list[str]:
 
 
 def ratio(worst: Enclosure, bound: Enclosure) -> str:
+    if worst == bound:
+        return "1"
     quotient = Enclosure(worst.lower / bound.upper, worst.upper / bound.lower)
     return comparison(quotient, Enclosure.of(fmpq(1)), least=6)[0]

@@ -8,16 +8,17 @@ import sympy
 from flint import fmpq
 
 from exactmm.report.designs import comparison, group_facts, group_fields, ratio
-from exactmm.report.layout import columns, counted, printable, some
+from exactmm.report.layout import MAX_LISTED, columns, counted, printable, some
 from exactmm.sampling.bessel import Projection
 from exactmm.sampling.notices import shortened
 from exactmm.sampling.numerals import brief, decimal, fraction, readable
 from exactmm.sampling.quotients import Enclosure
 from exactmm.sampling.rationals import rational
-from exactmm.sampling.risk import Risk
+from exactmm.sampling.risk import Risk, WorstCase
 
 MAX_FORMULA_LENGTH = 2_000
 Matrix = Sequence[Sequence[fmpq]]
+Facts = list[tuple[str, str]]
 
 
 def risk_json(
@@ -51,18 +52,25 @@ def risk_json(
 
 
 def risk_text(result: Risk, projection: Projection | None, joint: Matrix | None) -> str:
-    worst, design, ids = result.worst_case, result.design, result.bounds.ids
-    name = "T̂" if projection is None else "the estimator"
-    facts = [*group_facts(design.scheme), *_against_bound(result, name)]
-    if worst.y is not None:
-        label = "reached at y =" if worst.is_exact else "its lower end is reached at y ="
-        facts.append((label, some(map(brief, worst.y), len(ids))))
+    design, ids, d_pi = result.design, result.bounds.ids, result.d_pi_sum.enclosure
+    if projection is None:
+        # D_π is left as an enclosure, since working it out on a large frame takes minutes.
+        is_exact, signs = result.excess.enclosure.is_exact, result.excess.signs
+        facts = _against_bound("T̂", d_pi, d_pi + result.excess.enclosure, is_exact)
+        y = None if signs is None else result.bounds.vertex(signs[:MAX_LISTED])
+    else:
+        is_exact, y = result.worst_case.is_exact, result.worst_case.y
+        facts = _peak_facts(d_pi, result.worst_case)
+    facts = [*group_facts(design.scheme), *facts]
+    if y is not None:
+        label = "reached at y =" if is_exact else "its lower end is reached at y ="
+        facts.append((label, some(map(brief, y), len(ids))))
     facts.append(("π =", some(map(brief, design.scheme.pi), len(ids))))
     if projection is not None:
         gap = projection.gap
         facts.append(("Bessel gap", readable(gap) if gap.is_Rational else f"≈ {gap.evalf(10)}"))
     lines = [f"{design.scheme.name} on {counted(len(ids), 'unit')}", "", *columns(facts), ""]
-    if not worst.is_exact:
+    if not is_exact:
         lines += ["The exact worst case is out of reach here; the interval is certified.", ""]
     lines += _difference_lines(result) if projection is None else _estimator_lines(result)
     if joint is not None:
@@ -72,18 +80,18 @@ def risk_text(result: Risk, projection: Projection | None, joint: Matrix | None)
     return "\n".join(lines)
 
 
-def _against_bound(result: Risk, name: str) -> list[tuple[str, str]]:
-    worst, d_pi = result.worst_case, Enclosure.of(rational(result.d_pi, "D_π"))
+def _against_bound(name: str, d_pi: Enclosure, worst: Enclosure, is_exact: bool) -> Facts:
+    bound, shown = comparison(d_pi, worst)
+    facts = [("lower bound D_π", bound), (f"worst case of {name}", shown + " (exact)" * is_exact)]
+    return [*facts, ("worst case / D_π", ratio(worst, d_pi))] if d_pi.lower else facts
+
+
+def _peak_facts(d_pi: Enclosure, worst: WorstCase) -> Facts:
     if worst.upper is sympy.oo:
         least = f"at least {decimal(worst.lower, rounding='down')}; no upper bound was found"
-        return [("lower bound D_π", readable(result.d_pi)), (f"worst case of {name}", least)]
+        return [("lower bound D_π", readable(d_pi.middle)), ("worst case of the estimator", least)]
     found = Enclosure(*(rational(end, "the worst case") for end in (worst.lower, worst.upper)))
-    bound, shown = comparison(d_pi, found)
-    facts = [
-        ("lower bound D_π", bound),
-        (f"worst case of {name}", shown + " (exact)" * found.is_exact),
-    ]
-    return [*facts, ("worst case / D_π", ratio(found, d_pi))] if result.d_pi else facts
+    return _against_bound("the estimator", d_pi, found, found.is_exact)
 
 
 def _difference_lines(result: Risk) -> list[str]:

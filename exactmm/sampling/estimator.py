@@ -96,7 +96,7 @@ class Estimator:
     def __call__(self, observed: Mapping[int, object]) -> Expr:
         """The estimate from the values of the sampled units, by unit number."""
         sample = as_sample(observed.keys())
-        y = {unit: expression(observed[unit], f"y_{unit}") for unit in sample}
+        y = {unit: expression(observed[unit], "an outcome") for unit in sample}
         place = f"on the sample {display.unit_set(sample)}"
         try:
             value = self._rule(sample, y)

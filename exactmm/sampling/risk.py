@@ -18,7 +18,7 @@ from exactmm.sampling.estimation import checked_outcomes, lower_bound
 from exactmm.sampling.estimator import Estimator, matched, require_enumerable
 from exactmm.sampling.per_unit import sized
 from exactmm.sampling.polynomials import MAX_TERMS, moment
-from exactmm.sampling.quotients import Quotients
+from exactmm.sampling.quotients import Enclosure, LongSum, Quotients
 from exactmm.sampling.rationals import expression, holds, rational, to_sympy
 from exactmm.sampling.walsh import WalshExpansion, walsh
 from exactmm.sampling.worst_case import box, difference
@@ -62,11 +62,14 @@ class Risk:
         return self.design.is_rational and self.bounds.has_rational_radii
 
     @cached_property
+    def d_pi_sum(self) -> LongSum:
+        return lower_bound(self.bounds.exact_radii, Quotients.of(self.design.scheme.pi))
+
+    @cached_property
     def d_pi(self) -> Expr:
         """D_π = Σ r_i² (1 − π_i)/π_i, below which no unbiased estimator's worst case lies."""
         if self._is_rational:
-            chances = Quotients.of(self.design.scheme.pi)
-            return to_sympy(lower_bound(self.bounds.exact_radii, chances).exact)
+            return to_sympy(self.d_pi_sum.exact)
         pairs = zip(self.bounds.radii, self.design.pi, strict=True)
         return sympy.Add(*(r**2 * (1 - pi) / pi for r, pi in pairs if r != 0))
 
@@ -146,7 +149,8 @@ class Risk:
         return sympy.Add(*(chance * error**2 for chance, error in self._errors(values)))
 
     @cached_property
-    def _excess(self) -> difference.Excess:
+    def excess(self) -> difference.Excess:
+        """By how much T̂'s worst case exceeds D_π, for rational input."""
         return difference.excess(self.design.scheme, self.bounds.exact_radii)
 
     @cached_property
@@ -157,9 +161,9 @@ class Risk:
         if not self._is_rational:
             value = self.d_pi + self._symbolic_excess()
             return WorstCase(value, value, None)
-        excess, ends, d_pi = self._excess, self._excess.enclosure, rational(self.d_pi, "D_π")
-        y = None if excess.signs is None else self.bounds.vertex(excess.signs)
-        return WorstCase(to_sympy(d_pi + ends.lower), to_sympy(d_pi + ends.upper), y)
+        signs, ends = self.excess.signs, Enclosure.of(self.d_pi_sum.exact) + self.excess.enclosure
+        y = None if signs is None else self.bounds.vertex(signs)
+        return WorstCase(to_sympy(ends.lower), to_sympy(ends.upper), y)
 
     def _peak(self) -> WorstCase:
         peak = box.peak(self.polynomial, self.bounds.z, self.bounds.exact_radii.values())
@@ -188,7 +192,7 @@ class Risk:
         For T̂ on rational input it is always settled.
         """
         if self._is_difference and self._is_rational:
-            return bool(self._excess.enclosure.upper == 0)
+            return bool(self.excess.enclosure.upper == 0)
         if self._is_difference:
             r = self.bounds.radii
             zero = [(c * r[i] * r[j]).is_zero for (i, j), c in self._cross_terms.items()]
@@ -213,7 +217,7 @@ class Risk:
     def blame(self) -> Mapping[tuple[int, int], Expr]:
         """The pairs of units that add most to T̂'s worst case, with 2 Δ_ij r_i r_j/(π_i π_j)."""
         if self._is_rational:
-            terms = difference.blame(self.design.scheme, self.bounds.exact_radii, self._excess)
+            terms = difference.blame(self.design.scheme, self.bounds.exact_radii, self.excess)
             return {(i + 1, j + 1): to_sympy(term) for i, j, term in terms}
         r = self.bounds.radii
         return {(i + 1, j + 1): c * r[i] * r[j] for (i, j), c in self._cross_terms.items()}

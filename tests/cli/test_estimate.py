@@ -168,6 +168,7 @@ def test_a_fraction_too_long_to_work_out_is_enclosed(cli, table, monkeypatch):
     lines = (f"{k},0,{b!r},{p!r},{int(random.random() < p)},1" for k, (b, p) in enumerate(rows))
     path = table(" | ".join(["id,lower,upper,pi,sampled,y", *lines]))
     exact, text = cli("estimate", path, "--json").json, cli("estimate", path).out
+    risk = cli("risk", path, "--design", "poisson").out
     assert "enclosures" not in exact
     monkeypatch.setattr(quotients, "MAX_EXACT_BITS", 1000)
     quick = cli("estimate", path, "--json").json
@@ -176,3 +177,4 @@ def test_a_fraction_too_long_to_work_out_is_enclosed(cli, table, monkeypatch):
         assert lower <= fmpq(exact[name]) <= upper == fmpq(quick[name]) < lower + fmpq(1, 10**30)
         assert len(quick[name]) < 200
     assert cli("estimate", path).out == text
+    assert cli("risk", path, "--design", "poisson").out == risk

@@ -196,6 +196,7 @@ def test_very_large_results_can_be_printed():
         lambda: Design({(HUGE,): 1}),
         lambda: Design({(1,): -HUGE}),
         lambda: Design.srs(3, 2).inclusion(HUGE),
+        lambda: Estimator(lambda sample, y: y[1])({HUGE: 1}),
         lambda: Bounds([HUGE], [0]),
         lambda: Bounds([[HUGE]], [0]),
         lambda: Bounds([0], [Decimal("1e999999999")]),
