@@ -78,6 +78,31 @@ def test_a_damaged_or_missing_baseline_is_bad_input(edited):
     assert edited(LEGACY).code == 2
 
 
+POISSON = "# Poisson sampling\n\n$$\\Delta_{ij} = 0$$\n\n$$\\pi_{ij} = \\pi_i\\pi_j$$\n"
+
+
+def test_an_edit_is_not_excused_by_a_new_guess(cli):
+    Path("a.md").write_text(POISSON)
+    cli("check", "a.md", "--write-baseline", "base")
+    assert "design poisson" in Path("base").read_text("utf-8")
+    srs = "Under simple random sampling:\n\n$$\\pi_i = n/N$$\n\n$$\\pi_{ij} = n(n-1)/(N(N-1))$$\n"
+    Path("a.md").write_text(f"# Preface\n\n# Poisson sampling\n\n{srs}")
+    assert cli("check", "a.md").code == 0
+    assert cli("check", "a.md", "--baseline", "base").code != 0
+    Path("a.md").write_text(f"# Another design\n\n{srs}\n{POISSON}")
+    assert cli("check", "./a.md", "--baseline", "base").code == 0
+
+
+def test_a_damaged_context_is_refused_at_its_line(cli):
+    Path("a.md").write_text(POISSON)
+    cli("check", "a.md", "--write-baseline", "base")
+    text = Path("base").read_text("utf-8").replace("design poisson", "design quota")
+    Path("base").write_text(text, "utf-8")
+    outcome = cli("check", "a.md", "--baseline", "base")
+    line = text[: text.index("quota")].count("\n") + 1
+    assert (outcome.code, outcome.err.split(" ")[1]) == (2, f"base:{line}:")
+
+
 def test_a_baseline_never_replaces_a_document(edited, cli):
     assert cli("check", "--write-baseline", "notes.tex", "notes.tex").code == 2
     assert Path("notes.tex").read_text() == LEGACY
