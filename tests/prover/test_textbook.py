@@ -11,7 +11,7 @@ from exactmm.prover.tactics.automatic import Prover
 from exactmm.prover.tactics.pieces import Algebra
 from tests.prover.textbook import entries
 
-ENTRIES = entries()
+ENTRIES = [*entries("textbook.txt"), *entries("settings.txt")]
 WITHIN_REACH = [entry for entry in ENTRIES if entry.within_reach]
 # A full search for a certificate that does not exist would use up any budget. This one ends.
 SHORT_SEARCH = {
@@ -23,11 +23,7 @@ SHORT_SEARCH = {
 }
 
 
-def line(entry):
-    return f"line-{entry.line}"
-
-
-@pytest.mark.parametrize("entry", WITHIN_REACH, ids=line)
+@pytest.mark.parametrize("entry", WITHIN_REACH, ids=lambda entry: entry.place)
 def test_a_true_formula_is_proved(entry):
     assert attempt(entry.claim(true=True), Budget(60)).proved, entry.latex(true=True)
 
@@ -36,14 +32,15 @@ def searched(claim):
     """The outcome of a search that ran to its end: to run out of time is an error here."""
     facts = tuple(map(kernel.assume, claim.hypotheses))
     with suppress(kernel.Refused):
-        return Prover(Algebra(claim.design, Budget(60))).prove(claim.formula, facts)
+        return Prover(Algebra(claim.design, Budget(60), claim.layout)).prove(claim.formula, facts)
 
 
 def test_a_search_that_proves_most_formulas_proves_no_near_miss(monkeypatch):
     for name, limit in SHORT_SEARCH.items():
         monkeypatch.setattr(f"exactmm.prover.tactics.{name}", limit)
-    assert [entry.line for entry in ENTRIES if searched(entry.claim(true=False))] == []
-    assert sum(bool(searched(entry.claim(true=True))) for entry in ENTRIES[::5]) >= 38
+    assert [entry.place for entry in ENTRIES if searched(entry.claim(true=False))] == []
+    proved = [searched(entry.claim(true=True)) is not None for entry in ENTRIES[::10]]
+    assert sum(proved) > 2 * len(proved) / 3
 
 
 def test_nine_in_ten_are_within_reach():

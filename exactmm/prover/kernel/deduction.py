@@ -30,7 +30,6 @@ from exactmm.logic.terms import (
     Same,
     Sum,
     Symbol,
-    Term,
     Variable,
     Vector,
     conjuncts,

@@ -34,14 +34,15 @@ from exactmm.logic.terms import (
 from exactmm.prover import kernel
 from exactmm.prover.kernel import Refused, Theorem
 from exactmm.prover.kernel.arithmetic import setting
-from exactmm.prover.tactics import sizes
+from exactmm.prover.tactics import roots, sizes
 from exactmm.prover.tactics.certificates import certify
 from exactmm.prover.tactics.derived import by_logic, cut, is_distinctness, trivial, under
-from exactmm.prover.tactics.elimination import eliminated
+from exactmm.prover.tactics.elimination import solved_equations, solved_radicands
 from exactmm.prover.tactics.facts import Units, has_binder, trichotomy
 from exactmm.prover.tactics.inequalities import Reduction
 from exactmm.prover.tactics.nonzero import as_a_factor
 from exactmm.prover.tactics.pieces import NEGATION, Algebra, Piece, difference, plus, upright
+from exactmm.prover.tactics.rewriting import Simplification
 from exactmm.prover.tactics.supply import Supply
 
 Facts = tuple[Theorem, ...]
@@ -158,13 +159,25 @@ class Prover:
     def _after_elimination(
         self, target: Term, operator: Operator, facts: Facts, units: Units
     ) -> Piece | None:
-        rest, changes = eliminated(target, facts, self.algebra)
+        algebra, work = self.algebra, Simplification(target, self.algebra)
+
+        def show(term: Term, relation: Operator) -> Piece | None:
+            return self._by_structure(
+                term, relation, facts, (*units, *term.units), DEEPEST_STRUCTURE
+            )
+
+        work.apply(solved_equations(facts, algebra))
         if operator == "=":
-            return plus(*changes).restated(target, self.algebra) if changes else None
-        found = self._by_structure(rest, operator, facts, units, DEEPEST_STRUCTURE)
-        if not found and changes:
-            found = self._certify(rest, operator, facts, units, rounds=1)
-        return found and plus(found, *changes).restated(target, self.algebra)
+            if any(map(roots.is_root, work.target.walk())):
+                work.apply(
+                    [lambda x: roots.split(x, show, algebra), lambda x: roots.lowered(x, algebra)]
+                )
+            return plus(*work.changes).restated(target, algebra) if work.changes else None
+        work.apply(solved_radicands(work.target, algebra))
+        found = show(work.target, operator)
+        if not found and work.changes:
+            found = self._certify(work.target, operator, facts, units, rounds=1)
+        return found and plus(found, *work.changes).restated(target, algebra)
 
     def _by_structure(
         self, target: Term, operator: Operator, facts: Facts, units: Units, depth: int

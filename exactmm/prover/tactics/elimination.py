@@ -5,13 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 
 from exactmm.logic.sorts import lineage, sort_of
 from exactmm.logic.substitution import substitute
 from exactmm.logic.terms import (
-    TRUE,
-    ZERO,
-    Add,
     Apply,
     Constant,
     Expect,
@@ -19,7 +17,6 @@ from exactmm.logic.terms import (
     Multiply,
     Node,
     Number,
-    Power,
     Relation,
     Size,
     Sum,
@@ -28,45 +25,39 @@ from exactmm.logic.terms import (
     conjuncts,
     is_elementary,
     unit,
-    universally,
 )
 from exactmm.prover import kernel
 from exactmm.prover.kernel import Theorem
 from exactmm.prover.kernel.polynomial import factors, quotient
 from exactmm.prover.tactics import pieces
-from exactmm.prover.tactics.derived import opened, under
 from exactmm.prover.tactics.pieces import Algebra, Piece, difference
+from exactmm.prover.tactics.rewriting import Rewrite
+from exactmm.prover.tactics.roots import is_root, squared
 
 # What is solved for most readily comes last.
 _RELUCTANCE: dict[type, int] = {Constant: 0, Size: 1, Apply: 1, Expect: 2, Sum: 2, Symbol: 4}
 
 
-def eliminated(
-    target: Term, facts: tuple[Theorem, ...], algebra: Algebra
-) -> tuple[Term, list[Piece]]:
-    """What remains of the target, and the zero terms that make up the difference.
+def solved_equations(facts: tuple[Theorem, ...], algebra: Algebra) -> Iterator[Rewrite]:
+    """A rule for each equation among the facts that can be solved."""
+    stated = ((part, fact) for fact in facts for part in conjuncts(fact.conclusion))
+    equations = (kernel.propositional(*each) for each in stated if _is_equation(each[0]))
+    return filter(None, (_Solution.of(equation, algebra) for equation in equations))
 
-    The equations are those among the facts, and (√x)² = x for each root.
-    """
-    stated = (kernel.propositional(x, fact) for fact in facts for x in conjuncts(fact.conclusion))
-    equations = [each for each in stated if _is_equation(each.conclusion)]
-    trees = (target, *(each.conclusion for each in equations))
-    roots = dict.fromkeys(node for tree in trees for node in tree.walk() if _is_root(node))
-    solutions = [
-        *(_Solution.of(each, algebra, under_roots=True) for each in equations),
-        *(
-            _Solution.of(_squared(root), algebra, under_roots=False)
-            for root in roots
-            if _is_fixed(root)
-        ),
-    ]
-    changes = []
-    for solution in filter(None, solutions):
-        if change := solution.applied(algebra.expand(target).term):
-            assert isinstance(change.conclusion, Relation)
-            target = algebra.expand(change.conclusion.right).term
-            changes.append(Piece.of(change, algebra))
-    return target, changes
+
+def solved_radicands(target: Term, algebra: Algebra) -> Iterator[Rewrite]:
+    """Rules that write x as (√x)² outside the root, so that Σ S_h² and Σ S_h share an atom."""
+    for root in target.walk():
+        if is_root(root) and _is_fixed(root):
+            equation = squared(root)
+            for index in reversed(root.units):
+                equation = kernel.generalise(unit(index), equation)
+            if solution := _Solution.of(equation, algebra):
+                yield partial(_outside_roots, solution)
+
+
+def _outside_roots(rule: Rewrite, term: Term) -> Theorem | None:
+    return kernel.propositional(Relation(term, "=", term)) if is_root(term) else rule(term)
 
 
 def _is_equation(formula: Node) -> bool:
@@ -76,27 +67,10 @@ def _is_equation(formula: Node) -> bool:
     return equation and is_elementary(formula) and _is_fixed(formula)
 
 
-def _is_root(node: Node) -> bool:
-    return isinstance(node, Apply) and node.function == "sqrt"
-
-
 def _is_fixed(tree: Node) -> bool:
     """Whether it is not random, and about one member at most."""
     random = any(kind in ("sample", "signs") for kind, _ in tree.free)
     return not random and (not tree.units or tree.units == lineage(tree.units[-1]))
-
-
-def _squared(root: Node) -> Theorem:
-    """(√x)² = x for all indices, on the hypothesis that x ≥ 0 for all."""
-    assert isinstance(root, Apply)
-    defined = kernel.assume(universally(Relation(root.arguments[0], ">=", ZERO)))
-    while isinstance(defined.conclusion, ForAll):
-        defined = opened(defined)
-    equation = Relation(root**2, "=", root.arguments[0])
-    theorem = kernel.propositional(equation, kernel.defining(root), defined)
-    for index in reversed(root.units):
-        theorem = kernel.generalise(unit(index), theorem)
-    return theorem
 
 
 @dataclass(frozen=True)
@@ -107,10 +81,9 @@ class _Solution:
     indices: tuple[str, ...]
     atom: Term
     algebra: Algebra
-    under_roots: bool
 
     @staticmethod
-    def of(equation: Theorem, algebra: Algebra, under_roots: bool) -> _Solution | None:
+    def of(equation: Theorem, algebra: Algebra) -> _Solution | None:
         relation, indices = equation.conclusion, []
         while isinstance(relation, ForAll):
             indices.append(relation.variable.name)
@@ -121,26 +94,9 @@ class _Solution:
         if not atoms or (indices and tuple(indices) != relation.units):
             return None
         atom = max(atoms, key=lambda x: (x == relation.left, _RELUCTANCE.get(type(x), 3), repr(x)))
-        return _Solution(equation, tuple(indices), atom, algebra, under_roots)
+        return _Solution(equation, tuple(indices), atom, algebra)
 
-    def applied(self, term: Term) -> Theorem | None:
-        """That the term equals one without the atom, or None if it has none."""
-        if found := self._instance(term):
-            return found
-        if not isinstance(term, Add | Multiply | Power | Apply | Sum | Expect) or (
-            _is_root(term) and not self.under_roots
-        ):
-            return None
-        parts = (self.applied(x) for x in dict.fromkeys(term.children) if isinstance(x, Term))
-        if not (equations := list(filter(None, parts))):
-            return None
-        values = {each.conclusion.children[0]: each.conclusion.children[1] for each in equations}
-        if isinstance(term, Sum | Expect):
-            where = getattr(term, "where", TRUE)
-            equations = [kernel.generalise(term.variable, under(where, x)) for x in equations]
-        return kernel.congruence(term, term.map(lambda x: values.get(x, x)), *equations)
-
-    def _instance(self, term: Term) -> Theorem | None:
+    def __call__(self, term: Term) -> Theorem | None:
         indices = term.units if self.indices else ()
         if type(term) is not type(self.atom) or _shape(indices) != _shape(self.indices):
             return None

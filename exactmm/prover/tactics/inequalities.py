@@ -1,10 +1,7 @@
 """Ways to reduce an inequality to simpler ones: factor it, complete a square, or go termwise."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
-from fractions import Fraction
-
-from flint import fmpq, fmpq_mpoly_ctx
 
 from exactmm.logic.sorts import Sort, of_sort, sort_of
 from exactmm.logic.substitution import substitute
@@ -19,6 +16,7 @@ from exactmm.logic.terms import (
     Expect,
     Inclusion,
     Indicator,
+    Member,
     Multiply,
     Not,
     Number,
@@ -40,22 +38,19 @@ from exactmm.prover.kernel.polynomial import (
     Monomial,
     Polynomial,
     factors,
-    monomial,
     ordered,
 )
-from exactmm.prover.kernel.quotients import cleared, denominators
 from exactmm.prover.tactics import pieces
+from exactmm.prover.tactics.factors import factorise
 from exactmm.prover.tactics.pieces import Algebra, Piece
 from exactmm.prover.tactics.roots import Show, by_squaring
-
-LARGEST_FACTORED = 400
 
 
 @dataclass(frozen=True)
 class Reduction:
     """``show`` tries a smaller goal of the same kind: that a term is ≥ or > zero.
 
-    A ``simple`` reduction only factors, and goes termwise with equal weights.
+    A ``simple`` reduction only factors, and goes termwise with the likeliest weights.
     """
 
     algebra: Algebra
@@ -168,7 +163,8 @@ class Reduction:
             if order == 2 and self.simple and any(map(_has_inner_sum, totals)):
                 continue
             i, j = sort.named("#i"), sort.named("#j")
-            for weight in self._weights(i, j, order):
+            sampled = all(any(isinstance(x, Member) for x in each.walk()) for each in totals)
+            for weight in self._weights(i, j, order, sampled):
                 entries = (number(c) * _spread(m, (i, j)[:order], weight) for m, c in value.items())
                 spread = Add(tuple(entries))
                 found = (
@@ -178,19 +174,17 @@ class Reduction:
                     return found
         return None
 
-    def _weights(self, i: str, j: str, order: int) -> Iterator[Callable[[str], Term]]:
-        """Weights that sum to 1, with which a constant becomes a sum."""
-        even = ONE / size_of(sort := sort_of(i))
-        yield lambda _: even
-        if self.simple:
-            return
+    def _weights(self, i: str, j: str, order: int, sampled: bool) -> list[Callable[[str], Term]]:
+        """Weights that sum to 1, with which a constant becomes a sum. The likeliest is first."""
+        case, even = self.algebra.case, ONE / size_of(sort := sort_of(i))
+        weights: list[Callable[[str], Term]] = [lambda _: even]
         if order == 2:
-            yield lambda index: Indicator(Same((i, j))) if index == j else even
-        case = self.algebra.case
+            weights.append(lambda index: Indicator(Same((i, j))) if index == j else even)
         if case.selection(sort) in FIXED_SIZE and not case.is_census(sort):
-            sampled = case.sampled(sort).term
-            yield lambda index: Inclusion((index,)) / sampled
-            yield lambda index: included(index) / sampled
+            count = case.sampled(sort).term
+            weights.append(lambda index: Inclusion((index,)) / count)
+            weights.insert(0 if sampled else len(weights), lambda index: included(index) / count)
+        return weights[:1] if self.simple else weights
 
     def _single(self, entry: Term, i: str, operator: Operator) -> Piece | None:
         found = self.show(self.algebra.expand(entry).term, operator)
@@ -203,35 +197,6 @@ class Reduction:
         row = apart and apart.over(Sum(unit(j), And((Not(Same((j, i))),)), apart.term))
         rows = row and row.over(Sum(unit(i), TRUE, row.term))
         return diagonal and rows and pieces.plus(diagonal, rows)
-
-
-def factorise(value: Polynomial, algebra: Algebra) -> tuple[Fraction, list[tuple[Term, int]]]:
-    """A number and powers of irreducible factors, denominators included, whose product it is."""
-    numerator = cleared(value, denominators(value), algebra.expand)
-    if not 0 < len(numerator) <= LARGEST_FACTORED:
-        return Fraction(0), []
-    bases = sorted({base for powers in numerator for base, _ in powers}, key=repr)
-    rows = {powers: [dict(powers).get(base, 0) for base in bases] for powers in numerator}
-    lowest = [min(column) for column in zip(*rows.values(), strict=True)]
-    ring = fmpq_mpoly_ctx.get(("x", len(bases)))
-    shifted = {
-        tuple(e - low for e, low in zip(rows[powers], lowest, strict=True)): fmpq(
-            *c.as_integer_ratio()
-        )
-        for powers, c in numerator.items()
-    }
-    scale, irreducible = ring.from_dict(shifted).factor()
-    parts = [(base, low) for base, low in zip(bases, lowest, strict=True) if low]
-    parts += [(base, -depth) for base, depth in denominators(value).items()]
-    for factor, exponent in irreducible:
-        terms = factor.to_dict().items()
-        back = ((monomial(zip(bases, map(int, e), strict=True)), _fraction(c)) for e, c in terms)
-        parts.append((Polynomial.total(back).term, int(exponent)))
-    return _fraction(scale), parts
-
-
-def _fraction(value: fmpq) -> Fraction:
-    return Fraction(int(value.p), int(value.q))
 
 
 def _by_degree(value: Polynomial, base: Term, highest: int) -> list[Term] | None:

@@ -18,7 +18,7 @@ from exactmm.prover.kernel import Theorem
 from exactmm.prover.kernel.designs import FIXED_SIZE
 from exactmm.prover.kernel.polynomial import Polynomial
 from exactmm.prover.tactics import pieces
-from exactmm.prover.tactics.inequalities import factorise
+from exactmm.prover.tactics.factors import factorise
 from exactmm.prover.tactics.pieces import Algebra, Piece
 
 

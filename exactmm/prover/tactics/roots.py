@@ -1,15 +1,104 @@
-"""An inequality with a square root on one side, by squaring both sides."""
+"""Square roots: split into the roots of irreducible factors, or squared away."""
 
 from collections.abc import Callable
+from typing import TypeGuard
 
-from exactmm.logic.terms import ZERO, Apply, Operator, Relation, Term, number
+from flint import fmpz
+
+from exactmm.logic.terms import (
+    ZERO,
+    Apply,
+    ForAll,
+    Multiply,
+    Node,
+    Number,
+    Operator,
+    Power,
+    Relation,
+    Term,
+    number,
+    universally,
+)
 from exactmm.prover import kernel
 from exactmm.prover.kernel import Theorem
 from exactmm.prover.kernel.polynomial import Polynomial, ordered, quotient
 from exactmm.prover.tactics import pieces
+from exactmm.prover.tactics.derived import opened
+from exactmm.prover.tactics.factors import factorise
 from exactmm.prover.tactics.pieces import Algebra, Piece
+from exactmm.prover.tactics.rewriting import rewritten, right_side
 
 Show = Callable[[Term, Operator], Piece | None]
+LARGEST_SPLIT = 10**12
+
+
+def is_root(node: Node) -> TypeGuard[Apply]:
+    return isinstance(node, Apply) and node.function == "sqrt"
+
+
+def _defined(root: Apply, consequence: Relation) -> Theorem:
+    """What the definition of √x says, on the hypothesis that x ≥ 0 for all its indices."""
+    valid = kernel.assume(universally(Relation(root.arguments[0], ">=", ZERO)))
+    while isinstance(valid.conclusion, ForAll):
+        valid = opened(valid)
+    return kernel.propositional(consequence, kernel.defining(root), valid)
+
+
+def squared(root: Apply) -> Theorem:
+    return _defined(root, Relation(root**2, "=", root.arguments[0]))
+
+
+def lowered(term: Term, algebra: Algebra) -> Theorem | None:
+    """A power of √x as one of x, times √x at most."""
+    match term:
+        case Power(root, Number(exponent)) if is_root(root) and exponent.denominator == 1:
+            pairs, odd = divmod(int(exponent), 2)
+            paired = (root**2) ** pairs * root**odd
+            found = rewritten(paired, lambda part: squared(root) if part == root**2 else None)
+            return found and algebra.restate(found, Relation(term, "=", right_side(found)))
+    return None
+
+
+def split(root: Term, show: Show, algebra: Algebra) -> Theorem | None:
+    """√(4xy) = (√2)²·√x·√y, for factors that can be shown not to be negative."""
+    if not is_root(root):
+        return None
+    scale, parts = factorise(algebra.expand(root.arguments[0]), algebra)
+    signed = []
+    for part, exponent in parts:
+        if not show(part, ">="):
+            part, scale = -part, scale * (-1) ** (exponent % 2)
+            if not show(part, ">="):
+                return None
+        signed.append((part, exponent))
+    for whole, side in ((scale.numerator, 1), (scale.denominator, -1)) if scale > 0 else ():
+        if whole > LARGEST_SPLIT:
+            return None
+        signed += [(number(int(prime)), side * count) for prime, count in fmpz(whole).factor()]
+    if scale <= 0 or [exponent for _, exponent in signed] == [1]:
+        return None
+    return _as_product(root, [(Apply("sqrt", (x,)), k) for x, k in signed], algebra)
+
+
+def _as_product(root: Apply, powers: list[tuple[Apply, int]], algebra: Algebra) -> Theorem:
+    """Neither side is negative, and their squares are equal."""
+
+    def not_negative(each: Apply) -> Piece:
+        return Piece.of(_defined(each, Relation(each, ">=", ZERO)), algebra)
+
+    left = not_negative(root)
+    right = pieces.times(pieces.UNITY, *(pieces.power(not_negative(x), k) for x, k in powers))
+    squares = {each**2: squared(each) for each in (root, *(x for x, _ in powers))}
+    gap = rewritten(root**2 - Multiply(tuple((x**2) ** k for x, k in powers)), squares.get)
+    assert gap is not None
+    zero = Piece.of(gap, algebra)
+    sides = (
+        _unsquared(u.term - v.term, u, pieces.multiple(number(sign), zero), algebra)
+        for u, v, sign in ((left, right, 1), (right, left, -1))
+    )
+    goals = (Relation(root, ">=", right.term), Relation(root, "<=", right.term))
+    both = (algebra.restate(side.prove(), goal) for side, goal in zip(sides, goals, strict=True))
+    return kernel.propositional(Relation(root, "=", right.term), *both)
 
 
 def by_squaring(value: Polynomial, show: Show, algebra: Algebra) -> Piece | None:
