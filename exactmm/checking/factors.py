@@ -3,18 +3,17 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from itertools import combinations, product
+from itertools import product
 from math import prod
 from typing import Any
 
-from exactmm.budget import Budget
 from exactmm.checking.wording import shown
-from exactmm.finite import Instance, example
+from exactmm.finite import Instance, general_instances
 from exactmm.logic import terms as t
-from exactmm.logic.claims import Claim, provisos
+from exactmm.logic.claims import Claim
 from exactmm.logic.settings import WITH_REPLACEMENT, DesignClass
 
-_MOST_FACTORS_TRIED = 24
+_MOST_FACTORS_TRIED = 8
 _MOST_ATOMS_IN_A_FACTOR = 4
 _LONGEST_CONSTANT = 100
 _SIZED = (DesignClass.FIXED_SIZE, DesignClass.SRS)
@@ -22,13 +21,16 @@ _SIZED = (DesignClass.FIXED_SIZE, DesignClass.SRS)
 Sizes = dict[t.Term, Fraction]
 
 
-def corrections(claim: Claim, case: Instance, budget: Budget) -> Iterator[tuple[str, Claim]]:
-    """Each that fits both this case and a larger one, in words and as the claim that results."""
+def corrections(claim: Claim, case: Instance) -> Iterator[tuple[str, Claim]]:
+    """Each that fits this case and some larger ones, in words and as the claim that results."""
     left, right = claim.relation.left, claim.relation.right
     if claim.relation.operator != "=" or isinstance(left, t.Bound) or isinstance(right, t.Bound):
         return
     terms = list(sizes(claim, case))
-    cases = [case, *_larger_case(claim, terms, budget)]
+    cases = [
+        case,
+        *(x for x in general_instances(claim) if x.structure.kinds == case.structure.kinds),
+    ]
     sides = [(c.left, c.right) for c in cases]
     exact = [(a, b) for a, b in sides if isinstance(a, Fraction) and isinstance(b, Fraction)]
     if len(exact) < len(cases):
@@ -78,20 +80,6 @@ def totals_of_groups() -> tuple[t.Term, t.Term]:
     return t.Sum(t.unit("h"), t.TRUE, size), t.Sum(t.unit("h"), t.TRUE, n)
 
 
-def _larger_case(claim: Claim, terms: list[t.Term], budget: Budget) -> Iterator[Instance]:
-    """A counterexample in which N, n and their neighbours are far enough apart to be told apart."""
-    size, *sample = terms
-    drawn = claim.design in WITH_REPLACEMENT  # these have many more outcomes, and so have groups
-    roomy = [t.Relation(size, ">=", t.number(2 if drawn else 4 if claim.layout.within else 5))]
-    for n in sample:
-        roomy += [t.Relation(n, ">=", t.number(3)), t.Relation(n, "!=", size)]
-    left, right = claim.relation.left, claim.relation.right
-    telling = (t.Relation(a, "!=", b) for a, b in combinations((left, right, t.ZERO), 2))
-    larger = replace(claim, conditions=(*claim.conditions, *telling))
-    if found := example(larger.assuming(*provisos(claim), *roomy), budget=budget.share(0.2)):
-        yield found
-
-
 def _atoms(size: Any, *sample: Any, one: Any) -> list[Any]:
     """N, N − 1, n, n − 1 and N − n, as terms or as numbers."""
     return [size, size - one, *(x for n in sample for x in (n, n - one, size - n))]
@@ -107,17 +95,20 @@ def _factors(
     for powers in product(range(-2, 3), repeat=len(atoms)):
         if sum(map(abs, powers)) > _MOST_ATOMS_IN_A_FACTOR:
             continue
-        constants = set()
-        for values, ratio in known:
-            used = [(value, k) for value, k in zip(values, powers, strict=True) if k]
-            fit = all(value for value, _ in used)
-            constants.add(ratio / prod(value**k for value, k in used) if fit else Fraction(0))
-        if len(constants) == 1 and (constant := constants.pop()) and _is_simple(constant):
+        constants = (_constant(values, powers, ratio) for values, ratio in known)
+        constant = next(constants, Fraction(0))
+        if constant and _is_simple(constant) and all(other == constant for other in constants):
             cost = sum(map(abs, powers)) + abs(constant.numerator) + constant.denominator
             above = _monomial(constant.numerator, atoms, powers)
             below = _monomial(constant.denominator, atoms, tuple(-k for k in powers))
             fits.append((cost + 2 * (abs(constant) != 1 and any(powers)), above, below))
     return [(above, below) for _, above, below in sorted(fits, key=lambda fit: fit[0])]
+
+
+def _constant(values: list[Fraction], powers: tuple[int, ...], ratio: Fraction) -> Fraction:
+    """What is left of the ratio after these powers; 0 if they have no value, or are 0."""
+    used = [(value, k) for value, k in zip(values, powers, strict=True) if k]
+    return ratio / prod(x**k for x, k in used) if all(x for x, _ in used) else Fraction(0)
 
 
 def _monomial(constant: int, atoms: list[t.Term], powers: tuple[int, ...]) -> t.Term:

@@ -76,10 +76,12 @@ def hints(
 ) -> tuple[str, ...]:
     """What would mend the claim: another reading, a factor, a narrower setting, a condition."""
     assert refutation.counterexample is not None
-    judge, case = _Judge(refutation, max_n, budget), refutation.counterexample
+    # A hint is worth less time than a verdict, and groups have many more shapes at each size.
+    judge = _Judge(refutation, max(1, max_n - bool(claim.layout.within)), budget)
+    case = refutation.counterexample
     readings = [("holds if E[X]² is read as E[X²]", squared_inside)] if squared_inside else []
     found = judge.first(chain(readings, _as_indicators(claim)))
-    found = found or judge.first(corrections(claim, case, budget))
+    found = found or judge.first(corrections(claim, case))
     for variants in (*_balanced(claim, case), *_narrowed(claim, case)):
         found += judge.first(variants)
     return tuple(found or judge.first(_restricted(claim, case)) or judge.first(_turned(claim)))

@@ -5,7 +5,7 @@ from exactmm.finite.concrete.instances import instances
 from exactmm.finite.concrete.surds import Surd
 from exactmm.finite.engine import examine, example, refute, verify
 from exactmm.finite.findings import Finding, Instance, Stage
-from exactmm.finite.screening import screen
+from exactmm.finite.screening import general_instances, screen
 
 __all__ = [
     "Finding",
@@ -15,6 +15,7 @@ __all__ = [
     "can_evaluate",
     "examine",
     "example",
+    "general_instances",
     "instances",
     "refute",
     "screen",

@@ -41,8 +41,8 @@ def examine(
 
     Its provisos must be among its hypotheses. ``aim`` lists population sizes worth searching.
     ``light`` is for a claim that is already proved: it searches small worlds only, and expands
-    symbols only in a single stage. The search puts each of ``estimators`` in place of an arbitrary
-    one.
+    symbols only under one of the six plain classes. The search puts each of ``estimators`` in
+    place of an arbitrary one.
     """
     versions, structure = _versions(claim, estimators), Structure.of(claim)
     if unusable := _unusable(versions):
@@ -51,7 +51,7 @@ def examine(
     if not light:
         _each(searches, StagedSearch.look_far, budget.share(0.5))
     found, cut_short = _outcome(searches), not light and any(x.interrupted for x in searches)
-    if found.witness is None or (light and not structure.is_flat):
+    if found.witness is None or (light and (claim.layout.name or not structure.is_flat)):
         return found
     extent = max(max_n + (GROUPED_EXTRA if structure.within else 0), found.witness.extent)
     symbolic = verify(claim, max_n=extent, budget=budget.share(0.4 if light else 0.7))
@@ -76,11 +76,7 @@ def verify(claim: Claim, *, max_n: int, budget: Budget) -> Finding:
         try:
             if verification.holds(extent):
                 continue
-            reason = (
-                "the expansion is too large"
-                if verification.outgrown
-                else "no certificate was found"
-            )
+            reason = verification.obstacle or "no certificate was found"
         except OutOfTime:
             reason = "the time ran out"
         far_enough = extent > max(least, SUFFICIENT_N + bool(structure.within))

@@ -5,7 +5,7 @@ asks for them. They are kept, with all that was computed in them, since the clai
 screened one after another share most of their terms.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import lru_cache
 from itertools import islice
@@ -20,6 +20,7 @@ from exactmm.finite.boxes import can_evaluate
 from exactmm.finite.concrete.candidates import Candidate
 from exactmm.finite.concrete.drawing import draw_recipe, fitted
 from exactmm.finite.concrete.evaluator import COMPARISONS, function
+from exactmm.finite.concrete.instances import instance
 from exactmm.finite.concrete.places import Places
 from exactmm.finite.concrete.ranges import Scene
 from exactmm.finite.concrete.recipes import MAKERS, Request
@@ -28,6 +29,7 @@ from exactmm.finite.concrete.selections import Selection
 from exactmm.finite.concrete.surds import NoValue
 from exactmm.finite.concrete.trials import Trial, outcomes
 from exactmm.finite.concrete.worlds import Entry, Values, World
+from exactmm.finite.findings import Instance
 from exactmm.finite.shapes import FIXED_SIZE, UNITS, Shape, Structure, mentions, sizes_in
 from exactmm.logic import terms as t
 from exactmm.logic.claims import Claim
@@ -69,25 +71,39 @@ def screen(claim: Claim) -> bool | None:
     >>> screen(Claim(pi)), screen(Claim(pi, design=DesignClass.POISSON))
     (False, True)
     """
+    claim, gallery = _prepared(claim)
+    wanted = WORLDS if claim.relation.operator == "=" else WORLDS_FOR_A_BOUND
+    places, answer = Places(claim), None
+    for scene in islice(gallery, wanted):
+        if answer and outcomes(scene.design, claim.relation) > MOST_OUTCOMES:
+            continue
+        if (held := _holds(claim, places, scene)) is False:
+            return False
+        answer = answer or held
+    return answer
+
+
+def general_instances(claim: Claim) -> list[Instance]:
+    """The claim's sides in the worlds that `screen` tries an equation in; where it fails, if so."""
+    claim, gallery = _prepared(claim)
+    worlds = [World(scene.design, scene.values) for scene in islice(gallery, WORLDS)]
+    trial = Trial(claim, Budget(inf))
+    found = (trial.read(world, MOST_STEPS) for world in worlds)
+    return [instance(trial, sides) for sides in found if sides]
+
+
+def _prepared(claim: Claim) -> tuple[Claim, Iterable[Scene]]:
+    """The claim with only the hypotheses that matter, and the worlds that meet them."""
     local = tuple(x for x in claim.conditions if any(map(_is_local, x.free)))
     stated = t.And((claim.relation, *local))
     given = (*claim.hypotheses, *(x for x in claim.conditions if x not in local))
     claim = replace(claim, conditions=local, hypotheses=_relevant(stated, given))
     structure = Structure.of(claim)
     if structure.lacks_draws or not all(map(can_evaluate, (stated, *claim.hypotheses))):
-        return None
+        return claim, ()
     # One set of worlds serves the claims that speak of less.
     kinds = frozenset({UNITS, *structure.kinds})
-    gallery = _gallery(replace(structure, kinds=kinds, uses_design=True), claim.hypotheses)
-    wanted = WORLDS if claim.relation.operator == "=" else WORLDS_FOR_A_BOUND
-    places, answer = Places(claim), None
-    for scene in islice(gallery, wanted):
-        if answer and outcomes(scene.design, stated) > MOST_OUTCOMES:
-            continue
-        if (held := _holds(claim, places, scene)) is False:
-            return False
-        answer = answer or held
-    return answer
+    return claim, _gallery(replace(structure, kinds=kinds, uses_design=True), claim.hypotheses)
 
 
 def _is_local(variable: t.Variable) -> bool:

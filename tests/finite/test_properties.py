@@ -1,9 +1,12 @@
-"""Both sides of engine 1 against brute force, on random formulas."""
+"""Both halves of the finite engine against brute force, on random formulas."""
 
+from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations_with_replacement
+from math import inf
+from random import Random
 
 import pytest
 from flint import fmpq
@@ -49,7 +52,7 @@ def mask(units):
 
 
 def evaluated(term, world):
-    """The value that engine 1's evaluator gives in a world of the brute-force evaluator."""
+    """The value that the finite engine gives in a world of the brute-force evaluator."""
     design = Selection.of(world.size, {mask(s): exact(p) for s, p in world.design.items()})
     entries = [("c", ()), *((name, (i,)) for name in "xy" for i in range(world.size))]
     values = {(Family(x, (("",),) * len(i)), i): exact(world.values(x, i)) for x, i in entries}
@@ -62,10 +65,27 @@ def evaluated(term, world):
     return function(term)(Scene(World(design, values), Budget(10)), place)
 
 
-def is_verified(claim, size, seconds=0.15):
+class Steps(Budget):
+    """A budget that runs out at the same point on every machine, and for all methods at once."""
+
+    def __init__(self, count):
+        super().__init__(inf)
+        self.left = count
+
+    def share(self, _):
+        return self
+
+    def check(self):
+        self.left -= 1
+        if self.left < 0:
+            raise OutOfTime
+
+
+def is_verified(claim, size, steps=1500):
+    """None if the symbolic check did not come to an end, which shows nothing."""
     with suppress(OutOfTime):
-        return Verification(claim, Budget(seconds)).holds(size)
-    return False
+        return Verification(claim, Steps(steps)).holds(size)
+    return None
 
 
 @settings(max_examples=400)
@@ -83,15 +103,14 @@ def test_the_evaluator_agrees_with_brute_force(random):
         assert evaluated(term, world) == exact(expected)
 
 
-@settings(max_examples=60)
-@given(randoms())
-def test_every_instance_reported_is_what_it_is_said_to_be(random):
+def is_confirmed(random):
+    """Whether the search reported an instance, which must then be what it is said to be."""
     kind, indices = random.choice(KINDS), random.choice([(), ("i",), ("i", "j")])
     grammar = Grammar(any_division=True, piecewise=True, order=True)
     relation, hypothesis = (random_relation(random, 2, grammar, indices) for _ in range(2))
     claim = Claim(relation, (), (t.universally(hypothesis),), kind)
     claim = claim.assuming(*provisos(claim))
-    finding = refute(claim, max_n=3, budget=Budget(0.1), light=True)
+    finding = refute(claim, max_n=3, budget=Steps(400), light=True)
     if (instance := finding.counterexample or finding.witness) and instance.size <= 4:
         world = brute_force.world_of(instance)
         assert brute_force.belongs(world, kind)
@@ -99,6 +118,12 @@ def test_every_instance_reported_is_what_it_is_said_to_be(random):
         assert brute_force.value(relation.left, world) == instance.left
         assert brute_force.value(relation.right, world) == instance.right
         assert brute_force.holds(relation, world) == (finding.verdict != "refuted")
+        return True
+    return False
+
+
+def test_every_instance_reported_is_what_it_is_said_to_be():
+    assert sum(is_confirmed(Random(seed)) for seed in range(60)) >= 30
 
 
 def pinned(world):
@@ -116,16 +141,19 @@ def pinned(world):
         yield at(t.Inclusion(("i", "j", "k")), units, world.inclusion(units))
 
 
-@settings(max_examples=60)
-@given(randoms())
-def test_an_expansion_takes_the_value_that_brute_force_gives(random):
-    kind, size = random.choice(KINDS), random.randint(1, 3)
-    term = t.Expect(t.SAMPLE, t.Expect(EPSILON, random_term(random, 4, Grammar(order=True))))
-    world = random_world(random, size, kind)
-    value, hypotheses = brute_force.value(term, world), tuple(pinned(world))
-    right, wrong = (t.Relation(term, "=", t.number(value + x)) for x in (0, Fraction(1, 7)))
-    assert is_verified(Claim(right, (), hypotheses, kind), size, seconds=10)
-    assert not is_verified(Claim(wrong, (), hypotheses, kind), size, seconds=0.05)
+def test_an_expansion_takes_the_value_that_brute_force_gives():
+    rejected = 0
+    for random in map(Random, range(50)):
+        kind, size = random.choice(KINDS), random.randint(1, 3)
+        term = t.Expect(t.SAMPLE, t.Expect(EPSILON, random_term(random, 4, Grammar(order=True))))
+        world = random_world(random, size, kind)
+        value, hypotheses = brute_force.value(term, world), tuple(pinned(world))
+        right, wrong = (t.Relation(term, "=", t.number(value + x)) for x in (0, Fraction(1, 7)))
+        assert is_verified(Claim(right, (), hypotheses, kind), size, steps=inf)
+        answer = is_verified(Claim(wrong, (), hypotheses, kind), size)
+        assert not answer
+        rejected += answer is False
+    assert rejected >= 30
 
 
 def near_consequence(random, relation, grammar, indices):
@@ -164,10 +192,10 @@ def false_claim(random):
                 return Claim(relation, (), formulas, kind), world.size
 
 
-@settings(max_examples=60)
-@given(randoms())
-def test_a_false_claim_is_never_verified(random):
-    assert not is_verified(*false_claim(random), seconds=0.08)
+def test_a_false_claim_is_never_verified():
+    answers = Counter(is_verified(*false_claim(Random(seed))) for seed in range(50))
+    assert answers[True] == 0
+    assert answers[False] >= 30
 
 
 def moment_pair(random):
@@ -190,9 +218,10 @@ def moment_pair(random):
     return t.Relation(averaged(factors), "=", averaged([*factors, extra]))
 
 
-@settings(max_examples=100)
-@given(randoms())
-def test_what_is_verified_of_an_arbitrary_estimator_holds_of_a_random_one(random):
-    claim = Claim(moment_pair(random))
-    if is_verified(claim, 2, seconds=0.02):
-        assert brute_force.holds(claim.formula, random_world(random, 2))
+def test_what_is_verified_of_an_arbitrary_estimator_holds_of_a_random_one():
+    answers = Counter()
+    for random in map(Random, range(80)):
+        claim = Claim(moment_pair(random))
+        answers[answer := is_verified(claim, 2, steps=300)] += 1
+        assert not answer or brute_force.holds(claim.formula, random_world(random, 2))
+    assert answers[True] >= 15

@@ -183,13 +183,9 @@ def _of_design(node: t.Node, indices: tuple[str, ...]) -> Function:
             return lambda s, at: outcome(at) >> at[member] & 1 == 1
         case t.Drawn((index, _)) if group and kind_of(index) == DRAWS:
             draw = t.unit(index)
-
-            def slot(s: Scene, at: Place) -> int:
-                return (
-                    s.design.draw_bit(at[draw], at[group]) if s.design.chances else int(at[group])
-                )
-
-            return lambda s, at: subsample(at, slot(s, at)) >> at[member] & 1 == 1
+            return lambda s, at: (
+                subsample(at, s.design.draw_bit(at[draw], at[group])) >> at[member] & 1 == 1
+            )
         case t.Drawn((index, _)):
             draw = t.unit(index)
             return lambda s, at: (

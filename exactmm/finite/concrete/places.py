@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from itertools import islice, product
 from random import Random
 
-from exactmm.finite.concrete.ranges import Place, Range, Scene, slots
-from exactmm.finite.concrete.selections import Selection
+from exactmm.finite.concrete.ranges import Place, Range, Scene
 from exactmm.finite.shapes import Kind, kind_of
 from exactmm.logic import terms as t
 from exactmm.logic.claims import Claim
@@ -77,8 +76,9 @@ class Places:
 
 
 def _subsamples(scene: Scene, at: Place, over: Range) -> list[object]:
-    design: Selection = scene.design
-    each = [[x for x, _ in over.of_slot(scene, at, slot)] for slot in range(slots(design))]
+    each = [
+        [x for x, _ in over.of_slot(scene, at, slot)] for slot in range(over.slots(scene.design))
+    ]
     found: list[object] = list(islice(product(*each), MAX_CHOICES + 1))
     if len(found) <= MAX_CHOICES:
         return found

@@ -2,7 +2,7 @@
 
 An index has a member's number for its value, the sample the mask of its units, and a vector of
 signs the mask of its −1s. The subsamples are a tuple with a *slot* for each group, and for each
-draw of each group if groups are drawn with replacement.
+draw of each group if the draws are asked about.
 
 Where a selection has blocks, one value stands for all those that nothing in sight tells apart
 from it, and has the weight of them all.
@@ -75,6 +75,7 @@ class Range:
         self._group = address_of(variable.name)[:-1] if self._kind else ()
         draws = DRAWS if variable == t.SAMPLE else GROUP_DRAWS
         self._in_order = in_order(scope, draws)
+        self._per_draw = in_order(scope, DRAWS)
         self._numbered = not mentions(scope).isdisjoint((t.Position, t.Before))
 
     def points(self, scene: Scene, at: Place) -> Weighted:
@@ -103,7 +104,9 @@ class Range:
         self, scene: Scene, at: Place, body: Callable[[Scene, Place], Any]
     ) -> Iterator[tuple[Any, fmpq]]:
         """The value of ``body`` on each choice of the subsamples that it looks at."""
-        pending: list[tuple[tuple[int | None, ...], fmpq]] = [((None,) * slots(scene.design), ONE)]
+        pending: list[tuple[tuple[int | None, ...], fmpq]] = [
+            ((None,) * self.slots(scene.design), ONE)
+        ]
         place = dict(at)
         while pending:
             chosen, chance = pending.pop()
@@ -114,6 +117,9 @@ class Range:
                 before, after = chosen[: asked.slot], chosen[asked.slot + 1 :]
                 outcomes = self.of_slot(scene, at, asked.slot)
                 pending += [((*before, x, *after), chance * p) for x, p in outcomes]
+
+    def slots(self, design: Selection) -> int:
+        return len(design.groups) * (1 + design.n if self._per_draw else 1)
 
     def of_slot(self, scene: Scene, at: Place, slot: int) -> Weighted:
         group = slot % scene.design.size
@@ -137,7 +143,3 @@ class Range:
                 kind, (outermost, *_) = kind_of(variable.name), address_of(variable.name)
                 if kind == UNITS if group is None else kind == ELEMENTS and at[outermost] == group:
                     yield 1 << at[variable]
-
-
-def slots(design: Selection) -> int:
-    return len(design.groups) * (1 + design.n if design.chances else 1)

@@ -147,7 +147,7 @@ def outcomes(design: Selection, tree: t.Node) -> int:
     if t.SUBSAMPLE not in mentions(tree):
         return count
     inner = sorted(x.outcome_count(in_order=in_order(tree, GROUP_DRAWS)) for x in design.groups)
-    return count * prod(inner[-1:] * design.n if design.chances else inner[-design.n :])
+    return count * prod(inner[-1:] * design.n if in_order(tree, DRAWS) else inner[-design.n :])
 
 
 def _is_costly(node: t.Node) -> bool:

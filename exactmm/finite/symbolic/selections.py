@@ -1,7 +1,7 @@
 """The generic designs of a whole shape: one among the units, and one within each group.
 
 The subsamples are always enumerated. Their value is a tuple with a slot for each group, and for
-each draw of each group if groups are drawn with replacement.
+each draw of each group if the draws are asked about.
 """
 
 from collections.abc import Iterator
@@ -24,7 +24,6 @@ from exactmm.finite.symbolic.designs import MAX_OUTCOMES, GenericDesign, generic
 from exactmm.finite.symbolic.facts import NULL, Fact
 from exactmm.finite.symbolic.polynomials import Polynomial, TooLarge, product
 from exactmm.logic import terms as t
-from exactmm.logic.settings import WITH_REPLACEMENT
 
 # The value of each index, and of the samples and the sign vectors where those are enumerated: the
 # mask of the sampled units, or of the units with sign −1. Otherwise they stay symbolic.
@@ -43,7 +42,6 @@ class GenericSelections:
         ]
         self.in_order = drawn and DRAWS in structure.kinds
         self._groups_in_order = drawn and GROUP_DRAWS in structure.kinds
-        self._per_draw = self.in_order and structure.design in WITH_REPLACEMENT
 
     @cached_property
     def samples(self) -> list[tuple[Polynomial, int]]:
@@ -52,7 +50,7 @@ class GenericSelections:
     @cached_property
     def subsamples(self) -> list[tuple[Polynomial, tuple[int, ...]]]:
         each = [group.outcomes(in_order=self._groups_in_order) for group in self.groups]
-        each *= 1 + self.shape.n if self._per_draw else 1
+        each *= 1 + self.shape.n if self.in_order else 1
         if prod(map(len, each)) > MAX_OUTCOMES:
             raise TooLarge
         return [(product(p for p, _ in x), tuple(s for _, s in x)) for x in tuples(*each)]
@@ -76,7 +74,7 @@ class GenericSelections:
             return bool(at[t.SAMPLE] >> bit & 1)
         slot = at[address_of(index)[0]]
         if draw and kind_of(draw) == DRAWS:
-            slot, bit = self.outer.draw_bit(number, slot) if self._per_draw else slot, member
+            slot, bit = self.outer.draw_bit(number, slot), member
         return bool(at[t.SUBSAMPLE][slot] >> bit & 1)
 
     def facts(self, *, bounds: bool) -> Iterator[Fact]:

@@ -44,7 +44,7 @@ class Verification:
 
     def __init__(self, claim: Claim, budget: Budget) -> None:
         self.claim, self.budget = claim, budget
-        self.outgrown = False
+        self.obstacle = ""  # what stopped some method in the last shape, if not its own rules
         parts = [part for hypothesis in claim.hypotheses for part in t.conjuncts(hypothesis)]
         self._hypotheses = sorted(dict.fromkeys(parts), key=_divisions)
         self._assumed = canonical(claim.formula) in map(canonical, parts)
@@ -74,7 +74,7 @@ class Verification:
         return not self._structure.lacks_draws and (self._assumed or all(map(self._holds, shapes)))
 
     def _holds(self, shape: Shape) -> bool:
-        self.outgrown, size = False, shape.extent
+        self.obstacle, size = "", shape.extent
         for method in self._methods:
             tried = size > TYPICAL_SIZE and method in self._methods[: len(self._always_first) + 1]
             budget = self.budget.share(1 if tried else TRIAL_SHARE)
@@ -89,9 +89,10 @@ class Verification:
                         )
                     return True
             except TooLarge:
-                self.outgrown = True
+                self.obstacle = self.obstacle or "the expansion is too large"
             except OutOfTime:
                 self.budget.check()
+                self.obstacle = "the time ran out"
         return False
 
     def _attempt(self, expansion: Expansion, thorough: bool) -> bool:
