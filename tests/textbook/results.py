@@ -128,7 +128,10 @@ result(
 result(
     "covariance-with-a-stratum",
     strata,
-    (r"\operatorname{Cov}(\bar y_h,\bar y_{st})", lambda w: w.Cov(lambda s: mean(s[0]), w.estimate)),
+    (
+        r"\operatorname{Cov}(\bar y_h,\bar y_{st})",
+        lambda w: w.Cov(lambda s: mean(s[0]), w.estimate),
+    ),
     (r"W_h V(\bar y_h)", lambda w: w.strata[0].W * w.V(lambda s: mean(s[0]))),
     (r"W_h^2 V(\bar y_h)", lambda w: w.strata[0].W ** 2 * w.V(lambda s: mean(s[0]))),
 )
@@ -165,7 +168,10 @@ result(
             lambda s: w.over(lambda h, own: h.N * mean((x - w.estimate(s)) ** 2 for x in own))(s)
         ),
     ),
-    (r"\sum_{k\in U}(y_k-\bar Y)^2 - N V(\bar y_{st})", lambda w: squares(w.y) - w.N * w.V(w.estimate)),
+    (
+        r"\sum_{k\in U}(y_k-\bar Y)^2 - N V(\bar y_{st})",
+        lambda w: squares(w.y) - w.N * w.V(w.estimate),
+    ),
     (r"\sum_{k\in U}(y_k-\bar Y)^2", lambda w: squares(w.y)),
 )
 result(
@@ -173,7 +179,7 @@ result(
     strata,
     VARIANCE,
     (r"\sum_{h=1}^H W_h^2S_h^2/n_h", lambda w: w.sum(lambda h: h.W**2 * h.S2 / h.n)),
-    (r"\frac1N\sum_{h=1}^H W_hS_h^2", lambda w: w.sum(lambda h: h.W * h.S2 / w.N)),
+    (r"\frac1{N^2}\sum_{h=1}^H S_h^2", lambda w: w.sum(lambda h: h.S2 / w.N**2)),
     sign=r"\le",
 )
 proportional = Setting(
@@ -211,13 +217,17 @@ result(
     ),
     (
         r"\frac{1-n/N}{n(N-1)}\sum_{h=1}^H \left(N_h(\bar Y_h-\bar Y)^2 - (1-W_h)S_h^2\right)",
-        lambda w: (1 / w.n - 1 / w.N)
-        / (w.N - 1)
-        * w.sum(lambda h: h.N * (h.mean - mean(w.y)) ** 2 - (1 - h.W) * h.S2),
+        lambda w: (
+            (1 / w.n - 1 / w.N)
+            / (w.N - 1)
+            * w.sum(lambda h: h.N * (h.mean - mean(w.y)) ** 2 - (1 - h.W) * h.S2)
+        ),
     ),
     (
         r"\frac{1-n/N}{n(N-1)}\sum_{h=1}^H N_h(\bar Y_h-\bar Y)^2",
-        lambda w: (1 / w.n - 1 / w.N) / (w.N - 1) * w.sum(lambda h: h.N * (h.mean - mean(w.y)) ** 2),
+        lambda w: (
+            (1 / w.n - 1 / w.N) / (w.N - 1) * w.sum(lambda h: h.N * (h.mean - mean(w.y)) ** 2)
+        ),
     ),
 )
 # S_h = 4, 9 and 6, 15, so that N_h S_h is in proportion to n_h.
@@ -279,7 +289,10 @@ IN_CLUSTERS = (
 clusters = Setting(
     "cluster",
     (*IN_CLUSTERS, r"\hat t = \frac Nn\sum_{i\in S} t_i"),
-    [Clusters(groups([(x, x) for x in sizes]), n) for sizes, n in (([2, 3, 4], 2), ([3, 2, 2, 5], 3))],
+    [
+        Clusters(groups([(x, x) for x in sizes]), n)
+        for sizes, n in (([2, 3, 4], 2), ([3, 2, 2, 5], 3))
+    ],
 )
 TOTAL = (r"t", lambda w: w.total)
 SPREAD = (r"V(\hat t)", lambda w: w.V(w.estimate))
@@ -317,7 +330,10 @@ result(
 result(
     "mean-of-cluster-means",
     clusters,
-    (r"E\left[\frac1n\sum_{i\in S} t_i/M_i\right]", lambda w: w.E(lambda s: mean(c.mean for c, _ in s))),
+    (
+        r"E\left[\frac1n\sum_{i\in S} t_i/M_i\right]",
+        lambda w: w.E(lambda s: mean(c.mean for c, _ in s)),
+    ),
     (r"\frac1N\sum_{i=1}^N t_i/M_i", lambda w: mean(c.mean for c in w.clusters)),
     (r"\frac{t}{\sum_{i=1}^N M_i}", lambda w: mean(w.y)),
 )
@@ -377,10 +393,12 @@ result(
     (r"V(\bar y)", lambda w: w.V(overall)),
     (
         r"\frac{1-n/N}{n}\frac{NM-1}{M^2(N-1)}S^2(1+(M-1)\rho)",
-        lambda w: (1 / w.n - 1 / w.N)
-        * squares(w.y)
-        / (w.M**2 * (w.N - 1))
-        * (1 + (w.M - 1) * intraclass(w)),
+        lambda w: (
+            (1 / w.n - 1 / w.N)
+            * squares(w.y)
+            / (w.M**2 * (w.N - 1))
+            * (1 + (w.M - 1) * intraclass(w))
+        ),
     ),
     (
         r"\frac{1-n/N}{nM}S^2(1+(M-1)\rho)",
@@ -552,7 +570,10 @@ result(
     "systematic-variance",
     systematic,
     (r"V(\bar y)", lambda w: w.V(overall)),
-    (r"\frac1a\sum_{r=1}^a (\bar y_r-\bar Y)^2", lambda w: squares(c.mean for c in w.clusters) / w.N),
+    (
+        r"\frac1a\sum_{r=1}^a (\bar y_r-\bar Y)^2",
+        lambda w: squares(c.mean for c in w.clusters) / w.N,
+    ),
     (r"\frac1{a-1}\sum_{r=1}^a (\bar y_r-\bar Y)^2", lambda w: spread(c.mean for c in w.clusters)),
 )
 result(
@@ -653,7 +674,9 @@ OF_EQUAL_DRAWS = (
     r"s^2 = \frac1{n-1}\sum_{j=1}^n (y_{k_j}-\bar y)^2",
 )
 equal_draws = Setting(
-    "srs-replacement", OF_EQUAL_DRAWS, [Draws(x, n, [Fraction(1, x)] * x) for x, n in ((3, 3), (4, 2))]
+    "srs-replacement",
+    OF_EQUAL_DRAWS,
+    [Draws(x, n, [Fraction(1, x)] * x) for x, n in ((3, 3), (4, 2))],
 )
 ordered = Setting("srs", OF_EQUAL_DRAWS, [Draws(4, 3), Draws(5, 2)])
 SAMPLE_VARIANCE = (r"E[s^2]", lambda w: w.E(lambda s: spread(w.values(s))))
@@ -719,7 +742,10 @@ result(
 result(
     "covariance-of-the-arms",
     arms,
-    (r"\operatorname{Cov}(\hat Y_1,\hat Y_0)", lambda w: w.Cov(lambda s: mean(s[0]), lambda s: mean(s[1]))),
+    (
+        r"\operatorname{Cov}(\hat Y_1,\hat Y_0)",
+        lambda w: w.Cov(lambda s: mean(s[0]), lambda s: mean(s[1])),
+    ),
     (r"-\frac{S_1^2+S_0^2-S_\tau^2}{2N}", lambda w: -(w.S1 + w.S0 - w.St) / (2 * w.N)),
     (r"\frac{S_1^2+S_0^2-S_\tau^2}{2N}", lambda w: (w.S1 + w.S0 - w.St) / (2 * w.N)),
 )
@@ -754,8 +780,8 @@ blocks = Setting(
         r"A_h = \frac1{N_h-1}\sum_{k\in U_h}(Y_k(1)-\bar Y_h(1))^2",
         r"B_h = \frac1{N_h-1}\sum_{k\in U_h}(Y_k(0)-\bar Y_h(0))^2",
         r"C_h = \frac1{N_h-1}\sum_{k\in U_h}(Y_k(1)-Y_k(0)-\tau_h)^2",
-        r"\hat\tau_h = \frac1{n_h}\sum_{k\in U_h} Z_kY_k(1)"
-        r" - \frac1{N_h-n_h}\sum_{k\in U_h}(1-Z_k)Y_k(0)",
+        r"\hat\tau_h = \frac1{n_h}\sum_{k\in U_h} I_kY_k(1)"
+        r" - \frac1{N_h-n_h}\sum_{k\in U_h}(1-I_k)Y_k(0)",
         r"\hat\tau = \sum_{h=1}^H \frac{N_h}{N}\hat\tau_h",
     ),
     [Blocks([Arms(3, 1), Arms(5, 3)])],

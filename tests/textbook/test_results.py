@@ -14,9 +14,6 @@ from tests.textbook.results import RESULTS
 COMPARE = {"=": operator.eq, r"\le": operator.le, r"\ge": operator.ge}
 each_result = pytest.mark.parametrize("result", RESULTS, ids=lambda result: result.name)
 
-# The others must be proved.
-UNPROVED = set()
-
 
 @pytest.fixture(autouse=True)
 def claims(monkeypatch):
@@ -47,7 +44,7 @@ def holds(result, right):
 def test_a_result_holds(result, claims):
     assert holds(result, result.right)
     found = checked(result, result.right)
-    assert found.holds if result.name in UNPROVED else found.verdict == "proved", found
+    assert found.verdict == "proved", found
     assert screen(claims[-1])
     guarded = claims[-1].assuming(*engines.provisos(claims[-1]))
     assert verify(guarded, max_n=3, budget=Budget(60)).verdict == "verified"

@@ -147,8 +147,7 @@ def _tables(size: int, blocks: Cells, tiny: fmpq, kind: DesignClass) -> Iterator
 
     for n in (size // 2, 2, 1, size - 1):
         yield from [simple(n)] if 0 < n < size else ()
-    if kind == DesignClass.ALL or size == 1:
-        yield {everyone: ONE}
+    yield {everyone: ONE}
     # All or nothing; and one block or the others, strictly or with every pair possible.
     for p in dict.fromkeys((HALF, fmpq(1, 100), tiny, 1 - tiny)):
         yield {0: 1 - p, everyone: p}
