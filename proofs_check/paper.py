@@ -11,6 +11,7 @@ from proofs_check import (
     theorem_3,
 )
 from proofs_check.findings import FINDINGS, WITHOUT
+from proofs_check.running_text import EDITION
 from proofs_check.setting import ESTIMATORS, positive_radii, setting
 
 _STATED = (theorem_1, theorem_2, theorem_3, proposition_4, proposition_5, proposition_6, reduction)
@@ -25,4 +26,5 @@ PAPER = Paper(
     findings=FINDINGS,
     without=WITHOUT,
     standing=[positive_radii],
+    edition=EDITION,
 )

@@ -9,7 +9,6 @@ support is finite, so every integral is a finite sum.
 from exactmm.proofs.proof import Proof
 from exactmm.proofs.rules import Deduction, Instance, PositiveMass
 from proofs_check.setting import (
-    DISPLAYED,
     UNBIASED,
     positive_inclusion,
     positive_radii,
@@ -34,7 +33,6 @@ no_worse = proof.suppose(
     r"R(\delta,p;y) \le R(\widehat T,p;y)",
     over=r"y \in \Theta",
     why="Let δ be at least as good as T̂ everywhere.",
-    shown=DISPLAYED,
 )
 point = proof.suppose("a point of the box", r"a_i \le m_i + z_i \le b_i", why="Take any point.")
 better = proof.suppose(
@@ -66,7 +64,6 @@ spread = proof.step(
     r"\sigma_i^2 = \int (y_i - m_i)^2\,d\mu_i(y_i) > 0",
     using=[positive_radii],
     why="Half of its mass is at the two ends.",
-    shown=DISPLAYED,
 )
 proof.define(
     "centred variables",
@@ -75,7 +72,6 @@ proof.define(
     r"F = T(Y) - \sum_{i=1}^N m_i",
     r"D = \delta_S(Y_S) - M",
     noting=r"F = \sum_{i=1}^N Z_i",
-    shown=DISPLAYED,
 )
 proof.define("seen deviations", r"U_i = I_iZ_i")
 
@@ -86,13 +82,12 @@ unbiased_on_prior = proof.step(
     by=Instance(PRIOR),
     why="Unbiasedness holds throughout the box.",
 )
-error = proof.step("error", r"D - F = \delta_S(Y_S) - T(Y)", why="M cancels.", shown=DISPLAYED)
+error = proof.step("error", r"D - F = \delta_S(Y_S) - T(Y)", why="M cancels.")
 bayes_risk = proof.step(
     "Bayes risk",
     rf"{BAYES_RISK} = E[(D - F)^2]",
     using=[error],
     why="Average the squared error over the sample, then over the prior.",
-    shown=DISPLAYED,
 )
 orthogonal = proof.step(
     "orthogonality",
@@ -103,14 +98,12 @@ norm = proof.step(
     "norm",
     r"\|U_i\|_2^2 = E[I_iZ_i^2] = \pi_i\sigma_i^2",
     why="The design does not see the outcomes.",
-    shown=DISPLAYED,
 )
 seen = proof.step(
     "samples with the unit",
     r"\langle D,U_i\rangle = E[D I_i Z_i]"
     r" = E\left[Z_i \sum_{s\ni i} p(s)(\delta_s(Y_s) - M)\right]",
     why="The indicator keeps the samples that contain i.",
-    shown=DISPLAYED,
 )
 correlation = proof.step(
     "correlation",
@@ -118,7 +111,6 @@ correlation = proof.step(
     r" = E[Z_iF] = \sigma_i^2",
     using=[seen, unbiased_on_prior],
     why="The other samples cannot see Z_i, so they add nothing.",
-    shown=DISPLAYED,
 )
 residual = proof.step(
     "residual",
@@ -139,7 +131,6 @@ proof.step(
     r" = \sum_{i=1}^N \frac{\sigma_i^2}{\pi_i}",
     using=[residual, each_term, spread, positive_inclusion],
     why="Drop the residual.",
-    shown=DISPLAYED,
 )
 cross_term = proof.step(
     "cross term",
@@ -151,14 +142,12 @@ total_variance = proof.step(
     "variance of the total",
     r"E[F^2] = \sum_{i=1}^N \sigma_i^2",
     why="Variances of independent coordinates add.",
-    shown=DISPLAYED,
 )
 bayes_bound = proof.step(
     "Bayes bound",
     rf"{BAYES_RISK} = E[(D - F)^2] \ge {BOUND}",
     using=[bayes_risk, residual, cross_term, total_variance],
     why="Expand the square.",
-    shown=DISPLAYED,
 )
 
 with proof.reading(proof.context.let("y_i = Y_i")):
@@ -167,14 +156,12 @@ with proof.reading(proof.context.let("y_i = Y_i")):
         r"\widehat T - \sum_{i=1}^N m_i = \sum_{i=1}^N \frac{I_iZ_i}{\pi_i}",
         using=[positive_inclusion],
         why="T̂ is its own projection.",
-        shown=DISPLAYED,
     )
     our_error = proof.step(
         "error of the estimator",
         r"\widehat T - T(Y) = \sum_{i=1}^N \left(\frac{I_i}{\pi_i} - 1\right) Z_i",
         using=[centred_estimate],
         why="Take away the centred total.",
-        shown=DISPLAYED,
     )
 attained = proof.step(
     "the estimator is Bayes",
@@ -182,7 +169,6 @@ attained = proof.step(
     rf" \sigma_i^2 = {BOUND}",
     using=[our_error, positive_inclusion],
     why="The prior removes the cross terms, whatever the design.",
-    shown=DISPLAYED,
 )
 no_better = proof.step(
     "no better on average",
@@ -210,7 +196,6 @@ strictly_better = proof.step(
     rf"{BAYES_RISK} < {OUR_BAYES_RISK}",
     using=[gain],
     why="Split the integral.",
-    shown=DISPLAYED,
 )
 proof.call(
     "dominates",

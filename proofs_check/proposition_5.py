@@ -2,8 +2,6 @@
 
 from exactmm.proofs.proof import Proof
 from proofs_check.setting import (
-    DISPLAYED,
-    STATED,
     in_box,
     positive_inclusion,
     positive_radii,
@@ -19,11 +17,10 @@ proof = Proof(
 positive_scale = proof.suppose("positive scale", r"\lambda > 0", why="The ends keep their order.")
 proof.assuming = [positive_radii, positive_inclusion, positive_scale]
 
-proof.define("new outcomes", r"y_i^{\lambda,c} = \lambda y_i + c_i", shown=STATED)
+proof.define("new outcomes", r"y_i^{\lambda,c} = \lambda y_i + c_i")
 proof.define(
     "new box",
     r"\Theta^{\lambda,c} = \prod_{i=1}^N [\lambda a_i + c_i, \lambda b_i + c_i]",
-    shown=STATED,
 )
 proof.define(
     "new estimator",
@@ -42,7 +39,6 @@ midpoint = proof.step(
     "midpoint",
     r"m_i^{\lambda,c} = \frac{(\lambda a_i + c_i) + (\lambda b_i + c_i)}{2} = \lambda m_i + c_i",
     why="The midpoint moves with the ends.",
-    shown=DISPLAYED,
 )
 expansion = proof.step(
     "expansion",
@@ -55,19 +51,16 @@ expansion = proof.step(
     r" = \lambda\widehat T_s(y_s) + \sum_{i=1}^N c_i",
     using=[midpoint, positive_inclusion],
     why="The shifts cancel in each deviation, and the scale comes out of both sums.",
-    shown=DISPLAYED,
 )
 proof.step(
     "the total moves alike",
     r"T(y^{\lambda,c}) = \sum_{i=1}^N (\lambda y_i + c_i) = \lambda T(y) + \sum_{i=1}^N c_i",
     why="The total is linear.",
-    shown=DISPLAYED,
 )
 proof.step(
     "equivariant",
     r"\widehat T^{\lambda,c}_s(y_s^{\lambda,c}) = \lambda\widehat T_s(y_s) + \sum_{i=1}^N c_i",
     using=[expansion],
     why="These are the two ends of the chain.",
-    shown=STATED,
     concludes=True,
 )

@@ -4,7 +4,6 @@ from exactmm.proofs.proof import Proof
 from exactmm.proofs.rules import Instance, LeastBound, Order, ValueWithinBound
 from proofs_check import theorem_1
 from proofs_check.setting import (
-    DISPLAYED,
     estimator_unbiased,
     in_box,
     ordered_bounds,
@@ -31,7 +30,6 @@ error = proof.step(
     r"\quad z_i = y_i - m_i",
     using=[positive_inclusion],
     why="The midpoints cancel.",
-    shown=DISPLAYED,
 )
 risk_polynomial = proof.step(
     "risk polynomial",
@@ -39,14 +37,12 @@ risk_polynomial = proof.step(
     r" + 2\sum_{i<j} \frac{\Delta_{ij}}{\pi_i\pi_j} z_i z_j",
     using=[error, positive_inclusion],
     why="Square the error and take the covariances of the indicators.",
-    shown=DISPLAYED,
 )
 diagonal = proof.step(
     "diagonal risk",
     r"R(\widehat T,p;y) = \sum_{i=1}^N \frac{1-\pi_i}{\pi_i} (y_i - m_i)^2",
     using=[risk_polynomial, pairwise_independent, positive_inclusion],
     why="Each cross term has a factor Δ_ij.",
-    shown=DISPLAYED,
 )
 each_term = proof.step(
     "each term",
@@ -80,7 +76,6 @@ attained = proof.step(
     using=[at_most, at_least],
     by=Order(),
     why="The two inequalities meet.",
-    shown=DISPLAYED,
     concludes=True,
 )
 none_better = proof.step(
@@ -96,6 +91,5 @@ proof.step(
     using=[none_better, attained, estimator_unbiased],
     by=ValueWithinBound(ESTIMATOR),
     why="T̂ is among the estimators over which the infimum runs.",
-    shown=DISPLAYED,
     concludes=True,
 )

@@ -1,10 +1,8 @@
 """Section 2: the population, its bounds, estimators and their risk."""
 
-from exactmm.proofs.proof import Proof, Shown
+from exactmm.proofs.proof import Proof
 from exactmm.proofs.rules import Deduction
 from exactmm.reading import Context
-
-STATED, DISPLAYED = Shown.IN_STATEMENT, Shown.IN_PROOF
 
 # Midpoints and radii are the arbitrary constants, and the bounds follow from them. That covers
 # the same intervals as the other way round, and keeps every denominator a single term.
@@ -17,7 +15,6 @@ setting.define(
     r"b_i = m_i + r_i",
     r"\Theta = \prod_{i=1}^N [a_i, b_i]",
     noting=r"m_i = (a_i + b_i)/2,\quad r_i = (b_i - a_i)/2",
-    shown=STATED,
 )
 setting.define("total", r"T(y) = \sum_{i=1}^N y_i")
 
@@ -33,7 +30,6 @@ unbiased = setting.suppose(
     r"E_p[\delta_S(y_S)] = T(y)",
     over=r"y \in \Theta",
     why="The estimator is right on average, whatever the outcomes.",
-    shown=STATED,
 )
 pairwise_independent = setting.suppose(
     "pairwise independent",
@@ -46,11 +42,10 @@ UNBIASED = r"\operatorname{unbiased}(\delta)"
 setting.call("unbiased", rf"{UNBIASED} \Leftrightarrow \forall {unbiased.over}:\ {unbiased.latex}")
 setting.ranging(r"\delta", UNBIASED, "range of inf over δ")
 
-setting.define("risk", r"R(\delta,p;y) = E_p[(\delta_S(y_S) - T(y))^2]", shown=STATED)
+setting.define("risk", r"R(\delta,p;y) = E_p[(\delta_S(y_S) - T(y))^2]")
 setting.define(
     "midpoint-differenced estimator",
     r"\widehat T(y_S) = \sum_{i=1}^N m_i + \sum_{i\in S} \frac{y_i - m_i}{\pi_i}",
-    shown=STATED,
 )
 setting.define("bound", r"D_\pi = \sum_{i=1}^N r_i^2 \frac{1-\pi_i}{\pi_i}")
 

@@ -7,8 +7,6 @@ with each sign that it sees, and Bessel's inequality turns that into a bound on 
 from exactmm.proofs.proof import Proof
 from exactmm.proofs.rules import Instance, Order, SupremumAboveAverage
 from proofs_check.setting import (
-    DISPLAYED,
-    STATED,
     ordered_bounds,
     positive_inclusion,
     positive_radii,
@@ -25,25 +23,22 @@ proof = Proof(
 )
 VERTEX = {"y": r"m + r\varepsilon"}
 
-proof.define("random vertex", r"y_i = m_i + r_i\varepsilon_i", shown=DISPLAYED)
+proof.define("random vertex", r"y_i = m_i + r_i\varepsilon_i")
 proof.define(
     "centred total",
     r"M = \sum_{i=1}^N m_i",
     r"F(\varepsilon) = T(y) - M",
     noting=r"F(\varepsilon) = \sum_{i=1}^N r_i\varepsilon_i",
-    shown=DISPLAYED,
 )
 proof.define(
     "sampled entries",
     noting=r"\varepsilon_s = (\varepsilon_i)_{i\in s},\quad"
     r" m_s + r_s\varepsilon_s = (m_i + r_i\varepsilon_i)_{i\in s}",
-    shown=DISPLAYED,
 )
 proof.define(
     "centred estimate",
     r"D_s(\varepsilon_s) = \delta_s(m_s + r_s\varepsilon_s) - M",
     r"D = D_S(\varepsilon_S)",
-    shown=DISPLAYED,
 )
 proof.define("Bayes risk", r"\bar R(\delta,p) = E_\varepsilon[R(\delta,p;m + r\varepsilon)]")
 proof.define("seen signs", r"U_i = I_i\varepsilon_i")
@@ -60,7 +55,6 @@ unbiased_at_vertex = proof.step(
     using=[unbiased, vertex_in_box],
     by=Instance(VERTEX),
     why="Unbiasedness holds throughout the box, so at its vertices.",
-    shown=DISPLAYED,
 )
 cross_term = proof.step(
     "cross term",
@@ -68,7 +62,6 @@ cross_term = proof.step(
     r" = E_\varepsilon[F(\varepsilon)^2]",
     using=[unbiased_at_vertex],
     why="Average over the sample first, which turns D into F.",
-    shown=DISPLAYED,
 )
 with proof.reading(proof.context.squares_inside()):
     bayes_risk = proof.step(
@@ -77,20 +70,17 @@ with proof.reading(proof.context.squares_inside()):
         r" = E_{\varepsilon,S}[D^2] - E_\varepsilon[F(\varepsilon)^2]",
         using=[cross_term],
         why="Expand the square, which is meant to stand inside the expectation.",
-        shown=DISPLAYED,
     )
 orthogonal = proof.step(
     "orthogonality",
     r"\langle U_i, U_j\rangle = E[I_iI_j\varepsilon_i\varepsilon_j]"
     r" = E[I_iI_j] E[\varepsilon_i\varepsilon_j] = 0",
     why="Two different signs are uncorrelated, and the design does not see them.",
-    shown=DISPLAYED,
 )
 norm = proof.step(
     "norm",
     r"\|U_i\|_2^2 = E[I_i] = \pi_i",
     why="A sign squares to 1 and an indicator to itself.",
-    shown=DISPLAYED,
 )
 any_sign = proof.step(
     "correlation with a sign",
@@ -98,14 +88,12 @@ any_sign = proof.step(
     r" = E[\varepsilon_i F(\varepsilon)] = r_i",
     using=[unbiased_at_vertex],
     why="On average over the sample D is F, whose coefficient of ε_i is r_i.",
-    shown=DISPLAYED,
 )
 unseen_sign = proof.step(
     "unseen sign",
     r"E[D(1-I_i)\varepsilon_i]"
     r" = \sum_{s\not\ni i} p(s) E_\varepsilon[D_s(\varepsilon_s)\varepsilon_i] = 0",
     why="An estimate cannot depend on the sign of a unit that was not sampled.",
-    shown=DISPLAYED,
 )
 correlation = proof.step(
     "correlation",
@@ -113,7 +101,6 @@ correlation = proof.step(
     r" = E[D\varepsilon_i] - E[D(1-I_i)\varepsilon_i] = r_i",
     using=[any_sign, unseen_sign],
     why="D can correlate with a sign only on the samples that reveal it.",
-    shown=DISPLAYED,
 )
 residual = proof.step(
     "residual",
@@ -128,14 +115,12 @@ bessel = proof.step(
     r" = \sum_{i=1}^N \frac{r_i^2}{\pi_i}",
     using=[residual, correlation, norm, positive_inclusion],
     why="Drop the residual.",
-    shown=DISPLAYED,
 )
 with proof.reading(proof.context.squares_inside()):
     total_variance = proof.step(
         "variance of the total",
         r"E[F(\varepsilon)^2] = E\left(\sum_{i=1}^N r_i\varepsilon_i\right)^2 = \sum_{i=1}^N r_i^2",
         why="Products of different signs average to zero; the square is again meant inside.",
-        shown=DISPLAYED,
     )
 bayes_bound = proof.step(
     "Bayes bound",
@@ -143,7 +128,6 @@ bayes_bound = proof.step(
     r" = \sum_{i=1}^N r_i^2 \frac{1-\pi_i}{\pi_i}",
     using=[bayes_risk, bessel, total_variance, positive_inclusion],
     why="Put both second moments into the Bayes risk.",
-    shown=DISPLAYED,
 )
 worst_above_average = proof.step(
     "worst case above the average",
@@ -159,6 +143,5 @@ with proof.reading(setting.context):
         using=[worst_above_average, bayes_bound],
         by=Order(),
         why="The worst case is at least the Bayes risk, which is at least the bound.",
-        shown=STATED,
         concludes=True,
     )

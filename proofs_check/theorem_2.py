@@ -9,8 +9,6 @@ from exactmm.proofs.proof import Proof
 from exactmm.proofs.rules import Deduction, Example, Instance, Order, Vanishing, WalshCoefficients
 from proofs_check import proposition_6, theorem_1
 from proofs_check.setting import (
-    DISPLAYED,
-    STATED,
     estimator_unbiased,
     pairwise_independent,
     positive_inclusion,
@@ -30,19 +28,16 @@ proof.define(
     "joint inclusion",
     noting=r"I_i = \mathbf 1(i\in S),\quad \pi_{ij} = \Pr(I_i = 1, I_j = 1),\quad"
     r" \Delta_{ij} = \pi_{ij} - \pi_i\pi_j,\quad D_\pi = \sum_{i=1}^N r_i^2 \frac{1-\pi_i}{\pi_i}",
-    shown=STATED,
 )
 attains = proof.suppose(
     "some estimator attains",
     r"\sup_{y\in\Theta} R(\delta,p;y) = D_\pi",
     why="Statement (i), for an unbiased δ.",
-    shown=STATED,
 )
 estimator_attains = proof.suppose(
     "the estimator attains",
     r"\sup_{y\in\Theta} R(\widehat T,p;y) = D_\pi",
     why="Statement (ii).",
-    shown=STATED,
 )
 FIRST = rf"(\exists\delta:\ (\operatorname{{unbiased}}(\delta) \land {attains.latex}))"
 SECOND = f"({estimator_attains.latex})"
@@ -83,37 +78,33 @@ with proof.reading(theorem_1.proof.context):
         r"\bar R(\delta,p) = D_\pi",
         using=[average_at_most, theorem_1.bayes_bound],
         why="Theorem 1's argument gives the other inequality.",
-        shown=DISPLAYED,
     )
     as_norms = proof.step(
         "Bayes risk in norms",
         r"\bar R(\delta,p) = \|D\|_2^2 - \|F\|_2^2 = \|D\|_2^2 - \sum_{i=1}^N r_i^2",
         using=[theorem_1.bayes_risk],
         why="As in Theorem 1.",
-        shown=DISPLAYED,
     )
     geometry = proof.step(
         "inner products",
         r"\langle D,U_i\rangle = r_i,\quad \|U_i\|_2^2 = \pi_i,\quad \langle U_i,U_j\rangle = 0",
         using=[theorem_1.correlation],
         why="As in Theorem 1.",
-        shown=DISPLAYED,
     )
     proof.define("projection", r"P_VD = \sum_{i=1}^N \frac{r_i}{\pi_i} U_i")
+    PROJECTED = proof.context
     proof.step(
         "it is the projection",
         r"P_VD = \sum_{i=1}^N \frac{\langle D,U_i\rangle}{\|U_i\|_2^2} U_i"
         r" = \sum_{i=1}^N \frac{r_i}{\pi_i} U_i",
         using=[geometry],
         why="These are the coefficients of the projection on an orthogonal family.",
-        shown=DISPLAYED,
     )
     projection_norm = proof.step(
         "norm of the projection",
         r"\|P_VD\|_2^2 = \sum_{i=1}^N \frac{r_i^2}{\pi_i}",
         using=[positive_inclusion],
         why="Pythagoras.",
-        shown=DISPLAYED,
     )
     estimate_norm = proof.step(
         "norm of the estimate",
@@ -122,14 +113,12 @@ with proof.reading(theorem_1.proof.context):
         r" = \sum_{i=1}^N \frac{r_i^2}{\pi_i}",
         using=[as_norms, tight],
         why="Solve the Bayes risk for the norm.",
-        shown=DISPLAYED,
     )
     equal_norms = proof.step(
         "equal norms",
         r"\|D\|_2^2 = \|P_VD\|_2^2",
         using=[estimate_norm, projection_norm],
         why="Both are the same sum.",
-        shown=DISPLAYED,
     )
     no_residual = proof.step(
         "no residual",
@@ -143,7 +132,6 @@ with proof.reading(theorem_1.proof.context):
         using=[no_residual],
         by=Vanishing(),
         why="Every possible sample and every vertex has positive probability.",
-        shown=DISPLAYED,
     )
     same_estimate = proof.step(
         "same estimate",
@@ -151,14 +139,12 @@ with proof.reading(theorem_1.proof.context):
         r" = \sum_{i=1}^N m_i + \sum_{i\in s} \frac{y_i - m_i}{\pi_i} = \widehat T(y_s)",
         using=[linear],
         why="Add the midpoints back.",
-        shown=DISPLAYED,
     )
     same_risk = proof.step(
         "same risk",
         r"R(\delta,p;m + r\varepsilon) = R(\widehat T,p;m + r\varepsilon)",
         using=[same_estimate],
         why="The two agree on every possible sample.",
-        shown=DISPLAYED,
     )
     each_vertex = proof.step(
         "no vertex above the bound",
@@ -185,14 +171,12 @@ with proof.reading(theorem_1.proof.context):
         r"R(\widehat T,p;m + r\varepsilon) = D_\pi",
         using=[flat, same_risk],
         why="T̂ has δ's risk at each vertex.",
-        shown=DISPLAYED,
     )
     error = proof.step(
         "error",
         r"\widehat T - T(y) = \sum_{i=1}^N \left(\frac{I_i}{\pi_i} - 1\right)(y_i - m_i)",
         using=[positive_inclusion],
         why="The midpoints cancel.",
-        shown=DISPLAYED,
     )
     spectrum = proof.step(
         "Walsh expansion",
@@ -200,14 +184,12 @@ with proof.reading(theorem_1.proof.context):
         r" = D_\pi + 2\sum_{i<j} \frac{\Delta_{ij}}{\pi_i\pi_j} r_ir_j \varepsilon_i\varepsilon_j",
         using=[error, positive_inclusion],
         why="At a vertex the squares in the risk are constant, and the cross terms are not.",
-        shown=DISPLAYED,
     )
     no_cross_terms = proof.step(
         "cross terms vanish",
         r"\sum_{i<j} \frac{\Delta_{ij}}{\pi_i\pi_j} r_ir_j \varepsilon_i\varepsilon_j = 0",
         using=[spectrum, estimator_flat],
         why="Compare the two expressions for the risk.",
-        shown=DISPLAYED,
     )
     coefficients = proof.step(
         "coefficients vanish",
@@ -215,7 +197,6 @@ with proof.reading(theorem_1.proof.context):
         using=[no_cross_terms],
         by=WalshCoefficients(),
         why="A function that is zero at every vertex has no Walsh coefficient but zero.",
-        shown=DISPLAYED,
     )
 
 third = proof.step(

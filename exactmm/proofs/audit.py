@@ -3,16 +3,17 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 from exactmm.checking.parallel import Workers
 from exactmm.checking.results import Result
 from exactmm.checking.verdicts import Verdict, weakest
 from exactmm.logic.substitution import canonical
 from exactmm.proofs.derivation import Derivation
-from exactmm.proofs.manuscript import Manuscript
 from exactmm.proofs.proof import Line, Paper, Proof
 from exactmm.proofs.results import (
     AuditReport,
+    Fault,
     Finding,
     Necessity,
     ProofReport,
@@ -23,6 +24,9 @@ from exactmm.proofs.results import (
 from exactmm.proofs.statement import statement
 from exactmm.proofs.verdicts import Examiner, judge
 
+if TYPE_CHECKING:
+    from exactmm.proofs.manuscript import Manuscript
+
 Results = Mapping[Line, tuple[Result, ...]]
 Witnesses = Mapping[tuple[str, str], Witness]
 
@@ -32,10 +36,15 @@ def audit(
     proofs: Sequence[Proof],
     *,
     max_n: int,
-    manuscript: Manuscript | None = None,
+    manuscript: "Manuscript | None" = None,
+    accepts: Callable[[str, str], bool] = lambda *_: False,
+    jobs: int | None = None,
     progress: Callable[[str], None] = lambda _: None,
 ) -> AuditReport:
-    """Audit these results of the paper, with whatever they use of the others."""
+    """Audit these results of the paper, with whatever they use of the others.
+
+    ``accepts`` is asked about each reworded statement, with its file and its fingerprint.
+    """
     derivation = Derivation()
     wanted = [
         line for proof in (paper.setting, *proofs) for line in (*proof.assuming, *proof.lines)
@@ -43,24 +52,39 @@ def audit(
     examiner = Examiner.of(paper, max_n)
     ids = {proof.id for proof in proofs}
     without = {key: witness for key, witness in paper.without.items() if key[0] in ids}
-    with Workers() as workers:
+    as_typed = None
+    with Workers(jobs) as workers:
         recomputed = workers.submit(partial(_recompute, paper.findings, without))
         results = judge(wanted, derivation, examiner, workers, progress)
         findings, witnesses = recomputed.result()
-    for proof in proofs:
-        results |= dict(_overstated(proof, derivation, results))
+        for proof in proofs:
+            results |= dict(_overstated(proof, derivation, results))
+        if manuscript:
+            from exactmm.proofs.manuscript.check import check
+            from exactmm.proofs.manuscript.claims import Grounds
 
-    as_typed = None
-    if manuscript:
-        progress("Reading the manuscript")
-        as_typed, results = manuscript.check(results, derivation, examiner)
+            parts = manuscript.parts({line.owner for line in results})
+            stated = judge(
+                manuscript.lines(parts), derivation, examiner, workers, progress, results
+            )
+            progress("Reading the manuscript")
+            grounds = Grounds(
+                derivation, examiner, stated, paper.standing, manuscript.edition.granted
+            )
+            as_typed, typed = check(manuscript, parts, grounds, accepts)
+            results = {line: typed[line] for line in results}
 
     hypotheses = {line for proof in proofs for line in proof.assuming}
-    steps = {line: _step(line, derivation, results[line], line in hypotheses) for line in results}
+    shown = {entry.states for entry in paper.edition.entries} if paper.edition else set()
+    steps = {
+        line: _step(line, derivation, results[line], line in hypotheses, line.id not in shown)
+        for line in results
+    }
+    faults = as_typed.faults if as_typed else ()
     return AuditReport(
         citation=paper.citation,
         setting=tuple(steps[line] for line in paper.setting.lines),
-        proofs=tuple(_summary(paper, proof, derivation, steps, witnesses) for proof in proofs),
+        proofs=tuple(_summary(paper, x, derivation, steps, witnesses, faults) for x in proofs),
         steps={step.id: step for step in steps.values()},
         findings=findings,
         manuscript=as_typed,
@@ -87,7 +111,7 @@ def _overstated(
 
 
 def _step(
-    line: Line, derivation: Derivation, results: tuple[Result, ...], assumed: bool
+    line: Line, derivation: Derivation, results: tuple[Result, ...], assumed: bool, added: bool
 ) -> StepReport:
     derived = derivation[line]
     return StepReport(
@@ -98,7 +122,7 @@ def _step(
         why=line.why,
         rule=line.by.name if line.by else "",
         uses=tuple(used.id for used in derived.uses),
-        added=line.shown is None,
+        added=added,
         results=results,
         recomputes=tuple(cited.id for cited in derived.recomputes),
     )
@@ -110,11 +134,16 @@ def _summary(
     derivation: Derivation,
     steps: Mapping[Line, StepReport],
     witnesses: Witnesses,
+    faults: Sequence[Fault],
 ) -> ProofReport:
     involved = list(derivation.beneath(proof.lines))
     notation = [] if proof.ours else _notation_of(involved, paper.setting, derivation)
     involved = list(dict.fromkeys([*notation, *involved]))
+    owners = set() if proof.ours else {paper.setting.id, *(line.owner for line in involved)}
+    faults = [fault for fault in faults if fault.owner in owners]
     results = [result for line in involved for result in steps[line].results]
+    results += (fault.result for fault in faults)
+    short = [line.id for line in involved if not steps[line].verdict.meets(Verdict.PROVED)]
     conclusions = proof.conclusions
     verdict = weakest(result.verdict for result in results) if conclusions else Verdict.UNDECIDED
     named = [line.by.name for line in derivation.beneath(conclusions) if line.by]
@@ -127,9 +156,7 @@ def _summary(
         max_n=min((result.max_n for result in results if result.max_n), default=None),
         rules=tuple(dict.fromkeys([*named, *sorted(built_in)])),
         steps=tuple(steps[line] for line in dict.fromkeys([*proof.assuming, *proof.lines])),
-        held_back_by=tuple(
-            line.id for line in involved if not steps[line].verdict.meets(Verdict.PROVED)
-        ),
+        held_back_by=tuple(dict.fromkeys([*short, *(f"{x.owner}/{x.part}" for x in faults)])),
         necessity=tuple(_necessity(proof, derivation, verdict, witnesses)),
         ours=proof.ours,
         statement=statement(proof, paper.setting, derivation),

@@ -6,18 +6,15 @@ import inspect
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from enum import Enum, auto
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 from exactmm.proofs.results import Finding, Role, Witness
 from exactmm.proofs.rules import Rule
 from exactmm.reading import Context
 
-
-class Shown(Enum):
-    """Where the paper displays a line, if it does."""
-
-    IN_STATEMENT = auto()
-    IN_PROOF = auto()
+if TYPE_CHECKING:
+    from exactmm.proofs.edition import Edition
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +35,12 @@ class Line:
     by: Rule | None = None
     given: str = ""
     over: str = ""
-    shown: Shown | None = None
     place: tuple[str, int] = field(default_factory=lambda: _caller())
+
+    @property
+    def owner(self) -> str:
+        """The id of its proof."""
+        return self.id.partition("/")[0]
 
 
 @dataclass(frozen=True)
@@ -78,25 +79,17 @@ class Proof:
         self.context = self.context.ranging(variable, statement)
         self.notions.append(Notion(name, statement, variable))
 
-    def define(
-        self, name: str, *definitions: str, noting: str = "", shown: Shown | None = None
-    ) -> Line:
+    def define(self, name: str, *definitions: str, noting: str = "") -> Line:
         """Introduce notation. ``noting`` is what follows from it at a glance; it is checked too."""
         for definition in definitions:
             self.call(name, definition)
         latex = r",\quad ".join(filter(None, (*definitions, noting)))
-        return self._add(
-            Line(self._id(name), name, Role.DEFINITION, latex, self.context, shown=shown)
-        )
+        return self._add(Line(self._id(name), name, Role.DEFINITION, latex, self.context))
 
-    def suppose(
-        self, name: str, latex: str, *, why: str, over: str = "", shown: Shown | None = None
-    ) -> Line:
+    def suppose(self, name: str, latex: str, *, why: str, over: str = "") -> Line:
         """A hypothesis. Unless the result lists it under ``assuming``, it must be discharged."""
         role, context = Role.SUPPOSITION, self.context
-        return self._add(
-            Line(self._id(name), name, role, latex, context, why, over=over, shown=shown)
-        )
+        return self._add(Line(self._id(name), name, role, latex, context, why, over=over))
 
     def step(
         self,
@@ -107,7 +100,6 @@ class Proof:
         using: Sequence[Line] = (),
         by: Rule | None = None,
         given: str = "",
-        shown: Shown | None = None,
         concludes: bool = False,
     ) -> Line:
         """What follows from ``using`` alone: by calculation, or else by the rule ``by``.
@@ -115,9 +107,7 @@ class Proof:
         The steps marked ``concludes`` make up what the result states.
         """
         role = Role.CONCLUSION if concludes else Role.STEP
-        line = Line(
-            self._id(name), name, role, latex, self.context, why, tuple(using), by, given, "", shown
-        )
+        line = Line(self._id(name), name, role, latex, self.context, why, tuple(using), by, given)
         return self._add(line)
 
     @contextmanager
@@ -144,6 +134,7 @@ class Paper:
     ``estimators`` stand in for an arbitrary one in the search for instances. ``without`` computes
     a counterexample to a result, by its id, without a hypothesis, by its name. ``standing`` has
     what the paper assumes throughout, which any display of a manuscript may take for granted.
+    ``edition`` is the text that was audited, with which a manuscript is compared.
     """
 
     citation: str
@@ -154,16 +145,17 @@ class Paper:
     findings: Sequence[Callable[[], Finding]] = ()
     without: Mapping[tuple[str, str], Callable[[], Witness]] = field(default_factory=dict)
     standing: Sequence[Line] = ()
+    edition: Edition | None = None
+
+    @cached_property
+    def lines(self) -> dict[str, Line]:
+        proofs = (self.setting, *self.proof_order, *self.results)
+        return {line.id: line for proof in proofs for line in proof.lines}
 
     @property
     def displayed(self) -> list[Line]:
         """The lines that the paper displays, in its order."""
-        stated = (line for proof in (self.setting, *self.results) for line in proof.lines)
-        proved = (line for proof in self.proof_order for line in proof.lines)
-        return [
-            *(line for line in stated if line.shown == Shown.IN_STATEMENT),
-            *(line for line in proved if line.shown == Shown.IN_PROOF),
-        ]
+        return [self.lines[name] for name in (self.edition.displayed if self.edition else ())]
 
 
 def _caller() -> tuple[str, int]:

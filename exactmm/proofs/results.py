@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Literal
 
 from exactmm.checking.results import Passage, Result
 from exactmm.checking.verdicts import Verdict, weakest
@@ -127,7 +128,7 @@ class ProofReport:
 
 @dataclass(frozen=True)
 class DisplayReport:
-    """One display of a manuscript, as typed there. ``step`` is None if it matches no line."""
+    """One formula of a manuscript, as typed there. ``step`` is None if it states no line."""
 
     passage: Passage
     step: str | None
@@ -138,12 +139,49 @@ class DisplayReport:
 
 
 @dataclass(frozen=True)
+class Fault:
+    """What is wrong in a ``part`` of a manuscript. It weakens its ``owner`` and all that use it."""
+
+    owner: str
+    part: str
+    result: Result
+
+
+@dataclass(frozen=True)
+class Wording:
+    """How the words of a result's statement compare with those that were audited."""
+
+    result: str
+    state: Literal["audited", "changed", "accepted", "missing"]
+    file: str
+    line: int | None
+
+
+@dataclass(frozen=True)
 class ManuscriptReport:
-    """``missing`` has the ids of the lines that the paper displays and this copy does not."""
+    """``missing`` has the ids of the lines that the paper needs and this copy does not have.
+
+    ``reworded`` has the file and line of each paragraph of the setup or a proof with other words.
+    ``letters`` has each letter that was renamed, its new name, and the result if it is local.
+    """
 
     file: str
     displays: tuple[DisplayReport, ...]
     missing: tuple[str, ...]
+    inline: tuple[DisplayReport, ...] = ()
+    faults: tuple[Fault, ...] = ()
+    wordings: tuple[Wording, ...] = ()
+    reworded: tuple[tuple[str, int], ...] = ()
+    letters: tuple[tuple[Tree, Tree, str], ...] = ()
+
+    @property
+    def results(self) -> list[tuple[str | None, Result]]:
+        """Each result with its step, in the order of the lines."""
+        formulas = (*self.displays, *self.inline)
+        found = [(each.step, result) for each in formulas for result in each.passage.results]
+        listed = {id(result) for _, result in found}
+        found += [(None, each.result) for each in self.faults if id(each.result) not in listed]
+        return sorted(found, key=lambda entry: (entry[1].file != self.file, entry[1].line or 0))
 
 
 @dataclass(frozen=True)
@@ -160,3 +198,11 @@ class AuditReport:
     steps: Mapping[str, StepReport]
     findings: tuple[Finding, ...]
     manuscript: ManuscriptReport | None
+
+    @property
+    def results(self) -> list[tuple[str | None, Result]]:
+        """Every result once, with its step: the manuscript's, and the rest of the audit's own."""
+        typed = self.manuscript.results if self.manuscript else []
+        listed = {id(result) for _, result in typed}
+        own = ((step.id, result) for step in self.steps.values() for result in step.results)
+        return [*typed, *(entry for entry in own if id(entry[1]) not in listed)]

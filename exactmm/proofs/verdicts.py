@@ -1,41 +1,43 @@
-"""The verdict on each line, from the kernel's theorems and engine 1's checks of them."""
+"""The verdict on each line, from the kernel's theorems and the finite engine's checks of them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
+from types import MappingProxyType
 
 from exactmm.budget import Budget
 from exactmm.checking.engines import settle
 from exactmm.checking.parallel import Workers
 from exactmm.checking.results import Case, Result
+from exactmm.checking.stand_ins import StandIns
 from exactmm.checking.verdicts import Verdict
 from exactmm.errors import InternalError
 from exactmm.finite import can_evaluate, refute
 from exactmm.logic.claims import Claim, provisos
 from exactmm.logic.substitution import canonical, substitute
 from exactmm.logic.terms import Formula, Procedure
-from exactmm.notation import Tree, parse
 from exactmm.proofs.derivation import Derivation, Obligation, under
 from exactmm.proofs.proof import Line, Paper
 from exactmm.proofs.results import Role
 from exactmm.prover import Attempt
-from exactmm.reading import read_estimator
 
 SECONDS_A_LINK = 30
 
 
 @dataclass(frozen=True)
 class Examiner:
-    """Engine 1, as an audit uses it."""
+    """The finite engine, as an audit uses it."""
 
     max_n: int
-    estimators: tuple[Procedure, ...]
-    written: tuple[Tree, ...]
+    stand_ins: StandIns
 
     @staticmethod
     def of(paper: Paper, max_n: int) -> "Examiner":
-        estimators = (read_estimator(each, paper.setting.context) for each in paper.estimators)
-        return Examiner(max_n, tuple(estimators), tuple(map(parse, paper.estimators)))
+        return Examiner(max_n, StandIns.of(paper.estimators, paper.setting.context))
+
+    @property
+    def estimators(self) -> tuple[Procedure, ...]:
+        return self.stand_ins.procedures
 
     def can_tell(self, formula: Formula) -> bool:
         """Whether it has a truth value in an instance, once an estimator is chosen."""
@@ -47,7 +49,7 @@ class Examiner:
 
     def settle(self, claim: Claim, proof: Attempt | None = None) -> Result:
         budget = Budget(SECONDS_A_LINK)
-        return self._named(
+        return self.stand_ins.named(
             settle(claim, max_n=self.max_n, budget=budget, estimators=self.estimators, proof=proof)
         )
 
@@ -69,20 +71,11 @@ class Examiner:
         )
         if finding.counterexample:
             case = Case.of(finding.counterexample, claim)
-            return self._named(Result(Verdict.REFUTED, counterexample=case))
+            return self.stand_ins.named(Result(Verdict.REFUTED, counterexample=case))
         example = Case.of(finding.witness, claim) if finding.witness else None
-        return self._named(Result(Verdict.UNDECIDED, instances=finding.instances, example=example))
-
-    def _named(self, result: Result) -> Result:
-        """The result, with the estimator of each of its instances spelled out."""
-
-        def named(case: Case | None) -> Case | None:
-            if case is None or case.stand_in is None:
-                return case
-            return replace(case, estimator=self.written[case.stand_in])
-
-        counterexample, example = named(result.counterexample), named(result.example)
-        return replace(result, counterexample=counterexample, example=example)
+        return self.stand_ins.named(
+            Result(Verdict.UNDECIDED, instances=finding.instances, example=example)
+        )
 
 
 def circumstances(line: Line, derivation: Derivation, examiner: Examiner) -> list[Formula]:
@@ -99,18 +92,19 @@ def judge(
     examiner: Examiner,
     workers: Workers,
     progress: Callable[[str], None],
+    known: Mapping[Line, tuple[Result, ...]] = MappingProxyType({}),
 ) -> dict[Line, tuple[Result, ...]]:
-    """The results of these lines and of all beneath them.
+    """The results of these lines and of all beneath them, with those that are ``known`` already.
 
     The workers cross-check each line while the kernel goes on to the next.
     """
     answers = {}
-    for line in derivation.beneath(lines):
-        progress(f"Engine 2: {line.id}")
+    for line in (each for each in derivation.beneath(lines) if each not in known):
+        progress(f"Proving {line.id}")
         answers[line] = workers.submit(partial(_run, _jobs(line, derivation, examiner)))
-    results: dict[Line, tuple[Result, ...]] = {}
+    results = dict(known)
     for line, answer in answers.items():
-        progress(f"Engine 1: {line.id}")
+        progress(f"Cross-checking {line.id}")
         found = answer.result()
         if line.role == Role.SUPPOSITION:
             found = [Result(Verdict.ASSUMPTION, tree=derivation[line].meaning.tree)]
@@ -157,7 +151,7 @@ def _inference(
     searches: list[Result],
     earlier: dict[Line, tuple[Result, ...]],
 ) -> Result:
-    """A rule holds for every N, so engine 1 has checked it as far as it has the lines beneath."""
+    """A rule holds for every N, so it is cross-checked as far as the lines beneath it are."""
     derived = derivation[line]
     refuted = next((result for result in searches if result.counterexample), None)
     if derived.fault:

@@ -1,19 +1,22 @@
 """An audit as JSON fields."""
 
-from exactmm.checking.results import Result
-from exactmm.proofs.results import AuditReport, ManuscriptReport, ProofReport
+from collections.abc import Collection
+
+from exactmm.notation import to_latex
+from exactmm.proofs.results import AuditReport, DisplayReport, ManuscriptReport, ProofReport
 from exactmm.report.audit_statement import statement_text
 from exactmm.report.results_json import Fields, applicable, result_fields
 
 
-def audit_fields(audit: AuditReport) -> Fields:
-    """With a manuscript, ``results`` also has those of the displays that match no step."""
-    results = [(step.id, result) for step in audit.steps.values() for result in step.results]
-    displays = audit.manuscript.displays if audit.manuscript else ()
-    strays = [result for each in displays if each.step is None for result in each.passage.results]
+def audit_fields(audit: AuditReport, accepted: Collection[int] = ()) -> Fields:
+    """``accepted`` has the positions, among the results, of those that a baseline accepts."""
+    results = [
+        result_fields(result) | applicable({"step": step, "accepted": k in accepted or None})
+        for k, (step, result) in enumerate(audit.results)
+    ]
     fields: Fields = {
         "claims": [_claim(proof) for proof in audit.proofs if not proof.ours],
-        "results": [*(_step(*entry) for entry in results), *map(result_fields, strays)],
+        "results": results,
         "findings": [
             {"id": f.id, "where": f.where, "summary": f.summary, "evidence": dict(f.evidence)}
             for f in audit.findings
@@ -25,10 +28,6 @@ def audit_fields(audit: AuditReport) -> Fields:
             "manuscript": audit.manuscript and _manuscript(audit.manuscript),
         }
     )
-
-
-def _step(step: str, result: Result) -> Fields:
-    return {**result_fields(result), "step": step}
 
 
 def _claim(proof: ProofReport) -> Fields:
@@ -54,8 +53,23 @@ def _claim(proof: ProofReport) -> Fields:
 
 
 def _manuscript(manuscript: ManuscriptReport) -> Fields:
-    displays = [
-        {"file": d.passage.file, "line": d.passage.line, "step": d.step, "verdict": d.verdict}
-        for d in manuscript.displays
-    ]
-    return {"file": manuscript.file, "displays": displays, "missing": list(manuscript.missing)}
+    return {
+        "file": manuscript.file,
+        "displays": list(map(_formula, manuscript.displays)),
+        "inline": list(map(_formula, manuscript.inline)),
+        "missing": list(manuscript.missing),
+        "statements": [
+            {"id": each.result, "wording": each.state, "file": each.file, "line": each.line}
+            for each in manuscript.wordings
+        ],
+        "reworded": [{"file": file, "line": line} for file, line in manuscript.reworded],
+        "letters": [
+            {"audited": to_latex(old), "typed": to_latex(new)} | applicable({"within": owner})
+            for old, new, owner in manuscript.letters
+        ],
+    }
+
+
+def _formula(formula: DisplayReport) -> Fields:
+    file, line = formula.passage.file, formula.passage.line
+    return {"file": file, "line": line, "step": formula.step, "verdict": formula.verdict}

@@ -1,7 +1,7 @@
 """An audit as text: one screen by default, or the steps of the chosen proofs."""
 
 import shutil
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from textwrap import wrap
 
 from rich.text import Text
@@ -10,9 +10,10 @@ from exactmm.checking.results import Result
 from exactmm.checking.verdicts import Verdict
 from exactmm.notation import to_unicode
 from exactmm.notation.syntax import Infix, Mark
-from exactmm.proofs.results import AuditReport, ManuscriptReport, ProofReport, Role, StepReport
+from exactmm.proofs.results import AuditReport, ProofReport, Role, StepReport
+from exactmm.report.audit_manuscript import caveat, counts, remarks
 from exactmm.report.audit_statement import statement_rows
-from exactmm.report.phrases import counted, printable, reach, tally
+from exactmm.report.phrases import counted, printable, reach
 from exactmm.report.results_terminal import (
     detail_lines,
     formula_text,
@@ -24,8 +25,14 @@ from exactmm.report.results_terminal import (
 _NARROWEST, _WIDEST = 60, 100
 
 
-def print_audit(audit: AuditReport, *, steps: bool) -> None:
+def print_audit(audit: AuditReport, *, steps: bool, accepted: Collection[int] = ()) -> None:
+    """``accepted`` has the positions, among the results, of those that a baseline hides."""
     print_lines(_in_full(audit) if steps else _in_brief(audit))
+    print_lines(_manuscript(audit, accepted))
+    if not steps:
+        name = audit.proofs[0].id
+        more = f"For the steps: exactmm audit {name}. For maps and witnesses: --html FILE."
+        print_lines([Text(), Text(more, "dim")])
 
 
 def _in_brief(audit: AuditReport) -> Iterator[Text]:
@@ -33,7 +40,7 @@ def _in_brief(audit: AuditReport) -> Iterator[Text]:
     yield Text()
     width = max(len(proof.id) for proof in audit.proofs) + 2
     for proof in audit.proofs:
-        yield Text.assemble((proof.id.ljust(width), "bold"), _standing(proof))
+        yield Text.assemble((proof.id.ljust(width), "bold"), _standing(proof, audit))
         yield from _wrapped(proof.summary, width, "dim")
         if proof.held_back_by:
             yield from _wrapped(f"held back by {_some(proof.held_back_by)}", width)
@@ -45,17 +52,13 @@ def _in_brief(audit: AuditReport) -> Iterator[Text]:
             first, *rest = _wrapped(f"{finding.id}: {finding.summary}", 0, hanging=2)
             first.stylize("cyan", 0, len(finding.id))
             yield from (first, *rest)
-    yield from _manuscript(audit.manuscript)
-    yield Text()
-    name = audit.proofs[0].id
-    yield Text(f"For the steps: exactmm audit {name}. For maps and witnesses: --html FILE.", "dim")
 
 
 def _in_full(audit: AuditReport) -> Iterator[Text]:
     for k, proof in enumerate(audit.proofs):
         if k:
             yield Text()
-        yield Text.assemble((f"{proof.title}: ", "bold"), _standing(proof))
+        yield Text.assemble((f"{proof.title}: ", "bold"), _standing(proof, audit))
         yield from _wrapped(proof.summary, 0)
         yield Text()
         yield from _statement(proof, 0)
@@ -67,7 +70,6 @@ def _in_full(audit: AuditReport) -> Iterator[Text]:
             yield from _wrapped(f"Rules: {'; '.join(proof.rules)}.", 0, hanging=2)
         if proof.held_back_by:
             yield from _wrapped(f"Held back by {', '.join(proof.held_back_by)}.", 0, hanging=2)
-    yield from _manuscript(audit.manuscript)
 
 
 def _statement(proof: ProofReport, indent: int) -> Iterator[Text]:
@@ -77,8 +79,8 @@ def _statement(proof: ProofReport, indent: int) -> Iterator[Text]:
         yield from rest
 
 
-def _standing(proof: ProofReport) -> Text:
-    ours = " (not in the paper)" if proof.ours else ""
+def _standing(proof: ProofReport, audit: AuditReport) -> Text:
+    ours = f" ({note})" if (note := caveat(proof, audit)) else ""
     return Text.assemble(
         verdict_text(proof.verdict), f" {reach(proof.verdict, proof.max_n)}".rstrip(), ours
     )
@@ -129,31 +131,31 @@ def _evidence(evidence: Mapping[str, str]) -> Iterator[Text]:
 
 def _faults(audit: AuditReport) -> Iterator[Text]:
     """The audit's own lines that do not hold. A manuscript's are listed with the manuscript."""
-    for step in audit.steps.values():
-        for result in step.results:
-            typed = audit.manuscript and any(
-                result in d.passage.results for d in audit.manuscript.displays
-            )
-            if not result.verdict.meets(Verdict.TESTED) and not typed:
-                yield Text()
-                yield Text(step.id, "bold")
-                yield from result_lines(result)
-
-
-def _manuscript(manuscript: ManuscriptReport | None) -> Iterator[Text]:
-    if manuscript is None:
-        return
-    displays = manuscript.displays
-    yield Text()
-    yield Text.assemble(
-        (printable(manuscript.file), "bold"),
-        f": {counted(len(displays), 'display')}: {tally(each.verdict for each in displays)}",
-    )
-    for result in (result for each in displays for result in each.passage.results):
-        if not result.verdict.meets(Verdict.PROVED):
+    typed = len(audit.manuscript.results) if audit.manuscript else 0
+    for step, result in audit.results[typed:]:
+        if not result.verdict.meets(Verdict.TESTED):
+            yield Text()
+            yield Text(step or "", "bold")
             yield from result_lines(result)
-    if manuscript.missing:
-        yield from _wrapped(f"Not found in it: {', '.join(manuscript.missing)}.", 0, hanging=2)
+
+
+def _manuscript(audit: AuditReport, accepted: Collection[int]) -> Iterator[Text]:
+    if (manuscript := audit.manuscript) is None:
+        return
+    yield Text()
+    name = printable(manuscript.file)
+    for count in counts(manuscript):
+        yield Text.assemble((name, "bold"), f": {count}")
+    proofs = {proof.id: proof for proof in audit.proofs}
+    stated = {id(x.result): x.owner for x in manuscript.faults if x.part == "wording"}
+    for position, (_, result) in enumerate(manuscript.results):
+        if not result.verdict.meets(Verdict.PROVED) and position not in accepted:
+            yield from result_lines(result)
+            if proof := proofs.get(stated.get(id(result), "")):
+                yield Text("    Compare them with what was proved:")
+                yield from _statement(proof, 4)
+    for remark in remarks(audit):
+        yield from _wrapped(printable(remark), 0, hanging=2)
 
 
 def _some(names: Iterable[str]) -> str:

@@ -1,7 +1,7 @@
 """Among all vectors of probabilities within the budget, π* and no other minimises D_π."""
 
 from exactmm.proofs.rules import Deduction, Instance, LeastBound, ValueWithinBound, Vanishing
-from proofs_check.setting import DISPLAYED, positive_radii
+from proofs_check.setting import positive_radii
 from proofs_check.theorem_3 import level
 from proofs_check.theorem_3.statement import fills, proof
 
@@ -26,7 +26,6 @@ with proof.reading(proof.context.arbitrary(r"\pi_i").arbitrary("a").arbitrary("x
         r" = \frac{r_i^2 (x-a)^2}{a^2 x} \ge 0",
         given=r"x > 0,\ a > 0",
         why="The curve r²/x lies above its tangent at a, by a square.",
-        shown=DISPLAYED,
     )
     tangent = proof.step(
         "tangent at the optimum",
@@ -42,7 +41,6 @@ with proof.reading(proof.context.arbitrary(r"\pi_i").arbitrary("a").arbitrary("x
         given=r"\pi_i^* < 1",
         using=[level.positive, optimum_feasible],
         why="Below the cap, π*_i is c·r_i.",
-        shown=DISPLAYED,
     )
     SUPPORT = r"\frac{r_i^2}{\pi_i} - \frac{r_i^2}{\pi_i^*} \ge -\lambda(\pi_i - \pi_i^*)"
     below_cap = proof.step(
@@ -58,7 +56,6 @@ with proof.reading(proof.context.arbitrary(r"\pi_i").arbitrary("a").arbitrary("x
         using=[convexity, feasible],
         by=Instance({"x": r"\pi_i", "a": "1"}),
         why="Take the tangent at 1.",
-        shown=DISPLAYED,
     )
     steep = proof.step(
         "slope at the cap",
@@ -73,7 +70,6 @@ with proof.reading(proof.context.arbitrary(r"\pi_i").arbitrary("a").arbitrary("x
         given=r"\pi_i^* = 1",
         using=[steep, feasible, level.positive],
         why="To the left of 1, the steeper line is the higher.",
-        shown=DISPLAYED,
     )
     at_cap = proof.step(
         "case at the cap",
@@ -87,7 +83,6 @@ with proof.reading(proof.context.arbitrary(r"\pi_i").arbitrary("a").arbitrary("x
         SUPPORT,
         using=[below_cap, at_cap, optimum_feasible],
         why="One of the two cases holds.",
-        shown=DISPLAYED,
     )
     minimal = proof.step(
         "no vector does better",
@@ -95,14 +90,12 @@ with proof.reading(proof.context.arbitrary(r"\pi_i").arbitrary("a").arbitrary("x
         r" = \lambda\left(n - \sum_{i=1}^N \pi_i\right) \ge 0",
         using=[support, feasible, optimum_feasible, level.positive],
         why="Sum over the units; π* spends the whole budget and π no more.",
-        shown=DISPLAYED,
     )
     objective = proof.step(
         "the bound and the objective",
         r"D_\pi = \sum_{i=1}^N \frac{r_i^2}{\pi_i} - \sum_{i=1}^N r_i^2",
         using=[feasible],
         why="They differ by a constant.",
-        shown=DISPLAYED,
     )
     least = proof.step(
         "least bound at the optimum",

@@ -11,8 +11,6 @@ from exactmm.proofs.rules import (
 )
 from proofs_check import proposition_6, theorem_1
 from proofs_check.setting import (
-    DISPLAYED,
-    STATED,
     estimator_unbiased,
     pairwise_independent,
     positive_inclusion,
@@ -29,14 +27,12 @@ lower_bound = proof.step(
     using=[theorem_1.lower_bound],
     by=Order(),
     why="This is Theorem 1.",
-    shown=DISPLAYED,
 )
 feasible = proof.step(
     "its probabilities are feasible",
     optimum.feasible.latex,
     using=[within_budget, positive_inclusion],
     why="The expected size is the sum of the inclusion probabilities.",
-    shown=DISPLAYED,
 )
 no_lower = proof.step(
     "its bound is no lower",
@@ -51,7 +47,6 @@ chain = proof.step(
     using=[lower_bound, no_lower, optimum.value],
     by=Order(),
     why="Collect the three comparisons.",
-    shown=DISPLAYED,
 )
 at_least = proof.step(
     "at least the value",
@@ -77,14 +72,12 @@ size = proof.step(
     r"E_p[|S|] = \sum_{i=1}^N \pi_i^* = n",
     using=[matched, optimum.optimum_feasible],
     why="π* spends the whole budget.",
-    shown=DISPLAYED,
 )
 uncorrelated = proof.step(
     "it is pairwise independent",
     pairwise_independent.latex,
     using=[independent],
     why="Joint probabilities are products.",
-    shown=DISPLAYED,
 )
 same_bound = proof.step(
     "it has the least bound",
@@ -98,7 +91,6 @@ attained = proof.step(
     using=[proposition_6.attained, uncorrelated, same_bound, optimum.value],
     by=Order(),
     why="Proposition 6 applies.",
-    shown=DISPLAYED,
 )
 proof.step(
     "the optimal strategy",
@@ -130,6 +122,5 @@ proof.step(
     using=[level.exists, at_least, at_most],
     by=Choice(),
     why="There is such a level, and neither side mentions it.",
-    shown=STATED,
     concludes=True,
 )

@@ -5,27 +5,38 @@ from fractions import Fraction
 import pytest
 
 from proofs_check.paper import PAPER
+from tests.proofs import dummy
 
 SIX = ["theorem-1", "theorem-2", "theorem-3", "proposition-4", "proposition-5", "proposition-6"]
-NORM = r"\|U_i\|_2^2 = E[I_i] = \pi_i"
+NORM = r"\|U_i\|_2^2=\mathbb{E}[I_i]=\pi_i"
 
 
-def manuscript(folder, *edits):
-    """The audit's own formulas as a paper, with a display on every fourth line."""
-    text = "".join(f"Some prose.\n\\[\n{line.latex}\n\\]\n" for line in PAPER.displayed)
-    for old, new in edits:
-        assert old in text
-        text = text.replace(old, new, 1)
-    (path := folder / "paper.tex").write_text(text)
-    return path
+@pytest.fixture
+def manuscript(tmp_path, monkeypatch):
+    """Writes the paper with our own words, and audits it as if those had been the authors'."""
+    monkeypatch.setattr("proofs_check.paper.PAPER", dummy.paper())
+
+    def written(*edits):
+        text = dummy.TEXT
+        for old, new in edits:
+            assert old in text
+            text = text.replace(old, new, 1)
+        (path := tmp_path / "paper.tex").write_text(text)
+        return path
+
+    return written
 
 
 def line_of(path, text):
     return next(k for k, line in enumerate(path.read_text().split("\n"), 1) if text in line)
 
 
+def verdicts(outcome):
+    return [claim["verdict"] for claim in outcome.json["claims"]]
+
+
 def faults(outcome):
-    fine = ("proved", "definition", "assumption")
+    fine = ("proved", "definition", "assumption", "skipped")
     return [(x["line"], x["verdict"]) for x in outcome.json["results"] if x["verdict"] not in fine]
 
 
@@ -41,6 +52,7 @@ def test_all_six_results_are_proved_and_every_step_is_cross_checked(cli):
     assert all(x["max_n"] >= 4 for x in report["results"] if "design" in x and "max_n" in x)
     for claim, proof in zip(report["claims"], PAPER.results, strict=False):
         assert [x["id"] for x in claim["hypotheses"]] == [line.id for line in proof.assuming]
+    assert "dominates(δ) ⇔" in report["claims"][3]["statement"]
     assert all({"id", "summary", "evidence"} <= finding.keys() for finding in report["findings"])
 
 
@@ -48,6 +60,7 @@ def test_a_named_result_shows_its_steps(cli):
     outcome = cli("audit", "theorem-1", "--max-n", 2)
     assert outcome.code == 0
     assert outcome.out.startswith("Theorem 1: proved for every N, cross-checked up to N = 2")
+    assert "∀y ∈ Θ: E_p[δ_S(y_S)] = T(y)   [unbiased]" in outcome.out
     assert "⟨D, U_i⟩ = E[DI_i ε_i]" in outcome.out
 
 
@@ -65,55 +78,69 @@ def test_the_papers_own_source_reflowed_is_accounted_for(cli, shared, tmp_path):
     displays = outcome.json["manuscript"]["displays"]
     assert (outcome.code, faults(outcome), outcome.json["manuscript"]["missing"]) == (0, [], [])
     assert Counter(x["step"] for x in displays) == Counter(line.id for line in PAPER.displayed)
-    assert len(displays) == 84
+    assert (len(displays), len(outcome.json["manuscript"]["inline"])) == (84, 101)
+    assert (verdicts(outcome), outcome.json["manuscript"]["reworded"]) == (["proved"] * 6, [])
 
 
-def test_a_planted_error_is_refuted_at_its_line_and_nowhere_else(cli, tmp_path):
-    path = manuscript(tmp_path, (NORM, f"{NORM}^2"))
+def test_planted_errors_are_refuted_at_their_lines_and_nowhere_else(cli, manuscript):
+    bessel = r"=\|D\|_2^2\ge"
+    path = manuscript((NORM, f"{NORM}^2"), (bessel, r"=\|D\|_2^2\le"))
     outcome = cli("audit", "theorem-1", "proposition-5", "--manuscript", path, "--json")
-    assert (outcome.code, faults(outcome)) == (1, [(line_of(path, NORM), "refuted")])
-    assert [claim["verdict"] for claim in outcome.json["claims"]] == ["refuted", "proved"]
-
-
-def test_a_wrong_definition_touches_only_the_results_that_use_it(cli, tmp_path):
-    path = manuscript(tmp_path, (r"\frac{y_i - m_i}{\pi_i}", r"\frac{y_i + m_i}{\pi_i}"))
-    outcome = cli("audit", "theorem-1", "proposition-5", "--manuscript", path, "--json")
-    assert [claim["verdict"] for claim in outcome.json["claims"]] == ["proved", "refuted"]
-
-
-def test_a_display_may_rely_on_the_papers_standing_assumption(cli, tmp_path):
-    path = manuscript(tmp_path, ("r_i = (b_i - a_i)/2", "r_i = |b_i - a_i|/2"))
-    assert cli("audit", "proposition-5", "--manuscript", path).code == 0
-
-
-def test_a_counterexample_names_its_estimator(cli, tmp_path):
-    path = manuscript(tmp_path, (r"E[D^2] = \|D\|_2^2 \ge", r"E[D^2] = \|D\|_2^2 \le"))
-    results = cli("audit", "theorem-1", "--manuscript", path, "--json").json["results"]
-    (case,) = (each["counterexample"] for each in results if each["verdict"] == "refuted")
+    lines = [line_of(path, NORM), line_of(path, r"=\|D\|_2^2\le")]
+    assert (outcome.code, faults(outcome)) == (1, [(line, "refuted") for line in lines])
+    assert verdicts(outcome) == ["refuted", "proved"]
+    _, case = (x["counterexample"] for x in outcome.json["results"] if x["verdict"] == "refuted")
     assert Fraction(case["left"]) > Fraction(case["right"])
     assert "u_i" in case["estimator"]
-    assert "u_1" in case["values"]
 
 
-def test_a_chain_may_be_split_over_two_displays(cli, tmp_path):
-    path = manuscript(tmp_path, (NORM, "\\|U_i\\|_2^2 = E[I_i]\n\\]\n\\[\n= 2\\pi_i"))
-    outcome = cli("audit", "theorem-1", "--manuscript", path, "--json")
-    assert faults(outcome) == [(line_of(path, r"= 2\pi_i"), "refuted")]
+def test_a_wrong_definition_touches_only_the_results_that_use_it(cli, manuscript):
+    path = manuscript(
+        (r"\frac{y_i-m_i}{\pi_i}", r"\frac{y_i+m_i}{\pi_i}"), ("r_i=(b_i-a_i)/2", "r_i=|b_i-a_i|/2")
+    )
+    outcome = cli("audit", "theorem-1", "proposition-5", "--manuscript", path, "--json")
+    assert verdicts(outcome) == ["proved", "refuted"]
 
 
-def test_a_display_that_matches_no_step_is_reported(cli, tmp_path):
-    path = manuscript(tmp_path, (NORM, f"{NORM}\n\\]\n\\[\nx + x = 3x"))
-    outcome = cli("audit", "theorem-1", "--manuscript", path)
-    assert outcome.code == 3
-    assert f"paper.tex:{line_of(path, '3x') - 1}: undecided: x + x = 3x" in outcome.out
-    assert "matches no step" in outcome.out
+def test_a_result_is_undecided_if_one_that_it_uses_has_no_proof(cli, manuscript):
+    path = manuscript((dummy.part("proof", "theorem-1"), ""))
+    outcome = cli("audit", "proposition-5", "proposition-6", "--manuscript", path, "--json")
+    assert (outcome.code, verdicts(outcome)) == (3, ["proved", "undecided"])
+    assert outcome.json["claims"][1]["held_back_by"] == ["theorem-1/proof"]
 
 
-def test_a_result_that_the_manuscript_does_not_state_is_undecided(cli, tmp_path):
-    statement = next(line for line in PAPER.displayed if line.name == "equivariant")
-    path = manuscript(tmp_path, (f"\\[\n{statement.latex}\n\\]", ""))
+def test_a_result_that_the_manuscript_does_not_state_is_undecided(cli, manuscript):
+    path = manuscript((dummy.part("statement", "proposition-5"), ""))
     outcome = cli("audit", "proposition-5", "--manuscript", path, "--json")
-    assert (outcome.code, outcome.json["manuscript"]["missing"]) == (3, [statement.id])
+    assert (outcome.code, verdicts(outcome)) == (3, ["undecided"])
+    assert "proposition-5/equivariant" in outcome.json["manuscript"]["missing"]
+
+
+def test_a_reworded_statement_is_shown_beside_the_formal_one_and_may_be_accepted(
+    cli, manuscript, tmp_path, monkeypatch
+):
+    def audited(word, *flags):
+        path = manuscript((r"{proposition-5}" + "\n", rf"{{proposition-5}} {word}" + "\n"))
+        return cli("audit", "--manuscript", path, "--max-n", 1, *flags)
+
+    paper = dummy.paper()
+    only = [proof for proof in paper.results if proof.id == "proposition-5"]
+    monkeypatch.setattr("exactmm.cli.audit._chosen", lambda *_: only)
+    baseline = tmp_path / "accepted.txt"
+    first = audited("Plainly.")
+    assert first.code == 3
+    assert re.search(r"undecided\n.*words of Proposition 5.*\n.*\n +for all +N: ", first.out)
+    assert audited("Plainly.", "--write-baseline", baseline).code == 0
+    accepted = audited("\nplainly:", "--baseline", baseline)
+    assert (accepted.code, "accepted, not checked" in accepted.out) == (0, True)
+    again = audited("Hardly.", "--baseline", baseline, "--json")
+    assert (again.code, len(again.json["baseline"]["unneeded"])) == (3, 1)
+
+
+@pytest.mark.parametrize("flag", ["--baseline", "--write-baseline"])
+def test_a_baseline_needs_a_manuscript(cli, tmp_path, flag):
+    outcome = cli("audit", flag, tmp_path / "accepted.txt")
+    assert (outcome.code, "--manuscript" in outcome.err) == (2, True)
 
 
 @pytest.mark.parametrize(

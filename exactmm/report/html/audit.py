@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
+from exactmm.checking.results import Passage
 from exactmm.checking.verdicts import Verdict, weakest
 from exactmm.notation import to_unicode
 from exactmm.proofs.results import (
@@ -14,6 +15,7 @@ from exactmm.proofs.results import (
     Range,
     Statement,
 )
+from exactmm.report.audit_manuscript import caveat, counts, remarks
 from exactmm.report.audit_statement import built_in, sections
 from exactmm.report.html.check import chain, shortfalls
 from exactmm.report.html.markup import Content, Markup, tag, write_page
@@ -35,7 +37,11 @@ def write_audit(audit: AuditReport, path: str | Path) -> None:
         "header",
         tag("h1", title),
         tag("p.lead", _outcome(audit)),
-        tag("nav", tag("ul.contents", map(_entry, audit.proofs)), aria_label="Results"),
+        tag(
+            "nav",
+            tag("ul.contents", (_entry(x, audit) for x in audit.proofs)),
+            aria_label="Results",
+        ),
         legend(step.verdict for step in audit.steps.values()),
         tag("p.screen", _HOW_TO_READ),
     )
@@ -52,7 +58,7 @@ def write_audit(audit: AuditReport, path: str | Path) -> None:
         path,
         title,
         header,
-        _manuscript(audit.manuscript) if audit.manuscript else None,
+        _manuscript(audit, audit.manuscript) if audit.manuscript else None,
         setting if audit.setting else None,
         (_section(audit, proof) for proof in audit.proofs),
         findings if audit.findings else None,
@@ -73,8 +79,8 @@ def _outcome(audit: AuditReport) -> Iterator[Content]:
         yield ": places where the paper says too much or too little."
 
 
-def _entry(proof: ProofReport) -> Markup:
-    ours = " (Not in the paper.)" if proof.ours else ""
+def _entry(proof: ProofReport, audit: AuditReport) -> Markup:
+    ours = f" ({note.capitalize()}.)" if (note := caveat(proof, audit)) else ""
     name = tag("a", proof.title, href=f"#{proof.id}")
     return tag("li", name, badge(proof.verdict), tag("span", prose(proof.summary), ours))
 
@@ -128,16 +134,23 @@ def _finding(finding: Finding) -> Markup:
     )
 
 
-def _manuscript(manuscript: ManuscriptReport) -> Markup:
-    displays = manuscript.displays
-    failing = [each.passage for each in displays if not each.verdict.meets(Verdict.TESTED)]
-    count = f"{counted(len(displays), 'display')}, as typed: {tally(d.verdict for d in displays)}."
-    missing = f"Not found in it: {', '.join(manuscript.missing)}."
+def _manuscript(audit: AuditReport, manuscript: ManuscriptReport) -> Markup:
+    failing = [
+        Passage(result.file or manuscript.file, result.line or 0, (result,))
+        for _, result in manuscript.results
+        if not result.verdict.meets(Verdict.TESTED)
+    ]
+    proofs = {proof.id: proof.statement for proof in audit.proofs}
+    stated = {id(x.result): proofs.get(x.owner) for x in manuscript.faults if x.part == "wording"}
+    beside = (stated.get(id(passage.results[0])) for passage in failing)
     return tag(
         "section",
         tag("h2", "The manuscript"),
-        tag("p", f"{manuscript.file} has {count}"),
-        tag("p", missing) if manuscript.missing else None,
+        (tag("p", f"{manuscript.file} has {count}.") for count in counts(manuscript)),
+        (tag("p", remark) for remark in remarks(audit)),
         shortfalls(failing),
-        (chain(k, passage) for k, passage in enumerate(failing)),
+        (
+            (chain(k, passage), _statement(statement) if statement else None)
+            for k, (passage, statement) in enumerate(zip(failing, beside, strict=True))
+        ),
     )

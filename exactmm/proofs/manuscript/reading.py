@@ -1,0 +1,307 @@
+"""Each formula of a manuscript, checked as the line that it states or else as something new."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property, reduce
+
+from exactmm.checking.results import Result
+from exactmm.checking.verdicts import Verdict, weakest
+from exactmm.logic.claims import Claim
+from exactmm.notation import NotationError, Tree, parse, to_unicode
+from exactmm.notation.source import Source
+from exactmm.notation.syntax import Infix, Unparsed
+from exactmm.notation.tokens import Token, spelled
+from exactmm.proofs.edition import CITED, NOTATION, Entry, Kind, Mention
+from exactmm.proofs.manuscript import items
+from exactmm.proofs.manuscript.added import Situation
+from exactmm.proofs.manuscript.chains import says_as_much
+from exactmm.proofs.manuscript.claims import Grounds
+from exactmm.proofs.manuscript.formulas import (
+    INDICES,
+    Tokens,
+    is_relation,
+    latex,
+    on_line,
+    replaced,
+    source_of,
+    spelling,
+    symbols,
+    written,
+)
+from exactmm.proofs.manuscript.matching import Manuscript, Placed
+from exactmm.proofs.manuscript.typed import Comparison
+from exactmm.proofs.proof import Line
+from exactmm.proofs.results import Role
+from exactmm.reading import Context, Definition, Link, read_display
+
+_SECOND_OF_A_LIST = re.compile(r",[^,]*2(?=\\dots)")
+_SUPPOSING = re.compile(
+    r"\b(if|when|whenever|unless|case|(suppose|assume|provided|such)( that)?"
+    r"|for( all| any| each| every)?)$"
+)
+
+
+@dataclass
+class Reader:
+    """Takes the formulas in order, since a new one may define a letter for those after it."""
+
+    manuscript: Manuscript
+    grounds: Grounds
+    _definitions: list[tuple[str, Source]] = field(default_factory=list)
+    _links: dict[Placed, list[Link]] = field(default_factory=dict)
+
+    def mention(self, entry: Entry | None) -> Mention | None:
+        return self.manuscript.mentions.get(entry.states) if entry else None
+
+    def results(self, placed: Placed) -> list[Result]:
+        """None if it only names something."""
+        piece, states = placed.piece, placed.entry.states if placed.entry else ""
+        if not (states or piece.kind == Kind.DISPLAY or is_relation(piece.tokens)):
+            return []
+        cited = states == CITED or (piece.cites and not states and placed.part.kind == "other")
+        if cited and piece.kind == Kind.INLINE:
+            return [_whole(placed, Verdict.SKIPPED, "it belongs to cited work")]
+        if placed.stale:
+            message = f"{placed.stale[0]} has another name in the rest of the manuscript"
+            return [_whole(placed, Verdict.UNDECIDED, message)]
+        if placed.entry and states == NOTATION:
+            if _is_same_notation(piece.tokens, written(placed.entry.text)):
+                return [_whole(placed, Verdict.DEFINITION)]
+            message = (
+                f"it is notation that is not read, and the audited form is {placed.entry.text}"
+            )
+            return [_whole(placed, Verdict.UNDECIDED, message)]
+        mention = self.mention(placed.entry)
+        return self._as_stated(placed, mention) if mention else self._as_new(placed)
+
+    def is_stated(self, entry: Entry) -> bool:
+        """Whether the formulas that were read say all that this entry does, wherever they are."""
+        mention = self.manuscript.mentions[entry.states]
+        own = [x for x in self._links if x.entry is entry]
+        if any(each.is_as_audited for each in own):
+            return True
+        others = [x for x in self._links if x.part is entry.part and not x.is_as_audited]
+        recorded = written(entry.text)
+        framed = self._framed(recorded, mention, own[0] if own else None)
+        audited = items.links_of(items.read(source_of(framed, ""), mention.line.context))
+        supposed = self.grounds.derivation[mention.line].hypotheses
+        supposed += tuple(map(self.grounds.formula, self.grounds.standing))
+
+        def can_fail(claim: Claim) -> bool:
+            return self.grounds.refutation(claim, supposed, light=True) is not None
+
+        return any(
+            says_as_much(
+                [x for each in pool for x in self._links[each]], audited, can_fail, own=pool is own
+            )
+            for pool in (own, others)
+        )
+
+    def _as_stated(self, placed: Placed, mention: Mention) -> list[Result]:
+        comparison, line = Comparison(mention, self.grounds), mention.line
+        source = placed.piece.source(self._framed(placed.piece.tokens, mention, placed))
+        context = line.context if placed.is_as_audited else self._extended(line.context, placed)
+        found = items.read(source, context)
+        links = self._links[placed] = items.links_of(found)
+        sides = {x for link in self._links_of(line) for x in link.claim.relation.children}
+
+        def verdict(link: Link) -> Result:
+            result = comparison.verdict(link, links)
+            foreign = sides.isdisjoint(link.claim.relation.children) and len(links) > 1
+            if result.counterexample and foreign and line.role == Role.STEP and not line.given:
+                # A clause that was added to the step may use more than the step does.
+                situation = self._situation(placed, context)
+                return max(result, situation.verdict(link.claim), key=lambda x: x.verdict.holds)
+            return result if placed.is_as_audited else _unless_qualified(result, link, placed)
+
+        results = items.results(found, source, context, verdict)
+        if not placed.is_as_audited:
+            results = self._in_variant(placed, source, context, results)
+        exact = line.role == Role.SUPPOSITION or placed.part.kind == "statement"
+        holds = weakest(each.verdict for each in results).meets(Verdict.TESTED)
+        if holds and exact and not mention.remark and (lacking := comparison.lacking(links)):
+            last = results[-1]
+            results[-1] = replace(lacking, file=last.file, line=last.line, tree=last.tree)
+        return results
+
+    def _as_new(self, placed: Placed) -> list[Result]:
+        piece = placed.piece
+        if piece.kind == Kind.INLINE and placed in self._conditions(placed):
+            return [_whole(placed, Verdict.ASSUMPTION)]
+        context = self._extended(self._context(placed), placed)
+        situation, taken = self._situation(placed, context), self._letters(placed.part.owner)
+        results: list[Result] = []
+        for condition in self._cases(placed):
+            tokens = piece.tokens + on_line(condition, piece.line)
+            found = items.read(source := piece.source(tokens), context, taken)
+            attempt = items.results(
+                found,
+                source,
+                context,
+                lambda link: _unless_qualified(situation.verdict(link.claim), link, placed),
+            )
+            attempt = self._in_variant(placed, source, context, attempt)
+            if not results or _standing(attempt) != Verdict.UNDECIDED:
+                results, self._links[placed] = attempt, items.links_of(found)
+            if any(isinstance(item, Definition) for item in found):
+                self._definitions.append((placed.part.owner, source))
+            if _standing(results).meets(Verdict.TESTED):
+                break
+        return results
+
+    def _cases(self, placed: Placed) -> Iterator[Tokens]:
+        """No condition at first, and then those that the sentence and the paragraph have set."""
+        yield ()
+        said = [spelled(each.piece.tokens) for each in self._conditions(placed)]
+        for each in reversed(self._beside(placed, before=True)):
+            if (mention := self.mention(each.entry)) and (mention.case or mention.line.given):
+                said.append(mention.line.given or mention.line.latex)
+                break
+        if said:
+            yield written(r"x \text{ if } " + r",\ ".join(said))[1:]
+
+    def _conditions(self, placed: Placed) -> list[Placed]:
+        """The new relations that its sentence supposes."""
+        found: list[Placed] = []
+        supposing = False
+        for each in self._beside(placed):
+            piece = each.piece
+            if piece.sentence == placed.piece.sentence and piece.is_formula:
+                goes_on = supposing and piece.lead == "and"
+                supposing = goes_on or bool(_SUPPOSING.search(piece.lead))
+                if supposing and piece.kind == Kind.INLINE and is_relation(piece.tokens):
+                    found += [each] * (each.entry is None)
+        return found
+
+    def _beside(self, placed: Placed, before: bool = False) -> list[Placed]:
+        """The pieces of its paragraph."""
+        within = self.manuscript.within(placed.part)
+        within = within[: within.index(placed)] if before else within
+        return [each for each in within if each.piece.paragraph == placed.piece.paragraph]
+
+    def _in_variant(
+        self, placed: Placed, source: Source, context: Context, results: list[Result]
+    ) -> list[Result]:
+        """The results, but for any that holds only of the audit's own construction."""
+        definitions = self.manuscript.edition.variants.get(placed.part.owner, ())
+        if not definitions or not _standing(results).holds:
+            return results
+        variant = reduce(Context.let, definitions, context)
+        situation = self._situation(placed, variant)
+        for position, item in enumerate(items.read(source, variant)[: len(results)]):
+            same = item in items.read(source, context)
+            if (
+                isinstance(item, Link)
+                and not same
+                and (refuted := situation.counterexample(item.claim))
+            ):
+                message = f"the paper allows {to_unicode(parse(definitions[0]))}"
+                results[position] = replace(
+                    refuted, message=message, file=source.file, line=item.line, tree=item.tree
+                )
+        return results
+
+    def _context(self, placed: Placed) -> Context:
+        """That of the proof, or else of the last definition or step of the part."""
+        contexts, setting = self.manuscript.edition.contexts, self.manuscript.paper.setting
+        owner = self.manuscript.proofs.get(placed.part.owner, setting)
+        if placed.part.kind == "proof":
+            return contexts.get(owner.id, owner.context)
+        lines = self._lines(self.manuscript.within(placed.part))
+        own = [line for line in owner.lines if line in lines and owner is not setting]
+        return own[-1].context if own else contexts.get(setting.id, setting.context)
+
+    def _situation(self, placed: Placed, context: Context) -> Situation:
+        """In a proof, all above is in force, and what the paragraph's first step supposes."""
+        within, paper = self.manuscript.within(placed.part), self.manuscript.paper
+        owner = self.manuscript.proofs.get(placed.part.owner, paper.setting)
+        lines = list(owner.assuming)
+        if placed.part.kind == "proof":
+            lines += self._lines(within[: within.index(placed)])
+            lines += [x for x in self._lines(self._beside(placed))[:1] if x.role == Role.STEP]
+        results = [line for proof in paper.results for line in proof.conclusions]
+        others = [x for x in (*owner.lines, *results) if x in self.grounds.audited]
+        return Situation(self.grounds, context, lines, others)
+
+    def _lines(self, placed: Sequence[Placed]) -> list[Line]:
+        """The lines of the proofs that these pieces state."""
+        found = (self.mention(each.entry) for each in placed)
+        return [x.line for x in found if x and x.line.id in self.manuscript.paper.lines]
+
+    def _links_of(self, line: Line) -> Sequence[Link]:
+        return self.grounds.derivation[line].meaning.links
+
+    def _extended(self, context: Context, placed: Placed) -> Context:
+        for owner, source in self._definitions:
+            if owner in (placed.part.owner, self.manuscript.paper.setting.id):
+                context = read_display(source, context)[1].interrupted()
+        return context
+
+    def _letters(self, owner: str) -> set[str]:
+        """Those that have a meaning in the edition, there or throughout."""
+        owners = (owner, self.manuscript.paper.setting.id)
+        entries = (x for x in self._formulas if x.part.owner in owners or x.part.kind == "setup")
+        return {name for entry in entries for _, name in symbols(written(entry.text))}
+
+    @cached_property
+    def _formulas(self) -> list[Entry]:
+        return [x for x in self.manuscript.edition.entries if x.kind in (Kind.INLINE, Kind.DISPLAY)]
+
+    def _framed(self, tokens: Tokens, mention: Mention, placed: Placed | None) -> Tokens:
+        for old, new in mention.glosses.items():
+            tokens = replaced(tokens, spelling(written(old)), written(new))
+        if mention.frame == "#" or not tokens:
+            return tokens
+        frame = mention.frame
+        for sign, step in (("#<", -1), ("#>", 1)):
+            if sign in frame:
+                frame = frame.replace(sign, spelled(self._neighbour(placed, mention, step)))
+        before, after = (f"x {part} x" for part in frame.split("#"))
+        head, tail = written(before)[1:-1], written(after)[1:-1]
+        return on_line(head, tokens[0].line) + tokens + on_line(tail, tokens[-1].line)
+
+    def _neighbour(self, placed: Placed | None, mention: Mention, step: int) -> Sequence[Token]:
+        """The formula beside a condition: as audited, unless it is typed with other indices."""
+        entries = self._formulas
+        own = placed.entry if placed else next(x for x in entries if self.mention(x) is mention)
+        entry = entries[entries.index(own) + step] if own else entries[0]
+        audited = written(entry.text)
+        typed = next((x.piece.tokens for x in self.manuscript.placed if x.entry is entry), audited)
+        return typed if _indices(typed) != _indices(audited) else audited
+
+
+def _indices(tokens: Tokens) -> set[str]:
+    return {token.text for token in tokens} & set(INDICES)
+
+
+def _standing(results: Sequence[Result]) -> Verdict:
+    return weakest(result.verdict for result in results)
+
+
+def _unless_qualified(result: Result, link: Link, placed: Placed) -> Result:
+    """Words in a formula, such as “for some”, may make it say something else."""
+    worded = any(token.kind == "PROSE" for token in placed.piece.tokens)
+    causes = [link.caution, *(x.cause for x in link.doubts if worded and x.rival is None)]
+    if any(causes) and result.verdict.meets(Verdict.TESTED):
+        return Result(Verdict.UNDECIDED, message=next(filter(None, causes)))
+    return result
+
+
+def _is_same_notation(typed: Tokens, audited: Tokens) -> bool:
+    first, second = (_tree(written(_SECOND_OF_A_LIST.sub("", latex(x)))) for x in (typed, audited))
+    if isinstance(first, Infix) and first.operators == ("=",):
+        return second in (first, replace(first, operands=first.operands[::-1]))
+    return first == second
+
+
+def _tree(tokens: Tokens) -> Tree:
+    with suppress(NotationError):
+        return parse(spelled(tokens))
+    return Unparsed(spelled(tokens)[:200])
+
+
+def _whole(placed: Placed, verdict: Verdict, message: str = "") -> Result:
+    piece = placed.piece
+    return Result(verdict, piece.file, piece.line, tree=_tree(piece.tokens), message=message)
