@@ -10,6 +10,7 @@ from proofs_check import (
     theorem_2,
     theorem_3,
 )
+from proofs_check.examples import EXAMPLES
 from proofs_check.findings import FINDINGS, WITHOUT
 from proofs_check.running_text import EDITION
 from proofs_check.setting import ESTIMATORS, positive_radii, setting
@@ -27,4 +28,5 @@ PAPER = Paper(
     without=WITHOUT,
     standing=[positive_radii],
     edition=EDITION,
+    examples=EXAMPLES,
 )

@@ -9,7 +9,7 @@ not raise its risk. Doing so for each coordinate in turn is an induction that is
 
 Dual bound. Index k runs over the vertices, and j over the pairs of a sample s and signs e on it.
 The weight w_kj is p(s) if vertex k agrees with e, and 0 otherwise; d_j is the centred estimate and
-F_k the centred total. Then M_j = p(s)·μ_s(e) and W_j = p(s)·ν_s(e), as in docs/certificates.md.
+F_k the centred total. Then M_j = p(s)·μ_s(e) and W_j = p(s)·ν_s(e), as in docs/minimax.md.
 """
 
 from exactmm.proofs.proof import Proof

@@ -63,8 +63,8 @@ estimator_unbiased = setting.step(
     why="The outcomes were arbitrary.",
 )
 
-# Engine 1 looks for instances among these. The first is unbiased for any u and w, the last for
-# κ = 1 alone.
+# The finite engine looks for instances among these. The first is unbiased for any u and w, the
+# last for κ = 1 alone.
 ESTIMATORS = (
     r"\widehat T(y_S) + \sum_{i=1}^N u_i \left(\frac{I_i}{\pi_i} - 1\right)"
     r" + \sum_{i\in S} \sum_{j\ne i} w_j (y_i - m_i) (\pi_i I_j - \pi_{ij})",

@@ -80,6 +80,7 @@ def command(
             max_n=max_n,
             manuscript=copy,
             accepts=acceptance.wording,
+            examples=bool(html),
             jobs=jobs,
             progress=update,
         )

@@ -3,7 +3,7 @@
 from html import escape
 from itertools import pairwise
 
-from exactmm.notation.alphabet import ACCENTS, glyph, in_font
+from exactmm.notation.alphabet import ACCENTS, KIND, glyph, in_font
 from exactmm.notation.syntax import (
     Bracket,
     Cases,
@@ -53,7 +53,9 @@ def _leaf(name: str, text: str, attributes: str = "") -> str:
 
 
 def _operator(name: str) -> str:
-    return _leaf("mo", glyph(name), 'stretchy="false"' * (name in ("/", r"\mid")))
+    """A bracket that stands alone cannot know the size of its partner, and so keeps its own."""
+    rigid = name in ("/", r"\mid") or KIND.get(name) in ("OPEN", "CLOSE", "BAR")
+    return _leaf("mo", glyph(name), 'stretchy="false"' * rigid)
 
 
 def _element(tree: Tree) -> str:

@@ -38,12 +38,14 @@ def audit(
     max_n: int,
     manuscript: "Manuscript | None" = None,
     accepts: Callable[[str, str], bool] = lambda *_: False,
+    examples: bool = False,
     jobs: int | None = None,
     progress: Callable[[str], None] = lambda _: None,
 ) -> AuditReport:
     """Audit these results of the paper, with whatever they use of the others.
 
-    ``accepts`` is asked about each reworded statement, with its file and its fingerprint.
+    ``accepts`` is asked about each reworded statement, with its file and its fingerprint. With
+    ``examples``, each line is worked out in the running example of its result.
     """
     derivation = Derivation()
     wanted = [
@@ -81,14 +83,27 @@ def audit(
         for line in results
     }
     faults = as_typed.faults if as_typed else ()
+    reports = [_summary(paper, proof, derivation, steps, witnesses, faults) for proof in proofs]
+    for position, proof in enumerate(proofs):
+        if examples and (example := paper.examples.get(proof.id)):
+            worked = example.worked(_drawn_on(proof, derivation), derivation)
+            reports[position] = replace(reports[position], example=worked)
     return AuditReport(
         citation=paper.citation,
         setting=tuple(steps[line] for line in paper.setting.lines),
-        proofs=tuple(_summary(paper, x, derivation, steps, witnesses, faults) for x in proofs),
+        proofs=tuple(reports),
         steps={step.id: step for step in steps.values()},
         findings=findings,
         manuscript=as_typed,
     )
+
+
+def _drawn_on(proof: Proof, derivation: Derivation) -> set[Line]:
+    """The lines of a proof, and those of others that they name."""
+    named = (
+        x for line in proof.lines for x in (*derivation[line].uses, *derivation[line].recomputes)
+    )
+    return {*proof.assuming, *proof.lines, *named}
 
 
 def _recompute(

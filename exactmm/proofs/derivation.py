@@ -1,7 +1,7 @@
 """A paper's lines as theorems of the kernel, each made from those that it uses.
 
 A line that the kernel does not prove is not admitted. It stays among the hypotheses of everything
-that follows from it, and engine 1's verdict on it caps theirs.
+that follows from it, and the finite engine's verdict on it caps theirs.
 """
 
 from collections.abc import Iterable, Iterator, Sequence

@@ -15,6 +15,7 @@ from exactmm.reading import Context
 
 if TYPE_CHECKING:
     from exactmm.proofs.edition import Edition
+    from exactmm.proofs.examples import Example
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,6 +136,7 @@ class Paper:
     a counterexample to a result, by its id, without a hypothesis, by its name. ``standing`` has
     what the paper assumes throughout, which any display of a manuscript may take for granted.
     ``edition`` is the text that was audited, with which a manuscript is compared.
+    ``examples`` has the running example of each result, by its id.
     """
 
     citation: str
@@ -146,6 +148,7 @@ class Paper:
     without: Mapping[tuple[str, str], Callable[[], Witness]] = field(default_factory=dict)
     standing: Sequence[Line] = ()
     edition: Edition | None = None
+    examples: Mapping[str, Example] = field(default_factory=dict)
 
     @cached_property
     def lines(self) -> dict[str, Line]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Literal
 
+from exactmm.checking.cases import Case
 from exactmm.checking.results import Passage, Result
 from exactmm.checking.verdicts import Verdict, weakest
 from exactmm.notation import Tree
@@ -105,6 +106,15 @@ class StepReport:
 
 
 @dataclass(frozen=True)
+class RunningExample:
+    """``cases`` go by a line's id and one of its links. ``unmet`` has suppositions that fail."""
+
+    story: str
+    cases: Mapping[tuple[str, Tree], Case]
+    unmet: frozenset[str]
+
+
+@dataclass(frozen=True)
 class ProofReport:
     """One result. Its verdict is the weakest along its derivation, in other proofs too.
 
@@ -124,6 +134,7 @@ class ProofReport:
     necessity: tuple[Necessity, ...]
     ours: bool
     statement: Statement | None = None
+    example: RunningExample | None = None
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from scipy.optimize import minimize
 from exactmm import prover
 from exactmm.budget import Budget
 from exactmm.errors import InternalError
-from exactmm.finite import example, verify
+from exactmm.finite import refute, verify
 from exactmm.minimax import risk as minimax
 from exactmm.reading import Context, read_estimator, show
 from proofs_check.findings import (
@@ -315,7 +315,7 @@ def test_a_wrong_witness_stops_the_audit(compute, witness, claim):
         compute(**witness)
 
 
-def test_engine_1_agrees_with_each_proof_and_meets_its_hypotheses(monkeypatch):
+def test_the_finite_engine_agrees_with_each_proof_and_meets_its_hypotheses(monkeypatch):
     from proofs_check.setting import ESTIMATORS, setting
 
     claims, attempt = [], prover.attempt
@@ -331,7 +331,8 @@ def test_engine_1_agrees_with_each_proof_and_meets_its_hypotheses(monkeypatch):
     assert claims
     for claim in claims:
         assert verify(claim, max_n=3, budget=Budget(60)).verdict == "verified", show(claim.formula)
-        assert example(claim, budget=Budget(5), estimators=estimators), show(claim.formula)
+        found = refute(claim, max_n=3, budget=Budget(5), light=True, estimators=estimators)
+        assert found.witness, show(claim.formula)
 
 
 def test_a_true_formula_is_not_reported_as_refuted():

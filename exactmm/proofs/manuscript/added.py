@@ -39,9 +39,9 @@ class Situation:
         return situation._at_a_glance(claim) or situation._settled(claim)
 
     def counterexample(self, claim: Claim) -> Result | None:
+        """One that meets all the suppositions that can be told of an instance."""
         situation = replace(self, above=[*self.above, *self.grounds.said_of(claim)])
-        result = situation._at_a_glance(claim)
-        return result if result and result.counterexample else None
+        return self.grounds.refutation(claim, situation._supposed, light=True)
 
     def _at_a_glance(self, claim: Claim) -> Result | None:
         """No instance can be seen to meet some suppositions, so what they give is tried first."""

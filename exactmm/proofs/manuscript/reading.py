@@ -189,17 +189,21 @@ class Reader:
         if not definitions or not _standing(results).holds:
             return results
         variant = reduce(Context.let, definitions, context)
-        situation = self._situation(placed, variant)
-        for position, item in enumerate(items.read(source, variant)[: len(results)]):
-            same = item in items.read(source, context)
+        ours, theirs = (self._situation(placed, each) for each in (context, variant))
+        pairs = zip(items.read(source, context), items.read(source, variant), strict=False)
+        for position, (link, other) in enumerate(pairs):
             if (
-                isinstance(item, Link)
-                and not same
-                and (refuted := situation.counterexample(item.claim))
+                not (isinstance(link, Link) and isinstance(other, Link))
+                or link.claim == other.claim
+            ):
+                continue
+            # What fails in both holds thanks to a supposition that instances do not meet.
+            if (refuted := theirs.counterexample(other.claim)) and not ours.counterexample(
+                link.claim
             ):
                 message = f"the paper allows {to_unicode(parse(definitions[0]))}"
                 results[position] = replace(
-                    refuted, message=message, file=source.file, line=item.line, tree=item.tree
+                    refuted, message=message, file=source.file, line=link.line, tree=link.tree
                 )
         return results
 

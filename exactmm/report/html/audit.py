@@ -26,8 +26,8 @@ from exactmm.report.phrases import counted, reach, tally
 _HOW_TO_READ = (
     "Each map is drawn from what the checker really used; an arrow that a longer path implies is "
     "left out. A dotted arrow comes from an identity that the proof cites and the checker worked "
-    "out again. Choose a step for its formula and a worked instance, or a hypothesis for all that "
-    "rests on it. With a keyboard, use Tab or the arrow keys, and Enter."
+    "out again. Choose a step for its formula and its values in the running example, or a "
+    "hypothesis for all that rests on it. With a keyboard, use Tab or the arrow keys, and Enter."
 )
 
 
@@ -93,6 +93,9 @@ def _section(audit: AuditReport, proof: ProofReport) -> Markup:
         tag("h2", proof.title, " ", badge(proof.verdict)),
         tag("p", prose(proof.summary)),
         _statement(proof.statement) if proof.statement else None,
+        tag("p", tag("b", "The running example. "), prose(proof.example.story))
+        if proof.example
+        else None,
         proof_map(audit, proof),
         facts(row for row in rows if row[1]),
         id=proof.id,

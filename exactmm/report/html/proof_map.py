@@ -1,7 +1,7 @@
 """A proof as a graph of its lines, with a panel for each line."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from textwrap import wrap
 
@@ -190,8 +190,15 @@ def _argument(view: _Map, step: StepReport) -> Iterator[Content]:
     yield facts(rows)
     if not step.results:
         yield badge(step.verdict), map(formula, step.trees)
-    first = next((result for result in step.results if result.example), None)
-    for result in step.results:
+    results = list(step.results)
+    if example := view.proof.example:
+        cases = (example.cases.get((step.id, x.tree)) if x.tree else None for x in results)
+        results = [replace(x, example=case) for x, case in zip(results, cases, strict=True)]
+        for name in sorted(example.unmet & view.beneath[step.id]):
+            supposed = _title(view.audit.steps[name])
+            yield tag("p.caption", f"It supposes “{supposed}”, which fails in the running example.")
+    first = next((result for result in results if result.example), None)
+    for result in results:
         where = place(result) if view.audit.manuscript else None
         yield link(result, where=where, unfolded=result is first)
 
@@ -203,6 +210,8 @@ def _assumption(view: _Map, step: StepReport) -> Iterator[Content]:
         yield tag("p", f"Supposed for a while and then discharged. It leads to {count} of the map.")
     else:
         yield tag("p", f"Resting on it: {count} of the map.")
+    if view.proof.example and step.id in view.proof.example.unmet:
+        yield tag("p", "It fails in the running example.")
     for necessity in view.proof.necessity:
         if necessity.hypothesis == step.id:
             yield tag(
