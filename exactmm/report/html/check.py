@@ -17,7 +17,7 @@ from exactmm.report.results_triage import Group, Triage, context_comments, conte
 
 def write_check(run: Run, path: str | Path, baseline: Iterable[str] = ()) -> None:
     """``baseline`` is what there is to say of one. What it accepts stays in its chain."""
-    names = list(dict.fromkeys(Path(passage.file).name for passage in run.passages))
+    names = [Path(file).name for file in dict.fromkeys(each.file for each in run.passages)]
     title = f"Check of {names[0] if len(names) == 1 else counted(len(names), 'file')}"
     verdicts = [result.verdict for result in run.results]
     header = tag(
