@@ -17,7 +17,7 @@ from exactmm.proofs.manuscript.check import check
 from exactmm.proofs.manuscript.claims import Grounds
 from exactmm.proofs.manuscript.formulas import is_relation, written
 from exactmm.proofs.manuscript.typed import Comparison
-from exactmm.proofs.meaning import meaning
+from exactmm.proofs.meaning import Meaning
 from exactmm.proofs.proof import Line, Paper
 from exactmm.proofs.results import ManuscriptReport, Role
 from exactmm.proofs.verdicts import Examiner
@@ -119,7 +119,7 @@ def rewrites(latex: str, whole: bool = True) -> list[str]:
 def _turned(latex: str) -> Iterator[str]:
     """A relation on one line with its sides exchanged."""
     plain = re.sub(r"_\{[^{}]*\}", lambda match: "_" * len(match[0]), latex)
-    signs = list(re.finditer(_RELATION, plain))
+    signs = list(re.finditer(r"[=<>]|\\[lg]eq?(?![a-z])", plain))
     if len(signs) == 1 and not re.search(
         r"\n.|\\(q?quad|label|dots|ldots|cdots|infty)|[,.]\s*$", latex.strip()
     ):
@@ -173,7 +173,7 @@ class Bench:
         altered = replace(line, latex=latex)
         try:
             # A display that states its own conditions does not also get the line's.
-            if any(link.claim.conditions for link in meaning(replace(altered, given="")).links):
+            if any(link.claim.conditions for link in Meaning(replace(altered, given="")).links):
                 altered = replace(altered, given="")
             derived = self.derivation[altered]
         except InputError:

@@ -1,6 +1,7 @@
 """The formulas of the paper's running text that are no line of a proof, and how to read them.
 
-`outline.txt` says where each one stands. They are checked only when a manuscript is audited.
+`outline.txt` says where each one stands. They are checked only when a manuscript is audited. For a
+new edition, put `Manuscript.read(path, PAPER).outline()` in that file, and give each `?` a line.
 """
 
 from collections.abc import Mapping

@@ -6,6 +6,7 @@ that follows from it, and the finite engine's verdict on it caps theirs.
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from exactmm.budget import Budget, OutOfTime
 from exactmm.logic.claims import Claim, provisos
@@ -19,7 +20,7 @@ from exactmm.logic.terms import (
     Implies,
     conjuncts,
 )
-from exactmm.proofs.meaning import Meaning, meaning
+from exactmm.proofs.meaning import Meaning
 from exactmm.proofs.proof import Line
 from exactmm.proofs.results import Role
 from exactmm.proofs.rules import Inference
@@ -58,7 +59,7 @@ class Derived:
     fault: str = ""
     recomputes: tuple[Line, ...] = ()
 
-    @property
+    @cached_property
     def hypotheses(self) -> tuple[Formula, ...]:
         return tuple(sorted(self.theorem.hypotheses - self.gaps, key=repr))
 
@@ -70,7 +71,7 @@ class Derivation:
     def __getitem__(self, line: Line) -> Derived:
         if line not in self._done:
             if line.role == Role.SUPPOSITION:
-                read = meaning(line)
+                read = Meaning(line)
                 self._done[line] = Derived(read, kernel.assume(read.formula))
             else:
                 derived = self._inferred(line) if line.by else self._calculated(line)
@@ -111,7 +112,7 @@ class Derivation:
         ]
 
     def _calculated(self, line: Line) -> Derived:
-        read, premises = meaning(line), self.premises(line)
+        read, premises = Meaning(line), self.premises(line)
         hypotheses = tuple(theorem.conclusion for _, theorem in premises.values())
         parts, obligations, gaps = [], [], set()
         for link in read.links:
@@ -139,7 +140,7 @@ class Derivation:
 
     def _inferred(self, line: Line) -> Derived:
         assert line.by is not None
-        read = meaning(line)
+        read = Meaning(line)
         facts = tuple(_joined([self[used].theorem for used in line.using]))
         try:
             theorem = line.by.apply(Inference(read.formula, facts, line.context, reasoner()))

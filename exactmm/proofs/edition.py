@@ -106,6 +106,10 @@ class Edition:
         return tuple(dict.fromkeys(entry.part for entry in self.entries))
 
     @cached_property
+    def formulas(self) -> list[Entry]:
+        return [entry for entry in self.entries if entry.kind in (Kind.INLINE, Kind.DISPLAY)]
+
+    @cached_property
     def displayed(self) -> list[str]:
         """The ids of the lines that the paper displays, in its order."""
         return [entry.states for entry in self.entries if entry.kind == Kind.DISPLAY]

@@ -1,6 +1,9 @@
 """What a line of a proof says, as formulas for the engines."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 
 from exactmm.errors import InputError
 from exactmm.logic.terms import And, Formula
@@ -16,11 +19,34 @@ _CONNECTIVES = ("and", "or", "implication")
 
 @dataclass(frozen=True)
 class Meaning:
-    """``links`` are the relations of the line's chains. A line with logic in it has none."""
+    """What a line says. Each part is read when it is first wanted."""
 
-    formula: Formula
-    tree: Tree
-    links: tuple[Link, ...]
+    line: Line
+
+    @cached_property
+    def tree(self) -> Tree:
+        with self._located():
+            return parse(self._whole)
+
+    @cached_property
+    def formula(self) -> Formula:
+        if self._is_calculation:
+            return And(tuple(link.claim.formula for link in self.links))
+        with self._located():
+            return read_statement(self._whole, self.line.context)
+
+    @cached_property
+    def links(self) -> tuple[Link, ...]:
+        """The relations of its chains. A line with logic in it has none."""
+        with self._located():
+            if not self._is_calculation and not _is_chains(parse(self.line.latex)):
+                return ()
+            items, _ = read_display(Source.of(self._chains), self.line.context)
+            for item in items:
+                if not isinstance(item, Link):
+                    cause = getattr(item, "message", "it defines a symbol and claims nothing")
+                    raise InputError(cause)
+            return tuple(item for item in items if isinstance(item, Link))
 
     @property
     def letters(self) -> set[Tree]:
@@ -28,19 +54,25 @@ class Meaning:
         heads = (factors(next(link.tree.children))[0] for link in self.links)
         return {head.base if isinstance(head, Scripted) else head for head in heads}
 
+    @property
+    def _is_calculation(self) -> bool:
+        return self.line.by is None and self.line.role != Role.SUPPOSITION
 
-def meaning(line: Line) -> Meaning:
-    chains = rf"{line.latex} \text{{ if }} {line.given}" if line.given else line.latex
-    whole = rf"\forall {line.over}:\ {chains}" if line.over else chains
-    try:
-        if line.by is None and line.role != Role.SUPPOSITION:
-            links = _links(chains, line)
-            return Meaning(And(tuple(link.claim.formula for link in links)), parse(whole), links)
-        formula = read_statement(whole, line.context)
-        links = _links(chains, line) if _is_chains(parse(line.latex)) else ()
-        return Meaning(formula, parse(whole), links)
-    except InputError as error:
-        raise InputError(f"{line.id}: {error.cause}", *line.place) from None
+    @property
+    def _chains(self) -> str:
+        line = self.line
+        return rf"{line.latex} \text{{ if }} {line.given}" if line.given else line.latex
+
+    @property
+    def _whole(self) -> str:
+        return rf"\forall {self.line.over}:\ {self._chains}" if self.line.over else self._chains
+
+    @contextmanager
+    def _located(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"{self.line.id}: {error.cause}", *self.line.place) from None
 
 
 def _is_chains(tree: Tree) -> bool:
@@ -48,11 +80,3 @@ def _is_chains(tree: Tree) -> bool:
     levels = {node.level for node in tree.walk() if isinstance(node, Infix)}
     quantified = any(isinstance(node, Quantified) for node in tree.walk())
     return "relation" in levels and not quantified and levels.isdisjoint(_CONNECTIVES)
-
-
-def _links(latex: str, line: Line) -> tuple[Link, ...]:
-    items, _ = read_display(Source.of(latex), line.context)
-    for item in items:
-        if not isinstance(item, Link):
-            raise InputError(getattr(item, "message", "it defines a symbol and claims nothing"))
-    return tuple(item for item in items if isinstance(item, Link))

@@ -3,7 +3,10 @@ import os
 import pytest
 
 from exactmm.cli import run
+from exactmm.notation import parse
 from exactmm.report.html import write_audit
+from exactmm.report.html.markup import write_page
+from exactmm.report.html.results import formula
 from tests.report.browser import CHROMIUM, Browser
 from tests.report.small_audit import small_audit
 
@@ -123,3 +126,13 @@ def test_the_map_of_theorem_1_shows_what_the_kernel_used(browser, tmp_path):
     assert lit.isdisjoint({"orthogonality", "worst-case-above-the-average"})
     assert "a biased estimator" in browser.each(".panel .counterexample")[0]
     assert browser.each(".edge.recomputed", "e.dataset.from")
+
+
+def test_the_brackets_of_a_pair_have_one_size_where_a_formula_is_broken(browser, tmp_path):
+    tall = r"\forall c:\ (\sum_{i=1}^N \frac{r_i^2}{\pi_i} > 0 \land c < 2 \land c > 1)"
+    write_page(page := tmp_path / "page.html", "Brackets", formula(parse(tall)))
+    browser.open(page)
+    marks = browser.each("mo", "[e.textContent, e.getBoundingClientRect().height]")
+    opening, closing = (height for text, height in marks if text in "()")
+    assert len(browser.each("math")) > 1
+    assert opening == pytest.approx(closing, abs=1)

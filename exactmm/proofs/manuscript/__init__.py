@@ -1,7 +1,7 @@
 """A user's copy of a paper, checked against the edition that was audited.
 
-`matching` lays it beside the edition, `reading` checks each formula as it is typed, `structure`
-looks at its words and references, and `check` sums them up.
+`matching` lays it beside the edition. `reading` checks each formula, as `typed` for a line or as
+`added`. `structure` looks at the words and the references, and `check` sums it all up.
 """
 
 from exactmm.proofs.manuscript.matching import Manuscript

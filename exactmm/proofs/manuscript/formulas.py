@@ -20,6 +20,7 @@ _LAYOUT = ("GAP", "AMP", "ROW")
 _SYNONYMS = (
     *(((sign, "+", r"\infty"), rf"{sign}\infty") for sign in ("<", r"\to")),
     ((r"\{", r"\pm", "1", r"\}"), r"\{-1,1\}"),
+    (("^", "{", r"\star", "}"), "^{*}"),
 )
 _NUMBER_SETS = {rf"\mathbb{{{letter}}}" for letter in "NZQRC"}
 
@@ -35,7 +36,7 @@ def tokens_of(source: Source) -> Tokens:
         tokens.pop()
     found = tuple(tokens)
     for old, new in _SYNONYMS:
-        if old[-1] in (token.text for token in found):
+        if set(old) <= {token.text for token in found}:
             found = replaced(found, old, tuple(tokenize(Source.of(new))))
     return found
 

@@ -77,8 +77,8 @@ class Letters:
             elif self.typed[meant] == name:
                 found += on_line(written(meant.name), stretch[0].line)
             elif name in INDICES:
-                spare = [x for x in reversed(INDICES[:4]) if Letter(x) not in self.typed]
-                found += on_line(written(spare[0]), stretch[0].line)
+                spare = (x for x in INDICES if Letter(x) not in self.typed)
+                found += on_line(written(next(spare, name)), stretch[0].line)
             else:
                 stale.append(name)
                 found += stretch

@@ -1,6 +1,6 @@
 """A manuscript laid beside the edition: the part, the entry and the letters of each piece."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -104,6 +104,9 @@ class Manuscript:
         names = (entry.states for entry in self.edition.entries if entry.part in parts)
         return [self.mentions[name].line for name in names if name in self.mentions]
 
+    def mention(self, placed: Placed) -> Mention | None:
+        return self.mentions.get(placed.entry.states) if placed.entry else None
+
     @cached_property
     def labels(self) -> dict[str, Environment | None]:
         """The environment that each label names or stands in."""
@@ -119,22 +122,30 @@ class Manuscript:
         home = self.labels.get(reference.text)
         return next((p.owner for p, each in self.environments.items() if each == home), "-")
 
-    def wording(self, part: Part) -> str:
-        """The fingerprint of a statement's words, and of the formulas that it only names."""
+    def wording(self, part: Part, recording: bool = False) -> str:
+        """The fingerprint of a statement's words, and of the formulas that it only names.
 
-        def word(piece: Piece) -> str:
+        A display that is new is no part of it, unless it is being recorded.
+        """
+
+        def word(placed: Placed) -> str:
+            piece = placed.piece
             if piece.kind == Kind.REFERENCE:
                 return f"@{self.target(piece)}"
-            named = "" if is_relation(piece.tokens) else "".join(gist(piece.tokens))
+            if piece.kind == Kind.DISPLAY and not (placed.entry or recording):
+                return ""
+            named = (
+                "" if is_relation(piece.tokens) else "".join((*gist(piece.tokens), *placed.stale))
+            )
             return f"${named}$" if piece.kind else piece.text
 
         inside = (x for x in self.placed if x.piece.environment == self.environments[part])
-        return fingerprint("".join(word(x.piece) + "?" * bool(x.stale) for x in inside), 16)
+        return fingerprint("".join(map(word, inside)), 16)
 
     def outline(self) -> str:
         """This manuscript as an edition's outline. A new relation has ``?`` for its line."""
         stated = (part for part in self.environments if part.kind == "statement")
-        parts = {part: replace(part, wording=self.wording(part)) for part in stated}
+        parts = {part: replace(part, wording=self.wording(part, recording=True)) for part in stated}
 
         def entry(placed: Placed) -> Entry:
             piece, part = placed.piece, parts.get(placed.part, placed.part)
@@ -168,8 +179,7 @@ def _in_their_parts(
     matched: Matching, pieces: Sequence[Piece], entries: Sequence[Entry]
 ) -> Matching:
     """A formula that has moved into another proof is new there, and lost where it was."""
-    homes: dict[Environment | None, Part] = defaultdict(None)
-    homes |= _homes(pieces, matched, entries).items()
+    homes: dict[Environment | None, Part] = dict(_homes(pieces, matched, entries).items())
     return {
         row: column
         for row, column in matched.items()

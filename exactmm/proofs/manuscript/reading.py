@@ -1,7 +1,7 @@
 """Each formula of a manuscript, checked as the line that it states or else as something new."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
@@ -15,7 +15,6 @@ from exactmm.notation.syntax import Infix, Unparsed
 from exactmm.notation.tokens import Token, spelled
 from exactmm.proofs.edition import CITED, NOTATION, Entry, Kind, Mention
 from exactmm.proofs.manuscript import items
-from exactmm.proofs.manuscript.added import Situation
 from exactmm.proofs.manuscript.chains import says_as_much
 from exactmm.proofs.manuscript.claims import Grounds
 from exactmm.proofs.manuscript.formulas import (
@@ -27,20 +26,16 @@ from exactmm.proofs.manuscript.formulas import (
     replaced,
     source_of,
     spelling,
-    symbols,
     written,
 )
 from exactmm.proofs.manuscript.matching import Manuscript, Placed
+from exactmm.proofs.manuscript.surroundings import Surroundings
 from exactmm.proofs.manuscript.typed import Comparison
 from exactmm.proofs.proof import Line
 from exactmm.proofs.results import Role
 from exactmm.reading import Context, Definition, Link, read_display
 
 _SECOND_OF_A_LIST = re.compile(r",[^,]*2(?=\\dots)")
-_SUPPOSING = re.compile(
-    r"\b(if|when|whenever|unless|case|(suppose|assume|provided|such)( that)?"
-    r"|for( all| any| each| every)?)$"
-)
 
 
 @dataclass
@@ -52,8 +47,9 @@ class Reader:
     _definitions: list[tuple[str, Source]] = field(default_factory=list)
     _links: dict[Placed, list[Link]] = field(default_factory=dict)
 
-    def mention(self, entry: Entry | None) -> Mention | None:
-        return self.manuscript.mentions.get(entry.states) if entry else None
+    @cached_property
+    def _around(self) -> Surroundings:
+        return Surroundings(self.manuscript, self.grounds)
 
     def results(self, placed: Placed) -> list[Result]:
         """None if it only names something."""
@@ -73,7 +69,7 @@ class Reader:
                 f"it is notation that is not read, and the audited form is {placed.entry.text}"
             )
             return [_whole(placed, Verdict.UNDECIDED, message)]
-        mention = self.mention(placed.entry)
+        mention = self.manuscript.mention(placed)
         return self._as_stated(placed, mention) if mention else self._as_new(placed)
 
     def is_stated(self, entry: Entry) -> bool:
@@ -112,7 +108,7 @@ class Reader:
             foreign = sides.isdisjoint(link.claim.relation.children) and len(links) > 1
             if result.counterexample and foreign and line.role == Role.STEP and not line.given:
                 # A clause that was added to the step may use more than the step does.
-                situation = self._situation(placed, context)
+                situation = self._around.situation(placed, context)
                 return max(result, situation.verdict(link.claim), key=lambda x: x.verdict.holds)
             return result if placed.is_as_audited else _unless_qualified(result, link, placed)
 
@@ -128,12 +124,15 @@ class Reader:
 
     def _as_new(self, placed: Placed) -> list[Result]:
         piece = placed.piece
-        if piece.kind == Kind.INLINE and placed in self._conditions(placed):
+        if piece.kind == Kind.INLINE and placed in self._around.conditions(placed):
             return [_whole(placed, Verdict.ASSUMPTION)]
-        context = self._extended(self._context(placed), placed)
-        situation, taken = self._situation(placed, context), self._letters(placed.part.owner)
+        context = self._extended(self._around.context(placed), placed)
+        situation, taken = (
+            self._around.situation(placed, context),
+            self._around.letters(placed.part.owner),
+        )
         results: list[Result] = []
-        for condition in self._cases(placed):
+        for condition in self._around.cases(placed):
             tokens = piece.tokens + on_line(condition, piece.line)
             found = items.read(source := piece.source(tokens), context, taken)
             attempt = items.results(
@@ -151,36 +150,6 @@ class Reader:
                 break
         return results
 
-    def _cases(self, placed: Placed) -> Iterator[Tokens]:
-        """No condition at first, and then those that the sentence and the paragraph have set."""
-        yield ()
-        said = [spelled(each.piece.tokens) for each in self._conditions(placed)]
-        for each in reversed(self._beside(placed, before=True)):
-            if (mention := self.mention(each.entry)) and (mention.case or mention.line.given):
-                said.append(mention.line.given or mention.line.latex)
-                break
-        if said:
-            yield written(r"x \text{ if } " + r",\ ".join(said))[1:]
-
-    def _conditions(self, placed: Placed) -> list[Placed]:
-        """The new relations that its sentence supposes."""
-        found: list[Placed] = []
-        supposing = False
-        for each in self._beside(placed):
-            piece = each.piece
-            if piece.sentence == placed.piece.sentence and piece.is_formula:
-                goes_on = supposing and piece.lead == "and"
-                supposing = goes_on or bool(_SUPPOSING.search(piece.lead))
-                if supposing and piece.kind == Kind.INLINE and is_relation(piece.tokens):
-                    found += [each] * (each.entry is None)
-        return found
-
-    def _beside(self, placed: Placed, before: bool = False) -> list[Placed]:
-        """The pieces of its paragraph."""
-        within = self.manuscript.within(placed.part)
-        within = within[: within.index(placed)] if before else within
-        return [each for each in within if each.piece.paragraph == placed.piece.paragraph]
-
     def _in_variant(
         self, placed: Placed, source: Source, context: Context, results: list[Result]
     ) -> list[Result]:
@@ -189,7 +158,7 @@ class Reader:
         if not definitions or not _standing(results).holds:
             return results
         variant = reduce(Context.let, definitions, context)
-        ours, theirs = (self._situation(placed, each) for each in (context, variant))
+        ours, theirs = (self._around.situation(placed, each) for each in (context, variant))
         pairs = zip(items.read(source, context), items.read(source, variant), strict=False)
         for position, (link, other) in enumerate(pairs):
             if (
@@ -207,33 +176,6 @@ class Reader:
                 )
         return results
 
-    def _context(self, placed: Placed) -> Context:
-        """That of the proof, or else of the last definition or step of the part."""
-        contexts, setting = self.manuscript.edition.contexts, self.manuscript.paper.setting
-        owner = self.manuscript.proofs.get(placed.part.owner, setting)
-        if placed.part.kind == "proof":
-            return contexts.get(owner.id, owner.context)
-        lines = self._lines(self.manuscript.within(placed.part))
-        own = [line for line in owner.lines if line in lines and owner is not setting]
-        return own[-1].context if own else contexts.get(setting.id, setting.context)
-
-    def _situation(self, placed: Placed, context: Context) -> Situation:
-        """In a proof, all above is in force, and what the paragraph's first step supposes."""
-        within, paper = self.manuscript.within(placed.part), self.manuscript.paper
-        owner = self.manuscript.proofs.get(placed.part.owner, paper.setting)
-        lines = list(owner.assuming)
-        if placed.part.kind == "proof":
-            lines += self._lines(within[: within.index(placed)])
-            lines += [x for x in self._lines(self._beside(placed))[:1] if x.role == Role.STEP]
-        results = [line for proof in paper.results for line in proof.conclusions]
-        others = [x for x in (*owner.lines, *results) if x in self.grounds.audited]
-        return Situation(self.grounds, context, lines, others)
-
-    def _lines(self, placed: Sequence[Placed]) -> list[Line]:
-        """The lines of the proofs that these pieces state."""
-        found = (self.mention(each.entry) for each in placed)
-        return [x.line for x in found if x and x.line.id in self.manuscript.paper.lines]
-
     def _links_of(self, line: Line) -> Sequence[Link]:
         return self.grounds.derivation[line].meaning.links
 
@@ -242,16 +184,6 @@ class Reader:
             if owner in (placed.part.owner, self.manuscript.paper.setting.id):
                 context = read_display(source, context)[1].interrupted()
         return context
-
-    def _letters(self, owner: str) -> set[str]:
-        """Those that have a meaning in the edition, there or throughout."""
-        owners = (owner, self.manuscript.paper.setting.id)
-        entries = (x for x in self._formulas if x.part.owner in owners or x.part.kind == "setup")
-        return {name for entry in entries for _, name in symbols(written(entry.text))}
-
-    @cached_property
-    def _formulas(self) -> list[Entry]:
-        return [x for x in self.manuscript.edition.entries if x.kind in (Kind.INLINE, Kind.DISPLAY)]
 
     def _framed(self, tokens: Tokens, mention: Mention, placed: Placed | None) -> Tokens:
         for old, new in mention.glosses.items():
@@ -268,8 +200,12 @@ class Reader:
 
     def _neighbour(self, placed: Placed | None, mention: Mention, step: int) -> Sequence[Token]:
         """The formula beside a condition: as audited, unless it is typed with other indices."""
-        entries = self._formulas
-        own = placed.entry if placed else next(x for x in entries if self.mention(x) is mention)
+        entries = self.manuscript.edition.formulas
+        own = (
+            placed.entry
+            if placed
+            else next(x for x in entries if self.manuscript.mentions.get(x.states) is mention)
+        )
         entry = entries[entries.index(own) + step] if own else entries[0]
         audited = written(entry.text)
         typed = next((x.piece.tokens for x in self.manuscript.placed if x.entry is entry), audited)
