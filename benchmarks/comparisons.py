@@ -16,6 +16,7 @@ import click
 
 from benchmarks import inputs
 from benchmarks.baselines import sympy_bessel
+from benchmarks.settings import CASES, folders
 from benchmarks.timing import Timing, call, command, exactmm
 from exactmm.budget import Budget
 from exactmm.finite import verify
@@ -123,6 +124,20 @@ def check(folder: Path) -> Iterator[Measurement]:
     yield Measurement("check, 2,000 formulas", most, "a tenth of the formulas", many)
 
 
+def settings(folder: Path) -> Iterator[Measurement]:
+    if not CASES.is_file():
+        raise Unavailable("the reference cases are not beside this checkout")
+    runs = []
+    for documents, truths in folders(folder):
+        runs.append(run := exactmm("check", documents, "--no-infer", "-j", 1, "--json", status=1))
+        refuted = {
+            x["file"] for x in json.loads(run.output)["results"] if x["verdict"] == "refuted"
+        }
+        found = [str(path) not in refuted for path in sorted(documents.iterdir())]
+        _agree(found == truths, f"the formulas in {documents.name}")
+    yield Measurement("check, 25 formulas of the settings", runs[0], "25 of one stage", runs[1])
+
+
 def start(folder: Path) -> Iterator[Measurement]:
     baseline = command(sys.executable, "-c", "import sympy")
     yield Measurement("--help", exactmm("--help"), "import sympy", baseline)
@@ -130,7 +145,7 @@ def start(folder: Path) -> Iterator[Measurement]:
 
 ALL: dict[str, Callable[[Path], Iterator[Measurement]]] = {
     each.__name__: each
-    for each in (bessel, audit, allocate, estimate, draw, joint, minimax, check, start)
+    for each in (bessel, audit, allocate, estimate, draw, joint, minimax, check, settings, start)
 }
 
 

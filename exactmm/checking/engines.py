@@ -11,7 +11,7 @@ from exactmm.checking.results import Result
 from exactmm.checking.verdicts import Verdict
 from exactmm.checking.wording import shown
 from exactmm.errors import InternalError
-from exactmm.finite import Finding, Instance, examine, refute
+from exactmm.finite import Examination, Instance, examine, refute
 from exactmm.logic.claims import Claim, provisos
 from exactmm.logic.terms import ONE, ZERO, Add, Position, Procedure, Relation
 from exactmm.prover import Attempt, attempt
@@ -75,16 +75,24 @@ def settle(
 
 def _both_engines(
     claim: Claim, max_n: int, budget: Budget, estimators: Sequence[Procedure], proof: Attempt | None
-) -> tuple[Attempt, Finding]:
+) -> tuple[Attempt, Examination]:
     if proof is None and claim.relation.operator != "=":
         # The prover would spend its whole share looking for a certificate that does not exist.
         share = budget.share(_PROVER_SHARE)
         glance = refute(claim, max_n=max_n, budget=share, light=True, estimators=estimators)
         if glance.counterexample:
             return Attempt(proved=False), glance
-    proof = proof or attempt(claim, budget.share(_PROVER_SHARE))
-    return proof, examine(
-        claim, max_n=max_n, budget=budget, aim=proof.aim, light=proof.proved, estimators=estimators
+    answer = proof or attempt(claim, budget.share(_PROVER_SHARE))
+    # An audit, which brings its own proof, reports how far the symbolic check bears it out.
+    thorough = proof is not None or not answer.proved
+    return answer, examine(
+        claim,
+        max_n=max_n,
+        budget=budget,
+        aim=answer.aim,
+        light=answer.proved,
+        thorough=thorough,
+        estimators=estimators,
     )
 
 

@@ -4,11 +4,11 @@ from exactmm.finite.boxes import can_evaluate
 from exactmm.finite.concrete.instances import instances
 from exactmm.finite.concrete.surds import Surd
 from exactmm.finite.engine import examine, example, refute, verify
-from exactmm.finite.findings import Finding, Instance, Stage
+from exactmm.finite.findings import Examination, Instance, Stage
 from exactmm.finite.screening import general_instances, screen
 
 __all__ = [
-    "Finding",
+    "Examination",
     "Instance",
     "Stage",
     "Surd",

@@ -10,7 +10,7 @@ from exactmm.budget import Budget, OutOfTime
 from exactmm.finite.boxes import obstacle
 from exactmm.finite.concrete.evaluator import MAX_BITS
 from exactmm.finite.concrete.stages import StagedSearch
-from exactmm.finite.findings import Finding, Instance
+from exactmm.finite.findings import Examination, Instance
 from exactmm.finite.shapes import Structure
 from exactmm.finite.symbolic.verification import Verification
 from exactmm.logic.claims import Claim
@@ -35,14 +35,16 @@ def examine(
     budget: Budget,
     aim: Sequence[int] = (),
     light: bool = False,
+    thorough: bool = True,
     estimators: Sequence[Procedure] = (),
-) -> Finding:
+) -> Examination:
     """Refute the claim, or else verify it, or else test it.
 
     Its provisos must be among its hypotheses. ``aim`` lists population sizes worth searching.
     ``light`` is for a claim that is already proved: it searches small worlds only, and expands
-    symbols only under one of the six plain classes. The search puts each of ``estimators`` in
-    place of an arbitrary one.
+    symbols only under one of the six plain classes. Unless it is ``thorough``, the symbolic check
+    leaves out its costly rules. The search puts each of ``estimators`` in place of an arbitrary
+    one.
     """
     versions, structure = _versions(claim, estimators), Structure.of(claim)
     if unusable := _unusable(versions):
@@ -54,7 +56,8 @@ def examine(
     if found.witness is None or (light and (claim.layout.name or not structure.is_flat)):
         return found
     extent = max(max_n + (GROUPED_EXTRA if structure.within else 0), found.witness.extent)
-    symbolic = verify(claim, max_n=extent, budget=budget.share(0.4 if light else 0.7))
+    share = budget.share(0.4 if light else 0.7)
+    symbolic = verify(claim, max_n=extent, budget=share, thorough=thorough)
     reached = symbolic.max_n or 0
     if symbolic.reason and not light:
         _each(searches, partial(StagedSearch.scrutinise, suspect=reached + 1), budget.share(0.9))
@@ -65,12 +68,12 @@ def examine(
     return replace(found, reason="; ".join(filter(None, reasons))) if found.witness else found
 
 
-def verify(claim: Claim, *, max_n: int, budget: Budget) -> Finding:
+def verify(claim: Claim, *, max_n: int, budget: Budget, thorough: bool = True) -> Examination:
     """The symbolic check alone, up to that extent. It does not ask what meets the hypotheses.
 
     A claim with more free indices than ``max_n`` is checked at the least extent that has them.
     """
-    verification, structure = Verification(claim, budget), Structure.of(claim)
+    verification, structure = Verification(claim, budget, thorough=thorough), Structure.of(claim)
     least = max(Counter(map(sort_of, claim.units)).values(), default=1)
     for extent in range(least, max(max_n, least) + 1):
         try:
@@ -82,10 +85,10 @@ def verify(claim: Claim, *, max_n: int, budget: Budget) -> Finding:
         far_enough = extent > max(least, SUFFICIENT_N + bool(structure.within))
         reached = extent - 1 if extent > least else None
         where = f"N = {extent}" if structure.is_flat else f"size {extent}"
-        return Finding(
+        return Examination(
             "verified" if far_enough else "undecided", reached, reason=f"{reason} at {where}"
         )
-    return Finding("verified", max(max_n, least))
+    return Examination("verified", max(max_n, least))
 
 
 def refute(
@@ -96,7 +99,7 @@ def refute(
     aim: Sequence[int] = (),
     light: bool = False,
     estimators: Sequence[Procedure] = (),
-) -> Finding:
+) -> Examination:
     """The search alone. Unless it is ``light``, it goes up to ``max_n`` units, or 8 if more."""
     versions = _versions(claim, estimators)
     if unusable := _unusable(versions):
@@ -126,11 +129,11 @@ def example(
     return best.example() if best and not best.is_degenerate() else None
 
 
-def _unusable(versions: Versions) -> Finding | None:
+def _unusable(versions: Versions) -> Examination | None:
     why = next(filter(None, (obstacle(_whole(version)) for version in versions.values())), None)
     if any(Structure.of(version).lacks_draws for version in versions.values()):
         why = "draws, which a design of its class does not make"
-    return Finding("undecided", reason=f"it has {why}") if why else None
+    return Examination("undecided", reason=f"it has {why}") if why else None
 
 
 def _searched(
@@ -184,22 +187,22 @@ def _versions(claim: Claim, estimators: Sequence[Procedure]) -> Versions:
     }
 
 
-def _outcome(searches: Sequence[StagedSearch]) -> Finding:
+def _outcome(searches: Sequence[StagedSearch]) -> Examination:
     """What the search has come to so far."""
     for search in searches:
         if search.counterexample:
-            return Finding("refuted", counterexample=search.counterexample)
+            return Examination("refuted", counterexample=search.counterexample)
     sizes = [sides.world.design.extent for search in searches for sides in search.search.instances]
     best = _best(searches)
     if not sizes:
         cause = "the time ran out before any" if best.interrupted else "no"
         claim = best.trial.claim
         wanted = "meets the hypotheses" if claim.hypotheses or claim.conditions else _HAS_A_VALUE
-        return Finding("undecided", reason=f"{cause} instance was found that {wanted}")
+        return Examination("undecided", reason=f"{cause} instance was found that {wanted}")
     if best.is_degenerate():
         reason = "its denominators are non-zero only for a census or a single unit, if at all"
-        return Finding("undecided", reason=reason)
+        return Examination("undecided", reason=reason)
     witness = best.example()
     if best.interrupted and len(sizes) < FEWEST_INSTANCES:
-        return Finding("undecided", None, len(sizes), witness, reason="the time ran out")
-    return Finding("tested", max(sizes), len(sizes), witness)
+        return Examination("undecided", None, len(sizes), witness, reason="the time ran out")
+    return Examination("tested", max(sizes), len(sizes), witness)

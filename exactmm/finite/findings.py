@@ -103,7 +103,7 @@ class Instance(Stage):
 
 
 @dataclass(frozen=True)
-class Finding:
+class Examination:
     """The outcome for one claim.
 
     ``max_n`` is the largest extent checked (see `Shape.extent`): as symbols if verified, on

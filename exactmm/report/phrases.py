@@ -6,12 +6,8 @@ from collections.abc import Iterable, Iterator
 from exactmm.checking.results import Result
 from exactmm.checking.verdicts import Verdict
 from exactmm.checking.wording import sizes_up_to
-from exactmm.report.cases import case_rows as case_rows
-from exactmm.report.cases import choices as choices
 from exactmm.report.cases import counted as counted
-from exactmm.report.cases import entries as entries
 from exactmm.report.cases import sizes
-from exactmm.report.cases import unit_set as unit_set
 
 MEANINGS = {
     Verdict.PROVED: "Holds for every population size N, and all other sizes, by the kernel.",

@@ -14,7 +14,7 @@ from typing import Any
 from flint import fmpq
 
 from exactmm.finite.boxes import ENUMERABLE, grid
-from exactmm.finite.concrete.ranges import Place, Range, Scene, subsample
+from exactmm.finite.concrete.ranges import Domain, Place, Scene, subsample
 from exactmm.finite.concrete.selections import ONE, ZERO, Selection
 from exactmm.finite.concrete.surds import NoValue, Real, Surd, square_root
 from exactmm.finite.concrete.worlds import Family, fits_layout
@@ -75,7 +75,7 @@ def _composite(node: t.Node, boxed: frozenset[t.Variable]) -> Function:
         return _product(events, rest)
     parts = [_function(child, boxed) for child in node.children]
     variable = getattr(node, "variable", None)
-    return _binder(node, Range(variable, node), *parts) if variable else _operation(node, parts)
+    return _binder(node, Domain(variable, node), *parts) if variable else _operation(node, parts)
 
 
 def _side(vector: t.Vector, boxed: frozenset[t.Variable]) -> Function:
@@ -135,6 +135,8 @@ def _leaf(node: t.Node, boxed: frozenset[t.Variable]) -> Function:
             return lambda s, at: at[vector].coordinates[at[own[0]]]
         case t.Symbol():
             family = Family.of(node)
+            if len(address) == 1:
+                return lambda s, at: s.values[family, (at[own[0]],)]
             return lambda s, at: s.values[family, tuple([at[k] for k in address])]
         case t.Constant("N"):
             return lambda s, at: fmpq(s.design.size)
@@ -202,6 +204,8 @@ def _inclusion(indices: tuple[str, ...]) -> Function:
     """The selections are independent, so each contributes a factor."""
     units = [t.unit(index) for index in indices if kind_of(index) == UNITS]
     elements = [address_of(index) for index in indices if kind_of(index) == ELEMENTS]
+    if len(indices) == len(units) == 1:
+        return lambda s, at: s.design.inclusion(1 << at[units[0]])
 
     def inclusion(scene: Scene, at: Place) -> fmpq:
         value = scene.design.inclusion(sum({1 << at[k] for k in units}))
@@ -215,10 +219,14 @@ def _inclusion(indices: tuple[str, ...]) -> Function:
 
 def _operation(node: t.Node, parts: list[Function]) -> Function:
     match node:
+        case t.Add((_, _)):
+            return lambda s, at: parts[0](s, at) + parts[1](s, at)
+        case t.Power(_, t.Number(k)) if k.denominator == 1:
+            return lambda s, at: _power(parts[0](s, at), k.numerator)
         case t.Add():
             return lambda s, at: sum([part(s, at) for part in parts], ZERO)
         case t.Power():
-            return lambda s, at: _power(parts[0](s, at), parts[1](s, at))
+            return lambda s, at: _power(parts[0](s, at), _integer(parts[1](s, at)))
         case t.Apply(name):
             return lambda s, at: _FUNCTIONS[name](*[part(s, at) for part in parts])
         case t.Indicator():
@@ -237,7 +245,7 @@ def _operation(node: t.Node, parts: list[Function]) -> Function:
     raise TypeError(f"{type(node).__name__} has no concrete value")
 
 
-def _binder(node: t.Node, over: Range, *parts: Function) -> Function:
+def _binder(node: t.Node, over: Domain, *parts: Function) -> Function:
     variable, body = over.variable, parts[-1]
     where = parts[0] if len(parts) > 1 and node.children[0] != t.TRUE else None
     points = over.subsets if isinstance(node, t.SampleSum) else over.points
@@ -258,11 +266,13 @@ def _binder(node: t.Node, over: Range, *parts: Function) -> Function:
     match node:
         case t.Expect() if variable.kind == "signs":
             return lambda s, at: total(s, at) * fmpq(1, 1 << s.design.size)
+        case t.Sum() if kind_of(variable.name) == UNITS:
+            return _sum_over_units(variable, where, body, total)
         case t.Sum() | t.Expect() | t.SampleSum():
             return total
         case t.Fold("product"):
             return lambda s, at: _bounded(
-                prod((_power(x, fmpq(w)) for x, w in values(s, at)), start=ONE)
+                prod((_power(x, int(w)) for x, w in values(s, at)), start=ONE)
             )
         case t.Fold("max"):
             return lambda s, at: _greatest(x for x, _ in values(s, at))
@@ -271,6 +281,23 @@ def _binder(node: t.Node, over: Range, *parts: Function) -> Function:
         case t.ForAll() if variable.kind in ENUMERABLE:
             return lambda s, at: all(x for x, _ in values(s, at))
     raise TypeError(f"{type(node).__name__} has no concrete value")
+
+
+def _sum_over_units(
+    unit: t.Variable, where: Function | None, body: Function, by_blocks: Function
+) -> Function:
+    """The commonest binder, without the weights."""
+
+    def total(scene: Scene, at: Place) -> Any:
+        if scene.by_symmetry:
+            return by_blocks(scene, at)
+        place, value = dict(at), ZERO
+        for place[unit] in range(scene.design.size):
+            if where is None or where(scene, place):
+                value += body(scene, place)
+        return value
+
+    return total
 
 
 def _grid(lower: list[Real], upper: list[Real], steps: int) -> Iterable[_BoxPoint]:
@@ -284,11 +311,16 @@ def _grid(lower: list[Real], upper: list[Real], steps: int) -> Iterable[_BoxPoin
 
 
 def _product(events: list[Function], factors: list[Function]) -> Function:
+    others = factors[1:]
+
     def multiplied(scene: Scene, at: Place) -> Real:
         for event in events:
             if not event(scene, at):
                 return ZERO
-        return _bounded(prod([factor(scene, at) for factor in factors], start=ONE))
+        value = factors[0](scene, at) if factors else ONE
+        for factor in others:
+            value *= factor(scene, at)
+        return _bounded(value)
 
     return multiplied
 
@@ -312,8 +344,7 @@ def _integer(value: Real) -> int:
     return int(value.p)
 
 
-def _power(base: Real, exponent: Real) -> Real:
-    k = _integer(exponent)
+def _power(base: Real, k: int) -> Real:
     if (k < 0 and base == 0) or base.height_bits() * abs(k) > MAX_BITS:
         raise NoValue
     return base**k

@@ -51,7 +51,7 @@ class _Spent(Exception):
     """The steps allowed for one world are used up."""
 
 
-class Repair:
+class HypothesisSolver:
     def __init__(self, trial: Trial, random: Random) -> None:
         self.trial, self.random = trial, random
         self._limit = 0

@@ -10,7 +10,7 @@ from exactmm.finite.concrete.candidates import Candidate, Recipe
 from exactmm.finite.concrete.drawing import draw_recipe, draw_shape
 from exactmm.finite.concrete.extremes import extremes
 from exactmm.finite.concrete.recipes import MAKERS, Maker, Request, census
-from exactmm.finite.concrete.repair import Repair
+from exactmm.finite.concrete.repair import HypothesisSolver
 from exactmm.finite.concrete.selections import Selection
 from exactmm.finite.concrete.surds import approximately
 from exactmm.finite.concrete.trials import Sides, Trial
@@ -39,7 +39,7 @@ class Search:
 
     def __init__(self, trial: Trial) -> None:
         self.trial, self.random = trial, Random(0)
-        self.repair = Repair(trial, self.random)
+        self.repair = HypothesisSolver(trial, self.random)
         self.instances: list[Sides] = []
         self._tightest: dict[int, tuple[fmpq, Candidate]] = {}
         self._draws: Counter[int] = Counter()

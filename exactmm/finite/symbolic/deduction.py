@@ -15,14 +15,14 @@ from exactmm.finite.symbolic.facts import (
     NONZERO,
     NULL,
     POSITIVE,
-    Cases,
+    Alternatives,
     Fact,
     raised,
     sign_of,
     times,
     within,
 )
-from exactmm.finite.symbolic.knowledge import Division, Knowledge
+from exactmm.finite.symbolic.knowledge import Division, Givens
 from exactmm.finite.symbolic.polynomials import (
     ONE,
     ZERO,
@@ -41,20 +41,20 @@ MAX_DEPTH = 7  # of rules within rules
 MAX_RENAMINGS = 40
 MAX_SQUARED_TERMS = 300
 
-Tactic = Callable[[Fact, Knowledge, int], bool]
+Tactic = Callable[[Fact, Givens, int], bool]
 
 
 class Exhausted(Exception):
     """The effort allowed for one goal is spent."""
 
 
-class Deduction:
+class SignProof:
     """``effort`` counts subgoals, so that a goal fails at the same point on every machine."""
 
     def __init__(self, effort: int, *, thorough: bool) -> None:
         self.effort, self.thorough = effort, thorough
 
-    def shows(self, goal: Fact, known: Knowledge) -> bool:
+    def shows(self, goal: Fact, known: Givens) -> bool:
         try:
             return self._by_cases(goal.upright, known)
         except Exhausted:
@@ -65,7 +65,7 @@ class Deduction:
         if self.effort < 0:
             raise Exhausted
 
-    def _by_cases(self, goal: Fact, known: Knowledge) -> bool:
+    def _by_cases(self, goal: Fact, known: Givens) -> bool:
         if self._directly(goal, known):
             return True
         if goal.signs in (POSITIVE, NONNEGATIVE) and self._by_units(goal, known):
@@ -77,7 +77,7 @@ class Deduction:
         branches = (known.given(option, without=cases) for option in cases.options)
         return all(self._by_cases(goal, branch) for branch in branches)
 
-    def _directly(self, goal: Fact, known: Knowledge) -> bool:
+    def _directly(self, goal: Fact, known: Givens) -> bool:
         self._spend()
         if known.absurd or within(known.signs.of(goal.value), goal.signs):
             return True
@@ -97,7 +97,7 @@ class Deduction:
 
         return _two_sided(reduced, holds)
 
-    def _at_length(self, goal: Fact, known: Knowledge) -> bool:
+    def _at_length(self, goal: Fact, known: Givens) -> bool:
         reduced = Fact(known.reduce(goal.value), goal.signs)
         if _two_sided(reduced, lambda fact: self._positive(fact, known, MAX_DEPTH)):
             return True
@@ -107,7 +107,7 @@ class Deduction:
             return False
         return self._combines(Fact(-(reduced.value**2), NONNEGATIVE), known.facts, known, True)
 
-    def _by_units(self, goal: Fact, known: Knowledge) -> bool:
+    def _by_units(self, goal: Fact, known: Givens) -> bool:
         """Treat a sum unit by unit, sharing out the terms that belong to no unit."""
 
         def units(monomial: Monomial) -> int:
@@ -119,7 +119,7 @@ class Deduction:
         if len(groups) < 2 or reduce(or_, groups) in groups:
             return False
         share = common.scaled(fmpq(1, len(groups)))
-        trial = Deduction(allowance := self.effort // 2, thorough=self.thorough)
+        trial = SignProof(allowance := self.effort // 2, thorough=self.thorough)
         try:
             return all(trial._summand(Fact(x + share, goal.signs), known) for x in groups.values())
         except Exhausted:
@@ -127,7 +127,7 @@ class Deduction:
         finally:
             self._spend(allowance - trial.effort)
 
-    def _summand(self, goal: Fact, known: Knowledge) -> bool:
+    def _summand(self, goal: Fact, known: Givens) -> bool:
         if self._directly(goal, known):
             return True
         cases = _relevant_cases(goal, known, nearby=False)
@@ -136,7 +136,7 @@ class Deduction:
         self._spend(2)
         return all(self._summand(goal, known.given(x, without=cases)) for x in cases.options)
 
-    def _positive(self, goal: Fact, known: Knowledge, depth: int) -> bool:
+    def _positive(self, goal: Fact, known: Givens, depth: int) -> bool:
         """Show an inequality, ≥ 0 or > 0, whose value is already reduced."""
         self._spend()
         if known.absurd or not known.signs.simplify(goal):
@@ -156,19 +156,19 @@ class Deduction:
         return False
 
     def _combines(
-        self, goal: Fact, facts: list[Fact], known: Knowledge, thorough: bool = False
+        self, goal: Fact, facts: list[Fact], known: Givens, thorough: bool = False
     ) -> bool:
         denial, budget = goal.denial.upright, known.atoms.budget
         self._spend(10 if thorough else 0)
         return contradicts(denial, facts, known.signs, budget, thorough=thorough)
 
-    def _linearly(self, goal: Fact, known: Knowledge, depth: int) -> bool:
+    def _linearly(self, goal: Fact, known: Givens, depth: int) -> bool:
         return bool(known.facts) and self._combines(goal, known.facts, known)
 
-    def _with_squares(self, goal: Fact, known: Knowledge, depth: int) -> bool:
+    def _with_squares(self, goal: Fact, known: Givens, depth: int) -> bool:
         return self._combines(goal, known.facts, known, thorough=True)
 
-    def _by_factors(self, goal: Fact, known: Knowledge, depth: int) -> bool:
+    def _by_factors(self, goal: Fact, known: Givens, depth: int) -> bool:
         """Find the sign of each factor; the last in doubt must have the one still needed."""
         number, factors = goal.value.factors()
         signs, doubtful = sign_of(number), []
@@ -194,7 +194,7 @@ class Deduction:
             signs = times(signs, raised(times(goal.signs, sign_of(fmpq(direction))), k))
         return within(signs, goal.signs)
 
-    def _by_renaming(self, goal: Fact, known: Knowledge, depth: int) -> bool:
+    def _by_renaming(self, goal: Fact, known: Givens, depth: int) -> bool:
         """Change variables so that bounds become signs: x = L + t for x ≥ L, π = 1/(1 + t)."""
         value, renamed = goal.value, known
         for _ in range(MAX_RENAMINGS):
@@ -206,7 +206,7 @@ class Deduction:
                 return True
         return renamed is not known and self._positive(Fact(value, goal.signs), renamed, depth)
 
-    def _by_powers(self, goal: Fact, known: Knowledge, depth: int) -> bool:
+    def _by_powers(self, goal: Fact, known: Givens, depth: int) -> bool:
         """Group the terms by their powers of the positive atoms that no fact ties to the others."""
         tied = {atom for fact in known.facts if len(fact.value) > 1 for atom in fact.atoms}
         loose = {x for x in goal.atoms - tied if within(known.signs.atoms.get(x, ANY), NONNEGATIVE)}
@@ -222,7 +222,7 @@ class Deduction:
             self._positive(Fact(x, NONNEGATIVE), known, depth) for x in sorted(parts, key=len)
         )
 
-    def _by_squaring(self, goal: Fact, known: Knowledge, depth: int) -> bool:
+    def _by_squaring(self, goal: Fact, known: Givens, depth: int) -> bool:
         """u ≥ v if u ≥ 0 and u² ≥ v². That gets rid of square roots."""
         roots = {
             r.atom for r in known.rules if isinstance(r, Division) and r.head == packed(r.atom, 2)
@@ -240,7 +240,7 @@ class Deduction:
             if u and u != goal.value
         )
 
-    def _by_discriminant(self, goal: Fact, known: Knowledge, depth: int) -> bool:
+    def _by_discriminant(self, goal: Fact, known: Givens, depth: int) -> bool:
         """ax² + bx + c ≥ 0 if a ≥ 0, c ≥ 0 and 4ac ≥ b²; for a > 0, c takes care of itself."""
         if len(goal.value) > MAX_SQUARED_TERMS:
             return False
@@ -269,7 +269,7 @@ def _two_sided(goal: Fact, holds: Callable[[Fact], bool]) -> bool:
     return holds(goal)
 
 
-def _relevant_cases(goal: Fact, known: Knowledge, *, nearby: bool = True) -> Cases | None:
+def _relevant_cases(goal: Fact, known: Givens, *, nearby: bool = True) -> Alternatives | None:
     """The case distinction that bears most on the goal, if any does."""
     value = known.reduce(goal.value)
     ties = [fact.atoms for fact in known.facts if fact.atoms & value.atoms and nearby]
@@ -280,13 +280,13 @@ def _relevant_cases(goal: Fact, known: Knowledge, *, nearby: bool = True) -> Cas
                 return closest
     indicators, signs = value.masks
     for bit in bits(indicators):
-        return Cases(tuple((Fact(term((1 << bit, 0, 0)) - x, NULL),) for x in (ZERO, ONE)))
+        return Alternatives(tuple((Fact(term((1 << bit, 0, 0)) - x, NULL),) for x in (ZERO, ONE)))
     for bit in bits(signs):
-        return Cases(tuple((Fact(term((0, 1 << bit, 0)) - x, NULL),) for x in (-ONE, ONE)))
+        return Alternatives(tuple((Fact(term((0, 1 << bit, 0)) - x, NULL),) for x in (-ONE, ONE)))
     return known.cases[0] if nearby and known.cases and not value.atoms else None
 
 
-def _renamings(value: Polynomial, known: Knowledge) -> Iterator[tuple[Division, Fact]]:
+def _renamings(value: Polynomial, known: Givens) -> Iterator[tuple[Division, Fact]]:
     """Ways to replace an atom of ``value`` by the slack in one of its bounds, losing nothing."""
     signs = known.signs
     bounds = [f for f in known.facts if f.signs in (POSITIVE, NONNEGATIVE) and len(f.value) > 1]

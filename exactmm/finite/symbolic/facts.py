@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cache
 
 from flint import fmpq
 
@@ -24,6 +25,7 @@ def opposite(signs: int) -> int:
     return (signs & NEGATIVE) << 2 | signs & NULL | signs >> 2
 
 
+@cache
 def times(first: int, second: int) -> int:
     """The possible signs of a product."""
     like = POSITIVE if first & second & NONZERO else 0
@@ -31,6 +33,7 @@ def times(first: int, second: int) -> int:
     return like | unlike | (first | second) & NULL
 
 
+@cache
 def plus(first: int, second: int) -> int:
     """The possible signs of a sum."""
     cancelling = first & opposite(second) & NONZERO
@@ -68,7 +71,7 @@ class Fact:
 
 
 @dataclass(frozen=True)
-class Cases:
+class Alternatives:
     """All the statements of at least one option hold."""
 
     options: tuple[tuple[Statement, ...], ...]
@@ -78,8 +81,8 @@ class Cases:
         return frozenset[int]().union(*(part.atoms for option in self.options for part in option))
 
 
-Statement = Fact | Cases
-ABSURD = Cases(())
+Statement = Fact | Alternatives
+ABSURD = Alternatives(())
 
 
 def either(options: Iterable[Iterable[Statement]]) -> tuple[Statement, ...]:
@@ -89,11 +92,11 @@ def either(options: Iterable[Iterable[Statement]]) -> tuple[Statement, ...]:
         match option:
             case ():
                 return ()
-            case (Cases(inner),):
+            case (Alternatives(inner),):
                 kept |= dict.fromkeys(inner)
             case _ if ABSURD not in option:
                 kept[option] = None
-    return next(iter(kept)) if len(kept) == 1 else (Cases(tuple(kept)),)
+    return next(iter(kept)) if len(kept) == 1 else (Alternatives(tuple(kept)),)
 
 
 @dataclass
@@ -114,7 +117,7 @@ class Signs:
         result = (NONZERO if signs else POSITIVE) | (NULL if indicators else 0)
         for atom, k in powers(exponents).items():
             if (known := self.atoms.get(atom, ANY)) != POSITIVE:
-                result = times(result, raised(known, k))
+                result = times(result, known if k & 1 else raised(known, k))
         return result
 
     def termwise(self, value: Polynomial) -> int:

@@ -13,7 +13,7 @@ from exactmm.finite.symbolic.facts import (
     ANY,
     NULL,
     POSITIVE,
-    Cases,
+    Alternatives,
     Fact,
     Signs,
     Statement,
@@ -68,7 +68,7 @@ class Division:
 
 
 @dataclass(frozen=True)
-class Setting:
+class Fixing:
     """One indicator or one sign has this value."""
 
     indicator: int
@@ -84,10 +84,10 @@ class Setting:
         return total([rest.scaled(self.value), *groups.values()])
 
 
-Rule = Division | Setting
+Rule = Division | Fixing
 
 
-class Knowledge:
+class Givens:
     """``stated`` holds the facts as they came; ``facts`` and ``cases`` what the rules leave."""
 
     def __init__(self, atoms: Atoms, signs: Signs) -> None:
@@ -95,17 +95,17 @@ class Knowledge:
         self.stated: list[Fact] = []
         self.rules: list[Rule] = []
         self.facts: list[Fact] = []
-        self.cases: list[Cases] = []
+        self.cases: list[Alternatives] = []
         self.absurd = False
 
-    def given(self, statements: Iterable[Statement], without: Cases | None = None) -> Knowledge:
+    def given(self, statements: Iterable[Statement], without: Alternatives | None = None) -> Givens:
         known, statements = self._copy(), list(statements)
         known.cases = [cases for cases in known.cases if cases is not without]
         known.stated += [each.upright for each in statements if isinstance(each, Fact)]
         known._absorb(statements)
         return known
 
-    def renaming(self, rule: Division, slack: Fact) -> Knowledge:
+    def renaming(self, rule: Division, slack: Fact) -> Givens:
         """With an equation that defines a new atom, whose sign is ``slack``."""
         known = self._copy()
         known.signs.learn(slack)
@@ -119,7 +119,7 @@ class Knowledge:
             value = rule.apply(value)
         return value
 
-    def _copy(self) -> Knowledge:
+    def _copy(self) -> Givens:
         known = copy(self)
         known.signs, known.stated = self.signs.copy(), list(self.stated)
         known.rules, known.facts, known.cases = list(self.rules), list(self.facts), list(self.cases)
@@ -128,7 +128,7 @@ class Knowledge:
     def _absorb(self, pending: list[Statement]) -> None:
         while pending and not self.absurd:
             facts = [each for each in pending if isinstance(each, Fact)]
-            self.cases += [each for each in pending if isinstance(each, Cases)]
+            self.cases += [each for each in pending if isinstance(each, Alternatives)]
             pending = []
             for fact in sorted(dict.fromkeys(facts), key=self._urgency):
                 pending += self._add(fact)
@@ -150,7 +150,7 @@ class Knowledge:
             plain = self.signs.termwise(reduced.value)
             self.facts += [reduced] if plain & ~reduced.signs and reduced not in self.facts else []
         for simple in simplified:
-            if isinstance(simple, Cases):
+            if isinstance(simple, Alternatives):
                 self.absurd = True
             elif self.signs.of(simple.value) & simple.signs != NULL:
                 self.signs.learn(simple)
@@ -162,8 +162,8 @@ class Knowledge:
     def _solve(self, zero: Polynomial) -> list[Statement]:
         factors = zero.factors()[1]
         if len(factors) > 1:
-            self.cases.append(Cases(tuple((Fact(factor, NULL),) for factor in factors)))
-        rule = _setting(zero) or min(self._divisions(zero), key=self._cost, default=None)
+            self.cases.append(Alternatives(tuple((Fact(factor, NULL),) for factor in factors)))
+        rule = _fixing(zero) or min(self._divisions(zero), key=self._cost, default=None)
         if rule:
             return self._adopt(rule)
         self.signs.learn(Fact(zero, NULL))
@@ -214,7 +214,7 @@ class Knowledge:
         cases, self.cases, decided = self.cases, [], list[Statement]()
         for each in dict.fromkeys(cases):
             match self._settled(each):
-                case (Cases() as open_cases,):
+                case (Alternatives() as open_cases,):
                     self.cases.append(open_cases)
                     self.absurd |= open_cases == ABSURD
                 case statements:
@@ -230,9 +230,9 @@ class Knowledge:
         )
 
 
-def _setting(zero: Polynomial) -> Setting | None:
+def _fixing(zero: Polynomial) -> Fixing | None:
     indicator, sign = zero.masks
     if zero.atoms or indicator.bit_count() + sign.bit_count() != 1:
         return None
     value = -zero.terms.get(UNIT, 0) / zero.terms[indicator, sign, 0]
-    return Setting(indicator, sign, int(value)) if value in (1, 0 if indicator else -1) else None
+    return Fixing(indicator, sign, int(value)) if value in (1, 0 if indicator else -1) else None

@@ -18,6 +18,7 @@ Monomial = tuple[int, int, int]
 Key = TypeVar("Key", bound=Hashable)
 
 UNIT: Monomial = (0, 0, 0)
+_SIGNS = (fmpq(1), fmpq(-1))
 DIGIT = 16
 MAX_EXPONENT = 512
 MAX_PRODUCT = 400_000  # pairs of terms in one multiplication
@@ -96,6 +97,8 @@ class Polynomial:
             return self if other is ONE else other
         if len(self.terms) * len(other.terms) > MAX_PRODUCT:
             raise TooLarge
+        if len(self.terms) == 1 and (number := self.terms.get(UNIT)) in _SIGNS:
+            return other if number == 1 else -other
         terms: dict[Monomial, fmpq] = {}
         for (i, s, e), a in self.terms.items():
             for (j, t, f), b in other.terms.items():
@@ -213,6 +216,7 @@ def _guards(digits: int) -> tuple[int, int]:
     return ones * MAX_EXPONENT, ones * (0x10000 - 2 * MAX_EXPONENT)
 
 
+@lru_cache(maxsize=2048)  # the same ones recur at each size
 def _factored(value: Polynomial) -> tuple[fmpq, dict[Polynomial, int]]:
     exponents = [powers(e) for _, _, e in value.terms]
     lowest = {atom: min(each.get(atom, 0) for each in exponents) for atom in sorted(value.atoms)}

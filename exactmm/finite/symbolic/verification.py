@@ -9,10 +9,10 @@ from exactmm.finite.shapes import FIXED_SIZE, UNITS, Shape, Structure
 from exactmm.finite.symbolic import lemmas
 from exactmm.finite.symbolic.atoms import Atoms
 from exactmm.finite.symbolic.certificates import follows_linearly
-from exactmm.finite.symbolic.deduction import Deduction
+from exactmm.finite.symbolic.deduction import SignProof
 from exactmm.finite.symbolic.expansion import Expansion, Place
 from exactmm.finite.symbolic.facts import ABSURD, NONZERO, NULL, POSITIVE, Fact, Statement
-from exactmm.finite.symbolic.knowledge import Knowledge
+from exactmm.finite.symbolic.knowledge import Givens
 from exactmm.finite.symbolic.polynomials import Polynomial, TooLarge
 from exactmm.finite.symbolic.selections import GenericSelections
 from exactmm.logic import terms as t
@@ -42,7 +42,7 @@ class Goal:
 class Verification:
     """Checks one claim at one size after another, and starts with the method that last worked."""
 
-    def __init__(self, claim: Claim, budget: Budget) -> None:
+    def __init__(self, claim: Claim, budget: Budget, *, thorough: bool = True) -> None:
         self.claim, self.budget = claim, budget
         self.obstacle = ""  # what stopped some method in the last shape, if not its own rules
         parts = [part for hypothesis in claim.hypotheses for part in t.conjuncts(hypothesis)]
@@ -64,6 +64,7 @@ class Verification:
             self._methods += [Method(True, False), Method(True, True)]
         if not any(variable.kind == "estimator" for variable in self._variables):
             self._methods.sort(key=lambda method: method.thorough)
+        self._methods = [method for method in self._methods if thorough or not method.thorough]
         if self._drawn:  # a draw is no polynomial in the indicators
             self._methods = [method for method in self._methods if method.enumerating]
             self._always_first = []
@@ -119,7 +120,7 @@ class Verification:
         known = _knowledge(expansion, hypotheses, statements, ordering)
         effort = (THOROUGH_EFFORT if thorough else QUICK_EFFORT) * expansion.shape.extent
         return all(
-            Deduction(effort, thorough=thorough).shows(
+            SignProof(effort, thorough=thorough).shows(
                 goal.fact, known.given(goal.conditions) if goal.conditions else known
             )
             for goal in goals
@@ -195,12 +196,12 @@ def _lemmas(
 
 def _knowledge(
     expansion: Expansion, hypotheses: list[Statement], statements: list[Statement], bounds: bool
-) -> Knowledge:
+) -> Givens:
     """All that is known to hold on every possible sample and for all signs."""
     atoms = expansion.atoms
     means = expansion.moments.consequences(_facts([*hypotheses, *atoms.statements]))
     of_design = list(expansion.selections.facts(bounds=bounds))
-    return Knowledge(atoms, atoms.signs).given([*statements, *means, *of_design, *atoms.statements])
+    return Givens(atoms, atoms.signs).given([*statements, *means, *of_design, *atoms.statements])
 
 
 def _facts(statements: Iterable[Statement]) -> list[Fact]:
