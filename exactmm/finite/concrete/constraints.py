@@ -10,7 +10,7 @@ from flint import fmpq
 from exactmm.finite.boxes import ENUMERABLE
 from exactmm.finite.concrete.candidates import Recipe, is_dial
 from exactmm.finite.concrete.evaluator import function
-from exactmm.finite.concrete.ranges import Domain, Place, Scene
+from exactmm.finite.concrete.ranges import Place, Scene, VariableRange
 from exactmm.finite.concrete.surds import NoValue, Real
 from exactmm.finite.concrete.worlds import Entry, Family
 from exactmm.finite.shapes import address_of
@@ -72,7 +72,7 @@ class Grounding:
                 return [(t.Not(condition), at), (consequence, at)], False
             case t.ForAll(variable, body) if variable.kind in ENUMERABLE:
                 if variable != t.SUBSAMPLE:
-                    points = Domain(variable, formula).points(self.scene, at)
+                    points = VariableRange(variable, formula).points(self.scene, at)
                     return [(body, {**at, variable: x}) for x, _ in points], True
         return [], True
 

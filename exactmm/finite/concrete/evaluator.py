@@ -14,7 +14,7 @@ from typing import Any
 from flint import fmpq
 
 from exactmm.finite.boxes import ENUMERABLE, grid
-from exactmm.finite.concrete.ranges import Domain, Place, Scene, subsample
+from exactmm.finite.concrete.ranges import Place, Scene, VariableRange, subsample
 from exactmm.finite.concrete.selections import ONE, ZERO, Selection
 from exactmm.finite.concrete.surds import NoValue, Real, Surd, square_root
 from exactmm.finite.concrete.worlds import Family, fits_layout
@@ -75,7 +75,11 @@ def _composite(node: t.Node, boxed: frozenset[t.Variable]) -> Function:
         return _product(events, rest)
     parts = [_function(child, boxed) for child in node.children]
     variable = getattr(node, "variable", None)
-    return _binder(node, Domain(variable, node), *parts) if variable else _operation(node, parts)
+    return (
+        _binder(node, VariableRange(variable, node), *parts)
+        if variable
+        else _operation(node, parts)
+    )
 
 
 def _side(vector: t.Vector, boxed: frozenset[t.Variable]) -> Function:
@@ -245,7 +249,7 @@ def _operation(node: t.Node, parts: list[Function]) -> Function:
     raise TypeError(f"{type(node).__name__} has no concrete value")
 
 
-def _binder(node: t.Node, over: Domain, *parts: Function) -> Function:
+def _binder(node: t.Node, over: VariableRange, *parts: Function) -> Function:
     variable, body = over.variable, parts[-1]
     where = parts[0] if len(parts) > 1 and node.children[0] != t.TRUE else None
     points = over.subsets if isinstance(node, t.SampleSum) else over.points

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import islice, product
 from random import Random
 
-from exactmm.finite.concrete.ranges import Domain, Place, Scene
+from exactmm.finite.concrete.ranges import Place, Scene, VariableRange
 from exactmm.finite.shapes import Kind, kind_of
 from exactmm.logic import terms as t
 from exactmm.logic.claims import Claim
@@ -25,9 +25,9 @@ class Places:
             t.unit(i): _NUMERALS[letter_of(i)] for i in claim.units if letter_of(i) in _NUMERALS
         }
         indices = sorted(claim.units, key=lambda i: (len(kind_of(i)), t.unit(i) not in self._named))
-        self.indices = [Domain(t.unit(index), scope) for index in indices]
+        self.indices = [VariableRange(t.unit(index), scope) for index in indices]
         random = (v for v in scope.free if v.kind in ("sample", "signs"))
-        self._random = [Domain(variable, scope) for variable in sorted(random)]
+        self._random = [VariableRange(variable, scope) for variable in sorted(random)]
         self._sorts = {t.unit(index): sort_of(index) for index in indices}
 
     def least(self, kind: Kind) -> int:
@@ -48,7 +48,7 @@ class Places:
     def random(self, scene: Scene, random: Random) -> Place | None:
         return self._drawn(scene, [*self.indices, *self._random], random)
 
-    def _drawn(self, scene: Scene, ranges: list[Domain], random: Random) -> Place | None:
+    def _drawn(self, scene: Scene, ranges: list[VariableRange], random: Random) -> Place | None:
         place: Place = {}
         for over in ranges:
             if not (values := self._values(scene, place, over)):
@@ -56,14 +56,14 @@ class Places:
             place[over.variable] = random.choice(values)
         return place
 
-    def _extended(self, scene: Scene, at: Place, ranges: list[Domain]) -> Iterator[Place]:
+    def _extended(self, scene: Scene, at: Place, ranges: list[VariableRange]) -> Iterator[Place]:
         if not ranges:
             yield at
             return
         for value in self._values(scene, at, ranges[0]):
             yield from self._extended(scene, {**at, ranges[0].variable: value}, ranges[1:])
 
-    def _values(self, scene: Scene, at: Place, over: Domain) -> list[object]:
+    def _values(self, scene: Scene, at: Place, over: VariableRange) -> list[object]:
         variable = over.variable
         if variable == t.SUBSAMPLE:
             return _subsamples(scene, at, over)
@@ -75,7 +75,7 @@ class Places:
         return [x for x in values if named is None or x == named]
 
 
-def _subsamples(scene: Scene, at: Place, over: Domain) -> list[object]:
+def _subsamples(scene: Scene, at: Place, over: VariableRange) -> list[object]:
     each = [
         [x for x, _ in over.of_slot(scene, at, slot)] for slot in range(over.slots(scene.design))
     ]

@@ -66,7 +66,7 @@ def subsample(at: Place, slot: int) -> int:
     return outcome
 
 
-class Domain:
+class VariableRange:
     """The values of a variable, as far as the tree ``scope`` can tell them apart."""
 
     def __init__(self, variable: t.Variable, scope: t.Node) -> None:
