@@ -172,7 +172,7 @@ class Wording:
 class ManuscriptReport:
     """``missing`` has the ids of the lines that the paper needs and this copy does not have.
 
-    ``reworded`` has the file and line of each paragraph of the setup or a proof with other words.
+    ``reworded`` has the place of the first change of words in each paragraph that is listed.
     ``letters`` has each letter that was renamed, its new name, and the result if it is local.
     """
 

@@ -45,10 +45,10 @@ def check(
     wordings = list(_wordings(manuscript, parts, accepts))
     faults += _structure(manuscript, parts, missing, wordings, grounds)
     reworded = {
-        (piece.file, piece.paragraph)
+        (piece.file, piece.paragraph): (piece.file, piece.line)
         for part in manuscript.edition.parts
         if part in parts and part.kind in ("setup", "proof")
-        for piece in differing(manuscript, part)
+        for piece in reversed(differing(manuscript, part))
     }
     letters = manuscript.letters.renamed.items()
     report = ManuscriptReport(
@@ -58,7 +58,7 @@ def check(
         inline=tuple(_reports(found, Kind.INLINE)),
         faults=tuple(faults),
         wordings=tuple(wordings),
-        reworded=tuple(sorted(reworded)),
+        reworded=tuple(sorted(reworded.values())),
         letters=tuple((parse(x.latex), parse(name), x.owner) for x, name in letters),
     )
     return report, {line: _merged(own, typed.get(line)) for line, own in grounds.audited.items()}

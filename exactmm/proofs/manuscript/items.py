@@ -75,7 +75,7 @@ def _as_claims(item: Item, context: Context, taken: Collection[str] | None) -> I
         yield item
     elif claim := _entrywise(item.tree, context):
         yield Link(item.line, item.tree, claim)
-    elif isinstance(item, Definition):
+    elif isinstance(item, Definition) and "=" in latex:
         again, _ = read_display(Source.of(f"0 + {latex}"), context)
         yield from (replace(each, line=item.line, tree=item.tree) for each in again)
     else:

@@ -12,26 +12,23 @@ from exactmm.logic.claims import Claim
 from exactmm.notation import NotationError, Tree, parse, to_unicode
 from exactmm.notation.source import Source
 from exactmm.notation.syntax import Infix, Unparsed
-from exactmm.notation.tokens import Token, spelled
-from exactmm.proofs.edition import CITED, NOTATION, Entry, Kind, Mention
+from exactmm.notation.tokens import spelled
+from exactmm.proofs.edition import CITED, NOTATION, Entry, Kind
 from exactmm.proofs.manuscript import items
 from exactmm.proofs.manuscript.chains import says_as_much
 from exactmm.proofs.manuscript.claims import Grounds
 from exactmm.proofs.manuscript.formulas import (
-    INDICES,
     Tokens,
     is_relation,
     latex,
     on_line,
-    replaced,
     source_of,
-    spelling,
     written,
 )
+from exactmm.proofs.manuscript.frames import framed
 from exactmm.proofs.manuscript.matching import Manuscript, Placed
 from exactmm.proofs.manuscript.surroundings import Surroundings
 from exactmm.proofs.manuscript.typed import Comparison
-from exactmm.proofs.proof import Line
 from exactmm.proofs.results import Role
 from exactmm.reading import Context, Definition, Link, read_display
 
@@ -52,11 +49,11 @@ class Reader:
         return Surroundings(self.manuscript, self.grounds)
 
     def results(self, placed: Placed) -> list[Result]:
-        """None if it only names something."""
+        """There are none for a formula that only names something."""
         piece, states = placed.piece, placed.entry.states if placed.entry else ""
         if not (states or piece.kind == Kind.DISPLAY or is_relation(piece.tokens)):
             return []
-        cited = states == CITED or (piece.cites and not states and placed.part.kind == "other")
+        cited = states == CITED or (piece.cites and not states and placed.part.kind != "statement")
         if cited and piece.kind == Kind.INLINE:
             return [_whole(placed, Verdict.SKIPPED, "it belongs to cited work")]
         if placed.stale:
@@ -65,12 +62,11 @@ class Reader:
         if placed.entry and states == NOTATION:
             if _is_same_notation(piece.tokens, written(placed.entry.text)):
                 return [_whole(placed, Verdict.DEFINITION)]
-            message = (
-                f"it is notation that is not read, and the audited form is {placed.entry.text}"
-            )
+            message = f"it has no reading, and the audited form is {placed.entry.text}"
             return [_whole(placed, Verdict.UNDECIDED, message)]
-        mention = self.manuscript.mention(placed)
-        return self._as_stated(placed, mention) if mention else self._as_new(placed)
+        if placed.entry and states in self.manuscript.mentions:
+            return self._as_stated(placed, placed.entry)
+        return self._as_new(placed)
 
     def is_stated(self, entry: Entry) -> bool:
         """Whether the formulas that were read say all that this entry does, wherever they are."""
@@ -79,9 +75,8 @@ class Reader:
         if any(each.is_as_audited for each in own):
             return True
         others = [x for x in self._links if x.part is entry.part and not x.is_as_audited]
-        recorded = written(entry.text)
-        framed = self._framed(recorded, mention, own[0] if own else None)
-        audited = items.links_of(items.read(source_of(framed, ""), mention.line.context))
+        recorded = source_of(framed(written(entry.text), entry, self.manuscript), "")
+        audited = items.links_of(items.read(recorded, mention.line.context))
         supposed = self.grounds.derivation[mention.line].hypotheses
         supposed += tuple(map(self.grounds.formula, self.grounds.standing))
 
@@ -95,21 +90,28 @@ class Reader:
             for pool in (own, others)
         )
 
-    def _as_stated(self, placed: Placed, mention: Mention) -> list[Result]:
+    def _as_stated(self, placed: Placed, entry: Entry) -> list[Result]:
+        mention = self.manuscript.mentions[entry.states]
         comparison, line = Comparison(mention, self.grounds), mention.line
-        source = placed.piece.source(self._framed(placed.piece.tokens, mention, placed))
+        source = placed.piece.source(framed(placed.piece.tokens, entry, self.manuscript))
         context = line.context if placed.is_as_audited else self._extended(line.context, placed)
         found = items.read(source, context)
         links = self._links[placed] = items.links_of(found)
-        sides = {x for link in self._links_of(line) for x in link.claim.relation.children}
+        sides = {
+            x
+            for link in self.grounds.derivation[line].meaning.links
+            for x in link.claim.relation.children
+        }
 
         def verdict(link: Link) -> Result:
             result = comparison.verdict(link, links)
             foreign = sides.isdisjoint(link.claim.relation.children) and len(links) > 1
-            if result.counterexample and foreign and line.role == Role.STEP and not line.given:
+            extensible = line.role == Role.STEP and not line.given
+            if foreign and extensible and not result.verdict.meets(Verdict.PROVED):
                 # A clause that was added to the step may use more than the step does.
                 situation = self._around.situation(placed, context)
-                return max(result, situation.verdict(link.claim), key=lambda x: x.verdict.holds)
+                other = situation.verdict(link.claim)
+                result = other if other.verdict.meets(Verdict.VERIFIED) else result
             return result if placed.is_as_audited else _unless_qualified(result, link, placed)
 
         results = items.results(found, source, context, verdict)
@@ -127,10 +129,8 @@ class Reader:
         if piece.kind == Kind.INLINE and placed in self._around.conditions(placed):
             return [_whole(placed, Verdict.ASSUMPTION)]
         context = self._extended(self._around.context(placed), placed)
-        situation, taken = (
-            self._around.situation(placed, context),
-            self._around.letters(placed.part.owner),
-        )
+        situation = self._around.situation(placed, context)
+        taken = self._around.letters(placed.part.owner)
         results: list[Result] = []
         for condition in self._around.cases(placed):
             tokens = piece.tokens + on_line(condition, piece.line)
@@ -161,59 +161,22 @@ class Reader:
         ours, theirs = (self._around.situation(placed, each) for each in (context, variant))
         pairs = zip(items.read(source, context), items.read(source, variant), strict=False)
         for position, (link, other) in enumerate(pairs):
-            if (
-                not (isinstance(link, Link) and isinstance(other, Link))
-                or link.claim == other.claim
-            ):
+            if not isinstance(link, Link) or not isinstance(other, Link):
                 continue
+            refuted = theirs.counterexample(other.claim) if link.claim != other.claim else None
             # What fails in both holds thanks to a supposition that instances do not meet.
-            if (refuted := theirs.counterexample(other.claim)) and not ours.counterexample(
-                link.claim
-            ):
+            if refuted and not ours.counterexample(link.claim):
                 message = f"the paper allows {to_unicode(parse(definitions[0]))}"
                 results[position] = replace(
                     refuted, message=message, file=source.file, line=link.line, tree=link.tree
                 )
         return results
 
-    def _links_of(self, line: Line) -> Sequence[Link]:
-        return self.grounds.derivation[line].meaning.links
-
     def _extended(self, context: Context, placed: Placed) -> Context:
         for owner, source in self._definitions:
             if owner in (placed.part.owner, self.manuscript.paper.setting.id):
                 context = read_display(source, context)[1].interrupted()
         return context
-
-    def _framed(self, tokens: Tokens, mention: Mention, placed: Placed | None) -> Tokens:
-        for old, new in mention.glosses.items():
-            tokens = replaced(tokens, spelling(written(old)), written(new))
-        if mention.frame == "#" or not tokens:
-            return tokens
-        frame = mention.frame
-        for sign, step in (("#<", -1), ("#>", 1)):
-            if sign in frame:
-                frame = frame.replace(sign, spelled(self._neighbour(placed, mention, step)))
-        before, after = (f"x {part} x" for part in frame.split("#"))
-        head, tail = written(before)[1:-1], written(after)[1:-1]
-        return on_line(head, tokens[0].line) + tokens + on_line(tail, tokens[-1].line)
-
-    def _neighbour(self, placed: Placed | None, mention: Mention, step: int) -> Sequence[Token]:
-        """The formula beside a condition: as audited, unless it is typed with other indices."""
-        entries = self.manuscript.edition.formulas
-        own = (
-            placed.entry
-            if placed
-            else next(x for x in entries if self.manuscript.mentions.get(x.states) is mention)
-        )
-        entry = entries[entries.index(own) + step] if own else entries[0]
-        audited = written(entry.text)
-        typed = next((x.piece.tokens for x in self.manuscript.placed if x.entry is entry), audited)
-        return typed if _indices(typed) != _indices(audited) else audited
-
-
-def _indices(tokens: Tokens) -> set[str]:
-    return {token.text for token in tokens} & set(INDICES)
 
 
 def _standing(results: Sequence[Result]) -> Verdict:

@@ -42,7 +42,7 @@ def write_audit(audit: AuditReport, path: str | Path) -> None:
             tag("ul.contents", (_entry(x, audit) for x in audit.proofs)),
             aria_label="Results",
         ),
-        legend(step.verdict for step in audit.steps.values()),
+        legend(result.verdict for _, result in audit.results),
         tag("p.screen", _HOW_TO_READ),
     )
     setting = tag(
