@@ -7,17 +7,19 @@ from collections.abc import Hashable, Mapping, Sequence
 from fractions import Fraction
 from typing import TypeVar
 
+from flint import fmpq
+
 from exactmm.budget import Budget
 
 Key = TypeVar("Key", bound=Hashable)
-Row = dict[int, Fraction]
-_TARGET = -1
+Row = dict[int, fmpq]
+_TARGET, _ZERO = -1, fmpq(0)
 
 
 def combination(
-    target: Mapping[Key, Fraction],
-    nonnegative: Sequence[Mapping[Key, Fraction]],
-    free: Sequence[Mapping[Key, Fraction]],
+    target: Mapping[Key, int | Fraction],
+    nonnegative: Sequence[Mapping[Key, int | Fraction]],
+    free: Sequence[Mapping[Key, int | Fraction]],
     budget: Budget,
 ) -> dict[int, Fraction] | None:
     """Weights with which sparse vectors add up to ``target``, or None if there are none.
@@ -32,7 +34,7 @@ def combination(
     for position, column in ((_TARGET, target), *enumerate((*nonnegative, *free))):
         for key, value in column.items():
             if value:
-                table.setdefault(key, {})[position] = value
+                table.setdefault(key, {})[position] = fmpq(value.numerator, value.denominator)
     rows = list(table.values())
 
     solved: list[tuple[int, Row]] = []
@@ -48,9 +50,9 @@ def combination(
     if weights is None:
         return None
     for position, row in reversed(solved):
-        known = sum(value * weights.get(other, 0) for other, value in row.items())
-        weights[position] = row.get(_TARGET, Fraction(0)) - known
-    return {position: weight for position, weight in sorted(weights.items()) if weight}
+        known = sum((value * weights.get(other, _ZERO) for other, value in row.items()), _ZERO)
+        weights[position] = row.get(_TARGET, _ZERO) - known
+    return {k: Fraction(int(x.p), int(x.q)) for k, x in sorted(weights.items()) if x}
 
 
 def _without_forced_zeros(rows: list[Row]) -> list[Row]:
@@ -68,23 +70,23 @@ def _without_forced_zeros(rows: list[Row]) -> list[Row]:
 
 def _feasible(rows: list[Row], budget: Budget) -> Row | None:
     """The first phase of the simplex method, with Bland's rule against cycling."""
-    rows = [{k: -v for k, v in row.items()} if row.get(_TARGET, 0) < 0 else row for row in rows]
+    rows = [{k: -v for k, v in row.items()} if row.get(_TARGET, _ZERO) < 0 else row for row in rows]
     basis = [-2 - position for position in range(len(rows))]
     cost: Row = {}
     for row in rows:
-        _add(cost, row, Fraction(1))
+        _add(cost, row, fmpq(1))
     while cost.get(_TARGET):
         budget.check()
         entering = min((k for k, value in cost.items() if k >= 0 and value > 0), default=None)
         if entering is None:
             return None
         leaving = min(
-            (position for position, row in enumerate(rows) if row.get(entering, 0) > 0),
-            key=lambda at: (rows[at].get(_TARGET, 0) / rows[at][entering], basis[at]),
+            (position for position, row in enumerate(rows) if row.get(entering, _ZERO) > 0),
+            key=lambda at: (rows[at].get(_TARGET, _ZERO) / rows[at][entering], basis[at]),
         )
         _pivot([*rows, cost], rows[leaving], entering)
         basis[leaving] = entering
-    return {k: row.get(_TARGET, Fraction(0)) for k, row in zip(basis, rows, strict=True) if k >= 0}
+    return {k: row.get(_TARGET, _ZERO) for k, row in zip(basis, rows, strict=True) if k >= 0}
 
 
 def _pivot(rows: Sequence[Row], pivot: Row, position: int) -> None:
@@ -96,9 +98,9 @@ def _pivot(rows: Sequence[Row], pivot: Row, position: int) -> None:
             _add(row, pivot, -row[position])
 
 
-def _add(row: Row, other: Row, weight: Fraction) -> None:
+def _add(row: Row, other: Row, weight: fmpq) -> None:
     for key, value in other.items():
-        if total := row.get(key, 0) + weight * value:
+        if total := row.get(key, _ZERO) + weight * value:
             row[key] = total
         else:
             del row[key]

@@ -8,17 +8,33 @@ from dataclasses import fields, is_dataclass
 from fractions import Fraction
 from types import UnionType
 from typing import Any, Generic, Literal, TypeVar, get_args, get_origin, get_type_hints
-from weakref import WeakValueDictionary
+from weakref import ref
 
 Test = Callable[[Any], bool]
 Result = TypeVar("Result")
 
-_living: WeakValueDictionary[object, Any] = WeakValueDictionary()
 _part_tests: dict[type, tuple[Test, ...]] = {}
 
 
 class IllSorted(ValueError):
     """These parts make no term or formula."""
+
+
+class _Living(dict[object, ref[Any]]):
+    """A weak reference to each tree. Sweeping now and then is cheaper than a callback for each."""
+
+    room = 1 << 15
+
+    def sweep(self) -> None:
+        # A key keeps a tree's parts alive, so the later trees must go first.
+        keys = list(self)
+        while keys:
+            if (reference := self.get(key := keys.pop())) and reference() is None:
+                self.pop(key, None)
+        self.room = max(_Living.room, 2 * len(self))
+
+
+_living = _Living()
 
 
 class Shared(type):
@@ -27,7 +43,7 @@ class Shared(type):
     __match_args__: tuple[str, ...]
 
     def __call__(cls, *parts: Any, **named: Any) -> Any:
-        if not named and (known := _living.get((cls, parts))) is not None:
+        if not named and (found := _living.get((cls, parts))) and (known := found()) is not None:
             return known
         if type(cls) is not Shared or (tests := _part_tests.get(cls)) is None:
             raise IllSorted(f"{cls.__name__} is no kind of term or formula")
@@ -40,10 +56,12 @@ class Shared(type):
             if not test(part):
                 raise IllSorted(f"a part of this {cls.__name__} has the wrong type")
         node: Any = object.__new__(cls)  # type: ignore[arg-type]
-        vars(node).update(zip(cls.__match_args__, parts, strict=True), parts=parts)
+        node.__dict__.update(zip(cls.__match_args__, parts, strict=True), parts=parts)
         if fault := node.fault():
             raise IllSorted(fault)
-        _living[cls, parts] = node
+        _living[cls, parts] = ref(node)
+        if len(_living) > _living.room:
+            _living.sweep()
         return node
 
 
@@ -67,6 +85,9 @@ def exactly(hint: Any) -> Test:
     if origin is UnionType:
         tests = list(map(exactly, arguments))
         return lambda value: any(test(value) for test in tests)
+    if origin is tuple and type(arguments[0]) is Shared:
+        kinds = frozenset(map(id, _kinds(arguments[0])))
+        return lambda value: type(value) is tuple and kinds.issuperset(map(id, map(type, value)))
     if origin is tuple:
         each = exactly(arguments[0])
         return lambda value: type(value) is tuple and all(map(each, value))

@@ -20,6 +20,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from itertools import combinations
 from typing import Any, Literal, NamedTuple, Self
 
@@ -524,6 +525,7 @@ def conjuncts(formula: Formula) -> tuple[Formula, ...]:
     return (formula,)
 
 
+@lru_cache(maxsize=1 << 12)
 def is_elementary(tree: Node) -> bool:
     """Whether it has no `Bound`, and quantifies over nothing but units, samples and signs."""
     return not any(

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
 
 from exactmm.logic.terms import ONE, Add, Expect, Power, Sum, Term
 from exactmm.prover.kernel.polynomial import Monomial, Polynomial, atom, constant
@@ -11,12 +12,14 @@ from exactmm.prover.kernel.quotients import Expand, cleared, denominators
 
 def numerators(polynomials: list[Polynomial], expand: Expand) -> list[Polynomial]:
     """All times one factor that is not zero, with denominators and related sums eliminated."""
-    depths = denominators(powers for each in polynomials for powers in each)
+    depths = denominators(frozenset().union(*polynomials))
     polynomials = [cleared(each, depths, expand) for each in polynomials]
-    powers = {power for each in polynomials for monomial in each for power in monomial}
+    powers = frozenset().union(*frozenset().union(*polynomials))
     families: dict[Term, list[Term]] = {}
     sums = {base for base, _ in powers if isinstance(base, Sum | Expect)}
-    for base in sorted(sums, key=lambda base: (len(base.spelling), base.spelling)):
+    for base in sorted(
+        sums if any(map(_divides, sums)) else (), key=lambda x: (len(x.spelling), x.spelling)
+    ):
         families.setdefault(_over_same_range(base, ONE), []).append(base)
     values = {
         total: value
@@ -56,5 +59,6 @@ def _over_same_range(total: Term, body: Term) -> Term:
     return body
 
 
+@lru_cache(maxsize=1 << 12)
 def _divides(total: Term) -> bool:
     return any(isinstance(node, Power) and isinstance(node.base, Add) for node in total.walk())

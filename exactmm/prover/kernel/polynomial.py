@@ -9,7 +9,7 @@ from operator import itemgetter, mul
 
 from exactmm.logic.sharing import exactly
 from exactmm.logic.terms import Add, Indicator, Multiply, Order, Sign, Term, number
-from exactmm.prover.kernel.theorem import require
+from exactmm.prover.kernel.theorem import Refused, require
 
 Monomial = frozenset[tuple[Term, int]]
 Rational = int | Fraction
@@ -118,7 +118,8 @@ def _vetted(powers: Monomial) -> Monomial:
     """The tactics share these caches, so that nothing but a true monomial may be a key in them."""
     require(type(powers) is frozenset, "it is no monomial")
     for power in powers:
-        require(type(power) is tuple and _is_term(power[0]) and type(power[1]) is int, "no power")
+        if not (type(power) is tuple and _is_term(power[0]) and type(power[1]) is int):
+            raise Refused("it is no monomial")
     return powers
 
 

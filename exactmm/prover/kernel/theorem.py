@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import lru_cache, wraps
 from itertools import chain, repeat
+from operator import call
 from typing import ParamSpec, TypeVar, get_type_hints
 
 from exactmm.logic.sharing import exactly
@@ -38,10 +39,9 @@ def guarded(rule: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
 
     @wraps(rule)
     def gate(*given: Arguments.args, **named: Arguments.kwargs) -> Result:
-        for test, value in zip(chain(first, repeat(last)), given, strict=False):
-            require(test(value), "an argument is not of the type that the rule takes")
-        for name, value in named.items():
-            require(type(name) is str and tests[name](value), "an argument has the wrong type")
+        fits = all(map(call, chain(first, repeat(last)), given))
+        if not (fits and all(type(x) is str and tests[x](value) for x, value in named.items())):
+            raise Refused("an argument is not of the type that the rule takes")
         try:
             return rule(*given, **named)
         except (IllSorted, CaptureError) as error:

@@ -36,7 +36,7 @@ from exactmm.prover.kernel import Refused, Theorem
 from exactmm.prover.kernel.arithmetic import setting
 from exactmm.prover.tactics import roots, sizes
 from exactmm.prover.tactics.certificates import certify
-from exactmm.prover.tactics.derived import by_logic, cut, is_distinctness, trivial, under
+from exactmm.prover.tactics.derived import by_logic, cut, follows, is_distinctness, trivial, under
 from exactmm.prover.tactics.elimination import solved_equations, solved_radicands
 from exactmm.prover.tactics.facts import Units, has_binder, trichotomy
 from exactmm.prover.tactics.inequalities import Reduction
@@ -267,7 +267,7 @@ class Prover:
         plain = (*_plain(facts), *ground.conditions.values(), *ground.relations.values())
         disjunctions = [*ground.disjunctions.values(), *map(trichotomy, supply.disequalities())]
         options = [each for each in disjunctions if each.conclusion not in split]
-        options = [each for each in options if not by_logic(each.conclusion, *plain)]
+        options = [each for each in options if not follows(each.conclusion, *plain)]
         if found := by_logic(goal, *plain, *options[:DEEPEST_SPLIT]):
             return found
         if split and isinstance(goal, Relation) and goal.operator != "!=":

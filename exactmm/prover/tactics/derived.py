@@ -30,6 +30,10 @@ def by_logic(goal: Formula, *premises: Theorem) -> Theorem | None:
     return found
 
 
+def follows(goal: Formula, *premises: Theorem) -> bool:
+    return _tabulated(goal, premises) is not None
+
+
 def _tabulated(goal: Formula, premises: Iterable[Theorem]) -> Theorem | None:
     try:
         return kernel.propositional(goal, *premises)

@@ -126,7 +126,12 @@ def _shape(indices: tuple[str, ...]) -> list[str] | None:
 
 
 def _linear_atoms(term: Term, algebra: Algebra) -> Iterator[Term]:
-    """The atoms that stand in just one monomial, and there to the first power."""
-    powers = [power for monomial in algebra.expand(term) for power in monomial]
-    bases = [base for base, _ in powers]
-    return (base for base, exponent in powers if exponent == 1 == bases.count(base))
+    """The atoms that stand in just one monomial, there once, and times nothing that may be zero."""
+    monomials = algebra.expand(term)
+    bases = [base for powers in monomials for base, _ in powers]
+    for powers in monomials:
+        for atom, exponent in powers:
+            others = (base for base, k in powers if k > 0 and base != atom)
+            doubtful = (node for base in others for node in base.walk() if isinstance(node, Symbol))
+            if exponent == 1 == bases.count(atom) and not any(doubtful):
+                yield atom

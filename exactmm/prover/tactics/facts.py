@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import product
 
 from exactmm.logic.sorts import UNITS, Sort, of_sort, sort_of
@@ -49,9 +50,9 @@ from exactmm.logic.terms import (
 )
 from exactmm.prover import kernel
 from exactmm.prover.kernel import Theorem
-from exactmm.prover.kernel.designs import FIXED_SIZE
+from exactmm.prover.kernel.designs import FIXED_SIZE, Case
 from exactmm.prover.tactics.derived import aggregated, by_logic, opened
-from exactmm.prover.tactics.pieces import NEGATION, Algebra
+from exactmm.prover.tactics.pieces import NEGATION
 
 Units = tuple[str, ...]
 
@@ -77,12 +78,12 @@ class Ground:
         match formula := theorem.conclusion:
             case ForAll(variable) if variable.kind == "unit":
                 for index in of_sort(sort_of(variable.name), self.units):
-                    self.add(kernel.specialise(theorem, index))
+                    self.add(_instance(theorem, index))
             case ForAll(variable) if variable.kind in ("sample", "signs"):
                 self.add(opened(theorem))
             case And(members):
                 for member in members:
-                    self.add(kernel.propositional(member, theorem))
+                    self.add(_consequence(member, theorem))
             case _ if not set(formula.units) <= set(self.units):
                 pass
             case Relation():
@@ -112,6 +113,11 @@ class Ground:
         )
 
 
+# The same few facts are taken apart for each case of each goal.
+_instance = lru_cache(maxsize=1 << 12)(kernel.specialise)
+_consequence = lru_cache(maxsize=1 << 12)(kernel.propositional)
+
+
 def _denied(formula: Formula) -> Formula | None:
     match formula:
         case Relation(left, operator, right):
@@ -127,17 +133,18 @@ def _denied(formula: Formula) -> Formula | None:
     return None
 
 
-def about(atom: Term, units: Units, algebra: Algebra) -> list[Theorem]:
+@lru_cache(maxsize=1 << 12)
+def about(atom: Term, units: Units, case: Case) -> list[Theorem]:
     """What holds of an atom in every world."""
     match atom:
         case Constant("N"):
-            return [*_counting(atom, algebra), _enough_members(UNITS, units)]
-        case Constant("n") if algebra.design in FIXED_SIZE:
-            return [*_counting(atom, algebra), *about(Constant("N"), units, algebra)]
+            return [*_counting(atom, case), _enough_members(UNITS, units)]
+        case Constant("n") if case.design in FIXED_SIZE:
+            return [*_counting(atom, case), *about(Constant("N"), units, case)]
         case Size(name, group):
-            return [*_counting(atom, algebra), _enough_members(Sort(name, *group), units)]
-        case SubsampleSize() if algebra.case.layout.within in FIXED_SIZE:
-            return _counting(atom, algebra)
+            return [*_counting(atom, case), _enough_members(Sort(name, *group), units)]
+        case SubsampleSize() if case.layout.within in FIXED_SIZE:
+            return _counting(atom, case)
         case Inclusion((_,)) | Chance() | Constant("pi"):
             return [kernel.defining(atom), _square(number(2) * atom - ONE)]
         case Inclusion(indices):
@@ -163,6 +170,7 @@ def about(atom: Term, units: Units, algebra: Algebra) -> list[Theorem]:
     return []
 
 
+@lru_cache(maxsize=1 << 12)
 def has_binder(term: Term) -> bool:
     return any(hasattr(node, "variable") for node in term.walk())
 
@@ -183,10 +191,10 @@ def _no_cycle(i: str, j: str, k: str) -> Theorem:
     return kernel.sign(Add(terms), *proofs)
 
 
-def _counting(size: Constant | Size | SubsampleSize, algebra: Algebra) -> list[Theorem]:
+def _counting(size: Constant | Size | SubsampleSize, case: Case) -> list[Theorem]:
     """A size is at least 1, and is 1 or at least 2."""
     bounds = kernel.defining(size)
-    none, few = (kernel.whole(size, cut, algebra.design, algebra.case.layout) for cut in (0, 1))
+    none, few = (kernel.whole(size, cut, case.design, case.layout) for cut in (0, 1))
     return [bounds, kernel.propositional(Relation(size, ">=", ONE), bounds, none), few]
 
 

@@ -11,6 +11,8 @@ from exactmm.logic.substitution import substitute
 from exactmm.logic.terms import (
     TRUE,
     Apply,
+    Chance,
+    DesignClass,
     Formula,
     Inclusion,
     Indicator,
@@ -61,7 +63,10 @@ def sum_inequalities(
             entry = algebra.expand(substitute(total.body, {total.variable: pairs.first}))
             summands.setdefault(pairs, []).append(next(iter(entry)))
     for pairs, found in summands.items():
-        if algebra.case.selection(sort_of(pairs.first)) in FIXED_SIZE:
+        design = algebra.case.selection(sort_of(pairs.first))
+        if design == DesignClass.REPLACEMENT:
+            found += algebra.expand(Chance(pairs.first))
+        if design in FIXED_SIZE:
             counts = (Inclusion((pairs.first,)), included(pairs.first))
             found += (powers for count in counts for powers in algebra.expand(count))
         yield from _among(list(dict.fromkeys((*found, frozenset()))), pairs, signed, algebra)

@@ -10,7 +10,7 @@ from exactmm.prover.tactics import pieces
 from exactmm.prover.tactics.pieces import Algebra, Piece
 from exactmm.simplex import combination
 
-Column = dict[Hashable, Fraction]
+Column = dict[Hashable, int | Fraction]
 
 
 def combine(
@@ -45,9 +45,9 @@ def _weights(
     if operator == ">":
         # Σ λ·piece = (1 + t)·target, where the strict pieces weigh at least 1 in all.
         for k, column in zip(signed, cone, strict=True):
-            column["strict"] = Fraction(offered[k].operator == ">")
-        spare = [{key: -value for key, value in wanted.items()}, {"strict": Fraction(-1)}]
-        wanted["strict"] = Fraction(1)
+            column["strict"] = int(offered[k].operator == ">")
+        spare = [{key: -value for key, value in wanted.items()}, {"strict": -1}]
+        wanted["strict"] = 1
     if (weights := combination(wanted, [*spare, *cone], lines, algebra.budget)) is None:
         return None
     scale = 1 + weights.get(0, 0) if spare else 1
@@ -79,7 +79,7 @@ def _useful(
 
 
 def _column(value: Polynomial) -> Column:
-    return {powers: Fraction(coefficient) for powers, coefficient in value.items()}
+    return dict(value.items())
 
 
 def _weighted(piece: Piece, weight: Fraction) -> Piece:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
 from typing import Any
 
 from exactmm.budget import Budget
@@ -62,6 +61,7 @@ class Algebra:
         self.budget = budget
         self.solutions: dict[Hashable, dict[int, Fraction] | None] = {}
         self.supplies: dict[Hashable, Any] = {}
+        self.pieces: dict[Theorem, Piece] = {}
         self._values: dict[Term, Polynomial] = {}
 
     def expand(self, term: Term) -> Polynomial:
@@ -74,6 +74,10 @@ class Algebra:
             # Most products are tried once and dropped, so they stay out of the kernel's memory.
             self.budget.check()
             return product(map(self.expand, term.factors))
+        if isinstance(term, Add):
+            return Polynomial.total(
+                item for part in term.terms for item in self.expand(part).items()
+            )
         case = self.case
         seconds = self.budget.remaining
         return kernel.normal_form(term, case.design, seconds, case.layout, case.closed_forms)
@@ -118,7 +122,7 @@ def difference(relation: Relation) -> Term:
     return relation.left if relation.right == ZERO else relation.left - relation.right
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@dataclass(eq=False, slots=True)
 class Piece:
     """``term`` is =, ≥, > or ≠ zero, by hypotheses that mention the ``fixed`` variables."""
 
@@ -129,12 +133,15 @@ class Piece:
 
     @staticmethod
     def of(theorem: Theorem, algebra: Algebra) -> Piece:
+        if known := algebra.pieces.get(theorem):
+            return known
         relation = theorem.conclusion
         assert isinstance(relation, Relation)
         goal = Relation(difference(relation), upright(relation).operator, ZERO)
         held = (each.free for each in theorem.hypotheses if not is_distinctness(each))
-        prove = cache(lambda: algebra.restate(theorem, goal))
-        return Piece(goal.left, goal.operator, _NOTHING.union(*held), prove)
+        prove = _once(lambda: algebra.restate(theorem, goal))
+        piece = Piece(goal.left, goal.operator, _NOTHING.union(*held), prove)
+        return algebra.pieces.setdefault(theorem, piece)
 
     def restated(self, term: Term, algebra: Algebra) -> Piece:
         goal = Relation(term, self.operator, ZERO)
@@ -147,6 +154,18 @@ class Piece:
         maybe_empty = isinstance(total, Sum) and total.where != TRUE
         operator: Operator = ">=" if maybe_empty and self.operator == ">" else self.operator
         return Piece(total, operator, self.fixed, lambda: aggregated(total, self.prove()))
+
+
+def _once(prove: Callable[[], Theorem]) -> Callable[[], Theorem]:
+    """`functools.cache` takes longer to set up than most pieces are in use."""
+    made: list[Theorem] = []
+
+    def remembered() -> Theorem:
+        if not made:
+            made.append(prove())
+        return made[0]
+
+    return remembered
 
 
 def positive(value: Term) -> Piece:
@@ -165,7 +184,7 @@ def power(piece: Piece, exponent: int) -> Piece:
 def times(*pieces: Piece) -> Piece:
     operators = {piece.operator for piece in pieces}
     operator: Operator = "=" if "=" in operators else ">=" if ">=" in operators else ">"
-    return _composed(Multiply(tuple(piece.term for piece in pieces)), operator, pieces)
+    return _composed(Multiply(tuple([piece.term for piece in pieces])), operator, pieces)
 
 
 def multiple(factor: Term, equation: Piece) -> Piece:

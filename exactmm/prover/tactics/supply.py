@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
-from itertools import combinations, takewhile
+from functools import lru_cache
+from itertools import combinations, islice, takewhile
 
 from exactmm.logic.sorts import UNITS, Sort, lineage, of_sort, sort_of
 from exactmm.logic.substitution import fresh, rebound
@@ -45,6 +46,8 @@ from exactmm.prover.tactics.linear import combine
 from exactmm.prover.tactics.moments import hidden_moments, moment_inequalities
 from exactmm.prover.tactics.nonzero import at_least_one, is_count
 from exactmm.prover.tactics.pieces import UNITY, Algebra, Piece
+
+_ratio = lru_cache(maxsize=1 << 16)(quotient)
 
 
 class Supply:
@@ -98,7 +101,7 @@ class Supply:
                 self._met.add(base)
                 if isinstance(base, Apply) and base.function == "sqrt":
                     self._meet_radicand(base.arguments[0])
-                for theorem in about(base, self.ground.units, self._algebra):
+                for theorem in about(base, self.ground.units, self._algebra.case):
                     self.ground.add(theorem)
         self._absorb()
 
@@ -109,7 +112,7 @@ class Supply:
 
     def _absorb(self) -> None:
         while self._absorbed < len(self.ground.relations):
-            theorem = list(self.ground.relations.values())[self._absorbed]
+            theorem = next(islice(self.ground.relations.values(), self._absorbed, None))
             self._absorbed += 1
             piece = Piece.of(theorem, self._algebra)
             with suppress(Refused):
@@ -182,7 +185,7 @@ class Supply:
         for fact in list(self.basic):
             if fact.operator == "=" or (fact.operator != "!=" and not equations_only):
                 if (key := (powers, fact)) not in self._matches:
-                    ratios = (quotient(powers, own) for own in self._algebra.expand(fact.term))
+                    ratios = (_ratio(powers, own) for own in self._algebra.expand(fact.term))
                     scaled = (self._scaled(ratio, fact, powers) for ratio in ratios)
                     self._matches[key] = list(filter(None, scaled))
                 yield from self._matches[key]
