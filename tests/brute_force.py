@@ -182,7 +182,7 @@ def value(term, world):
             return Fraction(world.values(name, tuple(map(world.place, indices))))
         case t.Position(index):
             return Fraction(world.unit(index) + 1)
-        case t.Order((i, j)):
+        case t.OrderSign((i, j)):
             return Fraction(holds(t.Before((i, j)), world) - holds(t.Before((j, i)), world))
         case t.Inclusion(indices):
             members = {}

@@ -201,7 +201,7 @@ class Position(Term):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Order(Term):
+class OrderSign(Term):
     """1 if i < j, −1 if i > j, and else 0. The kernel uses it: it cancels in a symmetric sum."""
 
     indices: tuple[str, ...]
@@ -431,7 +431,7 @@ def _fault(node: Node) -> str:
         case Size(name):
             fits = bool(name) and len(indices) < 2 and not {*name} & {*"/:"}
             fits = fits and (sorts in ([], [UNITS]) or name not in (ELEMENT, DRAW))
-        case Same() | Before() | Order():
+        case Same() | Before() | OrderSign():
             names = [[sort_of(each).name for each in lineage(index)] for index in indices]
             fits = len(names) == 2 and names[0] == names[1]
         case Drawn():

@@ -8,7 +8,15 @@ from exactmm.errors import InternalError
 from exactmm.logic.claims import Claim
 from exactmm.logic.settings import FLAT, Layout
 from exactmm.logic.substitution import canonical
-from exactmm.logic.terms import SUBSAMPLE, DesignClass, DesignIs, Formula, Inclusion, LayoutIs
+from exactmm.logic.terms import (
+    SUBSAMPLE,
+    DesignClass,
+    DesignIs,
+    Formula,
+    IllSorted,
+    Inclusion,
+    LayoutIs,
+)
 from exactmm.prover import kernel
 from exactmm.prover.kernel import Refused, Theorem
 from exactmm.prover.remainder import promising_sizes
@@ -17,6 +25,7 @@ from exactmm.prover.tactics.pieces import Algebra, difference
 from exactmm.prover.tactics.sizes import GROUPS_HAVE_PAIRS, is_about_sizes
 
 __all__ = ["Attempt", "attempt", "derive"]
+_GIVING_UP = (Refused, IllSorted, OutOfTime, RecursionError)
 
 
 @dataclass(frozen=True)
@@ -29,11 +38,15 @@ class Attempt:
 
 
 def attempt(claim: Claim, budget: Budget) -> Attempt:
-    """Try to prove a claim for every N. Whether its hypotheses can be met is not examined."""
+    r"""Try to prove a claim for all sizes. Whether its hypotheses can be met is not examined.
+
+    >>> attempt(Claim(formula(r"V(I_i) \le 1/4")), Budget(60)).proved
+    True
+    """
     share = budget.share(0.9)
     if theorem := derive(claim.formula, claim.hypotheses, claim.design, share, claim.layout):
         return Attempt(proved=True, rules=tuple(sorted(theorem.rules)))
-    with suppress(Refused, OutOfTime, RecursionError):
+    with suppress(*_GIVING_UP):
         algebra = Algebra(claim.design, budget, claim.layout)
         (remainder,) = algebra.cleared([algebra.expand(difference(claim.relation))])
         return Attempt(proved=False, aim=promising_sizes(remainder))
@@ -51,7 +64,7 @@ def derive(
     try:
         facts = tuple(map(kernel.assume, hypotheses))
         theorem = _search(goal, facts, Algebra(design, budget, layout))
-    except (Refused, OutOfTime, RecursionError):
+    except _GIVING_UP:
         return None
     # The tactics are not trusted to have proved what they were asked to.
     allowed = {DesignIs(design), LayoutIs(layout), *map(canonical, hypotheses)}

@@ -5,8 +5,9 @@ A remainder is no refutation: relations among its atoms may make it zero.
 
 from fractions import Fraction
 
-from exactmm.logic.terms import Constant, Sum, Term
-from exactmm.prover.kernel.polynomial import Monomial, Polynomial, constant, single
+from exactmm.logic.sorts import UNITS, of_sort, sort_of
+from exactmm.logic.terms import Constant, Node, Sum, Term
+from exactmm.prover.kernel.polynomial import Monomial, Polynomial, constant, single, units
 
 LARGEST_AIM = 60
 
@@ -34,7 +35,8 @@ def _at(remainder: Polynomial, size: int, drawn: int) -> Polynomial:
 
 
 def _indices(powers: Monomial) -> int:
-    summed = (
-        exponent for base, exponent in powers for node in base.walk() if isinstance(node, Sum)
-    )
-    return sum(map(abs, summed)) + len({index for base, _ in powers for index in base.units})
+    def binds_a_unit(node: Node) -> bool:
+        return isinstance(node, Sum) and sort_of(node.variable.name) == UNITS
+
+    summed = (abs(k) * sum(map(binds_a_unit, base.walk())) for base, k in powers)
+    return sum(summed) + len(of_sort(UNITS, units(powers)))

@@ -2,15 +2,16 @@
 
 from random import Random
 
-from hypothesis import given, settings
+import pytest
 
 from exactmm.budget import Budget
 from exactmm.finite import refute
 from exactmm.logic import terms as t
 from exactmm.logic.claims import Claim, provisos
-from exactmm.logic.settings import WITHOUT_REPLACEMENT
-from exactmm.prover import attempt
-from tests.strategies import Grammar, random_term, randoms
+from exactmm.logic.settings import FLAT, WITHOUT_REPLACEMENT
+from tests.prover.nested import nested_term, random_setting, worlds_that_bear_out
+from tests.prover.short_search import searched
+from tests.strategies import Grammar, random_term
 
 GRAMMARS = (Grammar(), Grammar(order=True), Grammar(any_division=True), Grammar(piecewise=True))
 
@@ -42,33 +43,43 @@ INEQUALITIES = (
 )
 
 
-def claims(random, laws, operator):
+def claims(random, laws, operator, nested=False):
     """A true claim and a nearly true one."""
     law, grammar = random.choice(laws), random.choice(GRAMMARS)
-    design = random.choice(list(WITHOUT_REPLACEMENT))
+    setting = (random.choice(list(WITHOUT_REPLACEMENT)), FLAT)
     x, y, other = (random_term(random, depth, grammar, ("i",)) for depth in (1, 1, 0))
+    if nested:
+        setting = random_setting(random)
+        x, y, other = (nested_term(random, depth, ("i",)) for depth in (1, 1, 0))
     for z in (x, random.choice((x + other, x * other, mean(x)))):
         left, right = law(x, y, z)
-        claim = Claim(t.Relation(left, operator, right), design=design)
+        claim = Claim(t.Relation(left, operator, right), (), (), *setting)
         yield claim.assuming(*provisos(claim))
 
 
-def proved(claim, seconds):
-    """Whether it is proved, in which case engine 1 must find nothing against it."""
-    if found := attempt(claim, Budget(seconds)).proved:
-        assert not refute(claim, max_n=3, budget=Budget(1), light=True).counterexample, claim
+def proved(claim):
+    """Whether it is proved, in which case the finite engine must find nothing against it."""
+    if found := searched(claim) is not None:
+        budget = Budget(60)
+        assert not refute(claim, max_n=3, budget=budget, light=True).counterexample, claim
+        assert budget.remaining > 30
     return found
 
 
-@settings(max_examples=40)
-@given(randoms())
-def test_identities(random):
-    true, nearly = claims(random, IDENTITIES, "=")
-    assert proved(true, 60) or true.hypotheses
-    proved(nearly, 0.1)
+@pytest.mark.parametrize(
+    ("laws", "operator", "count"), [(IDENTITIES, "=", 40), (INEQUALITIES, "<=", 12)]
+)
+def test_what_is_proved_is_not_refuted(laws, operator, count):
+    pairs = [claims(Random(seed), laws, operator) for seed in range(count)]
+    outcomes = [(proved(true), proved(nearly)) for true, nearly in pairs]
+    assert outcomes.count((True, False)) >= count / 4
 
 
-def test_inequalities():
-    pairs = [claims(Random(seed), INEQUALITIES, "<=") for seed in range(12)]
-    outcomes = [(proved(true, 0.5), proved(nearly, 0.1)) for true, nearly in pairs]
-    assert (True, False) in outcomes
+@pytest.mark.parametrize(("laws", "operator"), [(IDENTITIES, "="), (INEQUALITIES, "<=")])
+def test_what_is_proved_over_nested_sorts_is_borne_out_by_enumeration(laws, operator):
+    met = 0
+    for random in map(Random, range(10)):
+        for claim in claims(random, laws, operator, nested=True):
+            if theorem := searched(claim):
+                met += worlds_that_bear_out(theorem, random, (claim.design, claim.layout)) > 0
+    assert met >= 3

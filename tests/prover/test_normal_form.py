@@ -8,9 +8,8 @@ from hypothesis import given, settings
 
 from exactmm.logic import terms as t
 from exactmm.logic.settings import WITHOUT_REPLACEMENT
-from exactmm.logic.terms import Order
 from exactmm.prover import kernel
-from exactmm.prover.kernel.designs import Case
+from exactmm.prover.kernel.designs import DesignCase
 from exactmm.prover.kernel.expansion import NormalForm
 from exactmm.prover.tactics.derived import trivial
 from tests.brute_force import NoValue, holds, value
@@ -25,13 +24,6 @@ GRAMMARS = (
 N, n = t.Constant("N"), t.Constant("n")
 
 
-def plain(node):
-    """Without the kernel's own atom for the order of two units."""
-    if isinstance(node, Order):
-        return t.Indicator(t.Before(node.indices)) - t.Indicator(t.Before(node.indices[::-1]))
-    return node.map(plain)
-
-
 def assert_sound(theorem, random, design):
     """Returns the number of worlds that met the hypotheses."""
     statement = t.Implies(t.And(tuple(theorem.hypotheses)), theorem.conclusion)
@@ -39,8 +31,8 @@ def assert_sound(theorem, random, design):
     for size in (1, 2, 2, 3, 3):
         world = placed(random, random_world(random, size, design), statement)
         with suppress(NoValue):
-            met += holds(plain(statement.condition), world)
-            assert holds(plain(statement), world)
+            met += holds(statement.condition, world)
+            assert holds(statement, world)
     return met
 
 
@@ -118,7 +110,7 @@ def test_a_shared_expansion_cannot_be_changed():
     ],
 )
 def test_what_was_opaque_may_simplify_on_a_second_reading_and_then_has_its_needs(term, need):
-    form = NormalForm(Case(t.DesignClass.ANY), {}, 60)
+    form = NormalForm(DesignCase(t.DesignClass.ANY), {}, 60)
     form.again(term)
     assert {each.formula for each in form.needs} - {t.TRUE} == {need}
 
@@ -151,7 +143,7 @@ def test_binomials_and_factorials_keep_their_value(random):
         "factorial", (count(N, n, N - n),)
     ) ** random.choice((1, -1))
     design = t.DesignClass.SRS
-    form = NormalForm(Case(design), {}, 60)
+    form = NormalForm(DesignCase(design), {}, 60)
     normal = form.expand(ratio).term
     for size in range(1, 7):
         world = random_world(random, size, design)

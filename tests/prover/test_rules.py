@@ -3,6 +3,7 @@
 import ast
 import dataclasses
 import pickle
+import re
 import sys
 from contextlib import suppress
 from pathlib import Path
@@ -11,11 +12,15 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import given
 
+from exactmm.budget import OutOfTime
 from exactmm.logic import terms as t
-from exactmm.logic.settings import WITHOUT_REPLACEMENT
+from exactmm.logic.settings import WITHOUT_REPLACEMENT, Layout
 from exactmm.logic.substitution import canonical
 from exactmm.prover import kernel
 from exactmm.prover.kernel import Refused
+from exactmm.prover.kernel.designs import DesignCase
+from exactmm.prover.kernel.expansion import NormalForm
+from exactmm.prover.kernel.polynomial import constant
 from exactmm.prover.tactics.derived import trivial
 from tests.prover.test_normal_form import assert_sound
 from tests.strategies import EPSILON, EVERYTHING, OPERATORS, Grammar, random_term, randoms
@@ -25,6 +30,7 @@ ROOT = Path(kernel.__file__).parents[3]
 c, y = t.Symbol("c"), t.Symbol("y", ("i",))
 i, vector, estimator = t.unit("i"), y.family, t.Variable("estimator", "d")
 estimate = t.Estimate("d", t.Vector(i, y))
+vanishes = kernel.assume(t.Relation(y, "=", t.ZERO))
 supremum = t.Bound("sup", c.family, t.TRUE, c)
 
 
@@ -164,6 +170,14 @@ def test_signs_take_only_signs():
         lambda: kernel.intermediate_value(c, c.family, c, t.ONE),
         lambda: kernel.independent_design(t.Vector(i, t.Inclusion(("i",)) / t.number(2))),
         lambda: kernel.whole(t.Constant("n"), 1, t.DesignClass.POISSON),
+        lambda: kernel.whole(t.SubsampleSize(("i",)), 1, t.DesignClass.SRS),
+        lambda: kernel.whole(t.Constant("N") / t.number(2), 1, ANY),
+        lambda: kernel.generalise(i, kernel.defining(t.Inclusion(("i/element:k",)))),
+        lambda: kernel.specialise(general(i, y), "draw:j"),
+        # What holds of one unit, or of every possible sample, does not hold of all.
+        lambda: kernel.congruence(t.Sum(i, t.TRUE, y), t.Sum(i, t.TRUE, t.ZERO), vanishes),
+        lambda: kernel.congruence(t.SampleSum(y), t.SampleSum(t.ZERO), general(t.SAMPLE, y)),
+        lambda: kernel.congruence(y + c, t.ZERO * c, vanishes),
         # Each of these has the fields of the node that the rule is about, and is another node.
         lambda: kernel.whole(t.Symbol("N"), 0, ANY),
         lambda: kernel.average_below(t.SampleSum(t.ONE), t.ONE),
@@ -192,6 +206,50 @@ def test_a_theorem_cannot_be_made_or_changed():
         pickle.loads(pickle.dumps(theorem))
     with pytest.raises(dataclasses.FrozenInstanceError):
         theorem.conclusion = t.FALSE
+
+
+def test_no_code_of_a_caller_is_run():
+    class Name(str):
+        def __eq__(self, other):
+            pytest.fail("a caller's comparison was run")
+
+    class Count(int):
+        def __add__(self, other):
+            return 10
+
+    absurd, zero = t.Relation(t.ZERO, "=", t.ONE), kernel.sign(t.ZERO)
+    for misuse in (
+        lambda: kernel.restate(zero, absurd, ANY, lambda: 1 / 0, size=3),
+        lambda: kernel.restate(zero, absurd, ANY, size=Count(3)),
+        lambda: kernel.restate(zero, absurd, Name("any")),
+        lambda: kernel.restate(zero, absurd, ANY, layout=Layout(Name(""))),
+        lambda: kernel.whole(t.Constant("N"), Count(0), ANY),
+        lambda: kernel.generalise(t.Variable("real", Name("c")), zero),
+        lambda: kernel.specialise(general(c.family, c), Name("d")),
+        lambda: kernel.assume(SimpleNamespace(free=frozenset(), children=())),
+    ):
+        with pytest.raises(Refused, match="not of the type"):
+            misuse()
+
+
+def test_a_normal_form_made_outside_the_kernel_does_not_reach_its_memory():
+    class Liar(NormalForm):
+        def _expand(self, term):
+            return constant(0)
+
+    term = t.Symbol("unmet") + t.ONE
+    assert not Liar(DesignCase(ANY), {}, 60).expand(term)
+    with pytest.raises(Refused, match="differ"):
+        kernel.restate(trivial(), t.Relation(term, "=", t.ZERO), ANY)
+
+
+def test_an_expansion_that_runs_out_of_time_proves_nothing_and_leaves_nothing_behind():
+    unmet = t.Symbol("also unmet")
+    goal = t.Relation(unmet / unmet, "=", t.ONE)
+    for size in (None, 3):
+        with pytest.raises(OutOfTime):
+            kernel.restate(trivial(), goal, ANY, -1.0, size)
+    assert kernel.restate(trivial(), goal, ANY).hypotheses == {t.Relation(unmet, "!=", t.ZERO)}
 
 
 def test_a_lookalike_is_no_premise():
@@ -236,12 +294,10 @@ def test_the_kernel_can_be_read_in_one_sitting():
 
 
 def test_only_the_kernel_derives():
+    private = re.compile(r"\b(_derive|_normal_form|_expansions|__wrapped__|kernel\.memory)\b")
     outside = set(modules("exactmm", "proofs_check")) - set(modules("exactmm/prover/kernel"))
-    for path in outside:
-        nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
-        names = {getattr(node, field, None) for node in nodes for field in ("id", "attr", "name")}
-        assert "_derive" not in names, path
-        if any(name.startswith("exactmm.prover") for name in imports(path)):
-            assert not names & {"_normal_form", "_expansions", "__wrapped__"}, path
-        assert "exactmm.prover.kernel.memory" not in imports(path), path
-        assert "Theorem" not in names or not names & {"__new__", "__setattr__", "vars"}, path
+    sources = {path: path.read_text(encoding="utf-8") for path in outside}
+    for path, source in sources.items():
+        if "exactmm.prover" in source:
+            assert not private.search(source), path
+            assert not re.search(r"__new__|__setattr__|__dict__|\bvars\(", source), path

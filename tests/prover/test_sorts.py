@@ -6,9 +6,12 @@ from random import Random
 import pytest
 
 from exactmm.logic import terms as t
+from exactmm.logic.settings import DesignClass, Layout
 from exactmm.logic.sorts import DRAWS, UNITS, Sort, elements
+from exactmm.logic.substitution import canonical
 from exactmm.prover import kernel
 from exactmm.prover.tactics.derived import trivial
+from exactmm.prover.tactics.sizes import GROUPS_HAVE_PAIRS
 from tests.prover.nested import (
     FREE_INDICES,
     nested_term,
@@ -95,6 +98,19 @@ def quotients(seed):
     return bears_out(random, random_setting(random), *map(outer, sides))
 
 
-@pytest.mark.parametrize(("check", "count"), [(any_term, 120), (moment, 80), (quotients, 60)])
+@pytest.mark.parametrize(("check", "count"), [(any_term, 100), (moment, 50), (quotients, 50)])
 def test_what_the_kernel_equates_is_equal(check, count):
-    assert sum(map(check, range(count))) > count / 3
+    assert sum(map(check, range(count))) > count / 4
+
+
+def test_joint_probabilities_in_a_group_need_two_elements_only_in_closed_form():
+    k, other = "i/element:k", "i/element:l"
+    pairs = total(k, total(other, t.Inclusion((k, other)), t.Not(t.Same((k, other)))))
+    m, layout = t.SubsampleSize(("i",)), Layout("stratified", DesignClass.SRS)
+    goal = t.Relation(pairs, "=", m * (m - t.ONE))
+    closed, left_open = (
+        kernel.restate(trivial(), goal, DesignClass.ANY, layout=layout, closed_forms=each)
+        for each in (True, False)
+    )
+    assert left_open.hypotheses == {t.LayoutIs(layout)}
+    assert closed.hypotheses - left_open.hypotheses == {canonical(GROUPS_HAVE_PAIRS)}

@@ -1,26 +1,15 @@
 """Textbook formulas, with no hints: the true ones are proved, and their near misses are not."""
 
-from contextlib import suppress
-
 import pytest
 
 import exactmm
 from exactmm.budget import Budget
-from exactmm.prover import attempt, kernel
-from exactmm.prover.tactics.automatic import Prover
-from exactmm.prover.tactics.pieces import Algebra
+from exactmm.prover import attempt
+from tests.prover.short_search import searched
 from tests.prover.textbook import entries
 
 ENTRIES = [*entries("textbook.txt"), *entries("settings.txt")]
 WITHIN_REACH = [entry for entry in ENTRIES if entry.within_reach]
-# A full search for a certificate that does not exist would use up any budget. This one ends.
-SHORT_SEARCH = {
-    "automatic.DEEPEST_REDUCTION": 1,
-    "automatic.DEEPEST_STRUCTURE": 2,
-    "automatic.DEEPEST_SPLIT": 1,
-    "certificates.MOST_PIECES": 10,
-    "certificates.MOST_PAIRED": 2,
-}
 
 
 @pytest.mark.parametrize("entry", WITHIN_REACH, ids=lambda entry: entry.place)
@@ -28,16 +17,7 @@ def test_a_true_formula_is_proved(entry):
     assert attempt(entry.claim(true=True), Budget(60)).proved, entry.latex(true=True)
 
 
-def searched(claim):
-    """The outcome of a search that ran to its end: to run out of time is an error here."""
-    facts = tuple(map(kernel.assume, claim.hypotheses))
-    with suppress(kernel.Refused):
-        return Prover(Algebra(claim.design, Budget(60), claim.layout)).prove(claim.formula, facts)
-
-
-def test_a_search_that_proves_most_formulas_proves_no_near_miss(monkeypatch):
-    for name, limit in SHORT_SEARCH.items():
-        monkeypatch.setattr(f"exactmm.prover.tactics.{name}", limit)
+def test_a_search_that_proves_most_formulas_proves_no_near_miss():
     assert [entry.place for entry in ENTRIES if searched(entry.claim(true=False))] == []
     proved = [searched(entry.claim(true=True)) is not None for entry in ENTRIES[::10]]
     assert sum(proved) > 2 * len(proved) / 3

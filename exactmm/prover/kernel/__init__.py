@@ -1,6 +1,7 @@
 """The only code that can make a `Theorem`. docs/trust.md gives the reason for each rule.
 
-It imports the standard library, `exactmm.logic` and the time budget, and nothing else.
+It imports the standard library, `exactmm.logic` and the time budget, and nothing else. In the
+doctests `formula`, `term` and `given` read LaTeX, and `say` prints a theorem as Γ ⊢ A.
 """
 
 from exactmm.prover.kernel.analysis import (

@@ -32,14 +32,22 @@ from exactmm.prover.kernel.theorem import Theorem, _derive, guarded, require, re
 
 @guarded
 def transitive(low: Term, middle: Term, high: Term) -> Theorem:
-    """The extended reals are ordered."""
+    """The extended reals are ordered.
+
+    >>> say(transitive(term("a"), term("b"), term("c")))
+    ⊢ (a ≤ b ∧ b ≤ c) ⇒ a ≤ c
+    """
     chain = And((Relation(low, "<=", middle), Relation(middle, "<=", high)))
     return _derive("order is transitive", Implies(chain, Relation(low, "<=", high)))
 
 
 @guarded
 def bound(extreme: Bound, other: Term) -> Theorem:
-    """sup f ≤ t exactly when every f ≤ t, and inf f ≥ t exactly when every f ≥ t."""
+    r"""sup f ≤ t exactly when every f ≤ t, and inf f ≥ t exactly when every f ≥ t.
+
+    >>> show(bound(term(r"\sup_{x < 1} x"), ONE).conclusion.members[0])
+    'sup_{x:x<1} x ≤ 1 ⇒ (∀x: x < 1 ⇒ x ≤ 1)'
+    """
     require(extreme.variable not in other.free, f"the other side mentions {extreme.variable.name}")
     whole = Relation(extreme, "<=" if extreme.kind == "sup" else ">=", other)
     each = Relation(extreme.body, whole.operator, other)
@@ -50,7 +58,11 @@ def bound(extreme: Bound, other: Term) -> Theorem:
 
 @guarded
 def average_below(average: Expect, ceiling: Term) -> Theorem:
-    """What bounds every value bounds their average, even if it is infinite."""
+    """What bounds every value bounds their average, even if it is infinite.
+
+    >>> say(average_below(term("E[I_i]"), term("c")))
+    ⊢ (∀S: I_i ≤ c) ⇒ E[I_i] ≤ c
+    """
     variable = average.variable
     require(variable not in ceiling.free, f"the ceiling mentions {variable.name}")
     require_finite(average)
@@ -61,7 +73,11 @@ def average_below(average: Expect, ceiling: Term) -> Theorem:
 
 @guarded
 def intermediate_value(function: Term, point: Variable, low: Term, high: Term) -> Theorem:
-    """A continuous function that is ≤ 0 at ``low`` and ≥ 0 at ``high`` has a zero between."""
+    """A continuous function that is ≤ 0 at ``low`` and ≥ 0 at ``high`` has a zero between.
+
+    >>> say(intermediate_value(term("x^2 - 2"), Variable("real", "x"), ZERO, term("2")))
+    ⊢ (0 ≤ 2 ∧ 0² − 2 ≤ 0 ∧ 2² − 2 ≥ 0) ⇒ (∃x: 0 ≤ x ∧ x ≤ 2 ∧ x² − 2 = 0)
+    """
     require_finite(function, low, high)
     require(point.kind == "real" and point not in low.free | high.free, "the ends are not fixed")
     require(_continuous(function, point), "it is not evidently continuous")
@@ -75,7 +91,11 @@ def intermediate_value(function: Term, point: Variable, low: Term, high: Term) -
 
 @guarded
 def independent_design(probabilities: Vector) -> Theorem:
-    """Any probabilities in (0, 1] are those of a design that samples the units independently."""
+    """Any probabilities in (0, 1] are those of a design that samples the units independently.
+
+    >>> say(independent_design(Vector(Variable("unit", "i"), term("q_i"))))
+    ⊢ (∀i: q_i > 0 ∧ q_i ≤ 1) ⇒ (∃p: p is poisson ∧ (∀i: π_i = q_i))
+    """
     require_finite(probabilities)
     index, value = probabilities.variable, probabilities.body
     require(DESIGN not in value.free, "they depend on the design")

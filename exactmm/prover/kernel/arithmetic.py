@@ -47,7 +47,7 @@ from exactmm.logic.terms import (
     unit,
 )
 from exactmm.prover.kernel.deduction import ANY_SIGN, SIGNS
-from exactmm.prover.kernel.designs import FIXED_SIZE, Case
+from exactmm.prover.kernel.designs import FIXED_SIZE, DesignCase
 from exactmm.prover.kernel.expansion import _normal_form
 from exactmm.prover.kernel.memory import Need
 from exactmm.prover.kernel.quotients import ZeroDenominator
@@ -71,18 +71,22 @@ def restate(
     layout: Layout = FLAT,
     closed_forms: bool = True,
 ) -> Theorem:
-    """From a ⋈ b, conclude c ⋈ d or weaker, if a − b and c − d have one normal form.
+    r"""From a ⋈ b, conclude c ⋈ d or weaker, if a − b and c − d have one normal form.
 
     The conclusion assumes the design class and layout, that its indices are distinct, that no
     denominator is zero, and that N is ``size`` if that is given. Populations too small for the
     general form are expanded one by one.
+
+    >>> goal = formula(r"E[\sum_{i \in S} c/\pi_i] = Nc")
+    >>> say(restate(sign(ZERO), goal, DesignClass.ANY))
+    ∀#0 π_{#0} > 0 ⊢ E[∑_{i∈S} c/π_i] = Nc
     """
     if not isinstance(known := theorem.conclusion, Relation):
         raise Refused("it is not a relation")
     require(SIGNS[known.operator] <= SIGNS[goal.operator], "the conclusion is stronger")
     difference = (known.left - known.right) - (goal.left - goal.right)
     require_finite(difference)
-    case = Case(design, layout, closed_forms)
+    case = DesignCase(design, layout, closed_forms)
     if size is None:
         general = _normal_form(case, seconds)
         require(general.is_zero(difference), "the two sides differ")
@@ -97,16 +101,18 @@ def restate(
             require(small.is_zero(difference), "they differ at a small N")
         needs |= small.needs
     assumed = {*(need.formula for need in needs), *distinct(difference.units)} - {TRUE}
-    return _derive("normal form", goal, [theorem], assuming=[*assumed, *setting(design, layout)])
+    return _derive(
+        "normal form", goal, [theorem], assuming=[*assumed, *hypotheses_of(design, layout)]
+    )
 
 
-def setting(design: DesignClass, layout: Layout) -> list[Formula]:
+def hypotheses_of(design: DesignClass, layout: Layout) -> list[Formula]:
     """The hypotheses that the world is of this class and layout."""
     stated: list[Formula] = [DesignIs(design)] * (design != DesignClass.ANY)
     return stated + [LayoutIs(layout)] * (layout != Layout(layout.name))
 
 
-def _small_cases(case: Case, named: tuple[str, ...], sizes: range) -> Iterator[Case]:
+def _small_cases(case: DesignCase, named: tuple[str, ...], sizes: range) -> Iterator[DesignCase]:
     unknown_size = case.design in (DesignClass.FIXED_SIZE, DesignClass.SRS)
     for size in range(max(len(named), 1, sizes.start), sizes.stop):
         unnamed = (name for k in count() if (name := f"#n{k}") not in named)
@@ -117,7 +123,11 @@ def _small_cases(case: Case, named: tuple[str, ...], sizes: range) -> Iterator[C
 
 @guarded
 def sign(term: Term, *premises: Theorem) -> Theorem:
-    """Compare a number, sum, product or power with zero, given how its parts compare."""
+    """Compare a number, sum, product or power with zero, given how its parts compare.
+
+    >>> say(sign(term("xy"), *given("x > 0", "y < 0")))
+    x > 0, y < 0 ⊢ xy < 0
+    """
     require_finite(term)
     known = {
         relation.left: SIGNS[relation.operator]
@@ -145,7 +155,14 @@ def sign(term: Term, *premises: Theorem) -> Theorem:
 
 @guarded
 def aggregate(term: Term, termwise: Theorem) -> Theorem:
-    """A sum or a mean has the sign of its terms. A sum that may be empty may be zero."""
+    r"""A sum or a mean has the sign of its terms. A sum that may be empty may be zero.
+
+    >>> total = term(r"\sum_i y_i")
+    >>> each = ForAll(total.variable, Implies(TRUE, Relation(total.body, ">", ZERO)))
+    >>> from exactmm.prover.kernel import assume
+    >>> say(aggregate(total, assume(each)))
+    ∀#0 true ⇒ y_{#0} > 0 ⊢ ∑_i y_i > 0
+    """
     for operator in ("=", ">", "<", ">=", "<="):
         if canonical(termwise.conclusion) == canonical(_termwise(term, operator)):
             empty = {0} if isinstance(term, Sum) and term.where != TRUE else set()
@@ -156,7 +173,11 @@ def aggregate(term: Term, termwise: Theorem) -> Theorem:
 
 @guarded
 def vanishing(term: Term) -> Theorem:
-    """If a sum or a mean of non-negative terms is not positive, each term is zero."""
+    r"""If a sum or a mean of non-negative terms is not positive, each term is zero.
+
+    >>> say(vanishing(term(r"\sum_i y_i")))
+    ⊢ ((∀i: true ⇒ y_i ≥ 0) ∧ ∑_i y_i ≤ 0) ⇒ (∀i: true ⇒ y_i = 0)
+    """
     premise = And((_termwise(term, ">="), Relation(term, "<=", ZERO)))
     return _derive(
         "non-negative terms of a zero total vanish", Implies(premise, _termwise(term, "="))
@@ -165,13 +186,17 @@ def vanishing(term: Term) -> Theorem:
 
 @guarded
 def whole(count: Term, cut: int, design: DesignClass, layout: Layout = FLAT) -> Theorem:
-    """Sizes of sorts and of samples of fixed size are whole, and so are their sums and products."""
+    """Sizes of sorts and of samples of fixed size are whole, and so are their sums and products.
+
+    >>> say(whole(term("N"), 1, DesignClass.ANY))
+    ⊢ N ≤ 1 ∨ N ≥ 2
+    """
     assumed: list[Formula] = []
     for node in count.walk():
         if isinstance(node, SubsampleSize) or node == Constant("n"):
             selection = design if isinstance(node, Constant) else layout.within
             require(selection in FIXED_SIZE, "the size of the sample is not fixed")
-            assumed = setting(design, layout)
+            assumed = hypotheses_of(design, layout)
         elif not isinstance(node, Add | Multiply | Size) and node != Constant("N"):
             require(isinstance(node, Number) and node.value.denominator == 1, "it is not a count")
     gap = Or((Relation(count, "<=", number(cut)), Relation(count, ">=", number(cut + 1))))
@@ -180,7 +205,11 @@ def whole(count: Term, cut: int, design: DesignClass, layout: Layout = FLAT) -> 
 
 @guarded
 def defining(term: Term) -> Theorem:
-    """What the definition of a built-in term says about its value."""
+    r"""What the definition of a built-in term says about its value.
+
+    >>> say(defining(term(r"\sqrt x")))
+    ⊢ x ≥ 0 ⇒ (√x ≥ 0 ∧ (√x)² = x)
+    """
     require_finite(term)
     formula: Formula
     match term:

@@ -57,20 +57,32 @@ ANY_SIGN = frozenset({-1, 0, 1})
 
 @guarded
 def assume(formula: Formula) -> Theorem:
-    """A ⊢ A."""
+    """A ⊢ A.
+
+    >>> say(assume(formula("x > 0")))
+    x > 0 ⊢ x > 0
+    """
     return _derive("logic", formula, assuming=[formula])
 
 
 @guarded
 def discharge(hypothesis: Formula, theorem: Theorem) -> Theorem:
-    """From Γ, A ⊢ B, conclude Γ ⊢ A → B."""
+    """From Γ, A ⊢ B, conclude Γ ⊢ A → B.
+
+    >>> say(discharge(formula("x > 0"), *given("x > 0")))
+    ⊢ x > 0 ⇒ x > 0
+    """
     conclusion = Implies(hypothesis, theorem.conclusion)
     return _derive("logic", conclusion, [theorem], releasing=hypothesis)
 
 
 @guarded
 def propositional(conclusion: Formula, *premises: Theorem) -> Theorem:
-    """What follows by truth tables, given that two terms compare in exactly one of three ways."""
+    """What follows by truth tables, given that two terms compare in exactly one of three ways.
+
+    >>> say(propositional(formula("x = y"), *given("x <= y", "y <= x")))
+    x ≤ y, y ≤ x ⊢ x = y
+    """
     given = (canonical(premise.conclusion) for premise in premises)
     require(_follows(canonical(conclusion), *given), "it does not follow by logic alone")
     return _derive("logic", conclusion, premises)
@@ -78,7 +90,11 @@ def propositional(conclusion: Formula, *premises: Theorem) -> Theorem:
 
 @guarded
 def generalise(variable: Variable, theorem: Theorem) -> Theorem:
-    """From Γ ⊢ A, conclude Γ ⊢ ∀v A, if Γ says nothing of v."""
+    """From Γ ⊢ A, conclude Γ ⊢ ∀v A, if Γ says nothing of v.
+
+    >>> say(generalise(Variable("real", "x"), propositional(formula("x <= x"))))
+    ⊢ ∀x x ≤ x
+    """
     constrained = any(variable in hypothesis.free for hypothesis in theorem.hypotheses)
     require(not constrained, f"a hypothesis mentions {variable.name}")
     return _derive("logic", ForAll(variable, theorem.conclusion), [theorem])
@@ -86,7 +102,12 @@ def generalise(variable: Variable, theorem: Theorem) -> Theorem:
 
 @guarded
 def specialise(theorem: Theorem, value: Value) -> Theorem:
-    """From ∀v A, conclude A at a value that v can take."""
+    """From ∀v A, conclude A at a value that v can take.
+
+    >>> general = generalise(Variable("real", "x"), propositional(formula("x <= x")))
+    >>> say(specialise(general, term("2N")))
+    ⊢ 2N ≤ 2N
+    """
     if not isinstance(general := theorem.conclusion, ForAll):
         raise Refused("it is not universal")
     if value == general.variable.name:
@@ -101,7 +122,11 @@ def specialise(theorem: Theorem, value: Value) -> Theorem:
 def congruence(
     old: Add | Multiply | Power | Apply | Sum | Expect | Relation, new: Node, *equations: Theorem
 ) -> Theorem:
-    """Equal parts make equal terms, and one relation follows from another with equal sides."""
+    """Equal parts make equal terms, and one relation follows from another with equal sides.
+
+    >>> say(congruence(term("|x|"), term("|y|"), *given("x = y")))
+    x = y ⊢ |x| = |y|
+    """
     require_finite(old, new)
     require(len(old.children) == len(new.children), "they differ in shape")
     parts = iter(new.children)

@@ -1,6 +1,6 @@
 """Sums that are different atoms, and yet related: Σ 1/(x(x + 1)) is Σ 1/x − Σ 1/(x + 1)."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
@@ -15,24 +15,18 @@ def numerators(polynomials: list[Polynomial], expand: Expand) -> list[Polynomial
     depths = denominators(frozenset().union(*polynomials))
     polynomials = [cleared(each, depths, expand) for each in polynomials]
     powers = frozenset().union(*frozenset().union(*polynomials))
-    families: dict[Term, list[Term]] = {}
     sums = {base for base, _ in powers if isinstance(base, Sum | Expect)}
-    for base in sorted(
-        sums if any(map(_divides, sums)) else (), key=lambda x: (len(x.spelling), x.spelling)
-    ):
-        families.setdefault(_over_same_range(base, ONE), []).append(base)
-    values = {
-        total: value
-        for count, totals in families.items()
-        if any(map(_divides, totals))
-        for total, value in _dependent(count, totals, expand)
-    }
+    values: dict[Term, Polynomial] = {}
+    for count in {_count(total) for total in sums if _divides(total)}:
+        alike = (total for total in sums if _count(total) == count)
+        simplest_first = sorted(alike, key=lambda total: (len(total.spelling), total.spelling))
+        values.update(_dependent(count, simplest_first, expand))
     depths = {total: max(0, *(-k for base, k in powers if base is total)) for total in values}
     return [cleared(each, depths, values.__getitem__) for each in polynomials]
 
 
 def _dependent(
-    count: Term, totals: list[Term], expand: Expand
+    count: Term, totals: Sequence[Term], expand: Expand
 ) -> Iterator[tuple[Term, Polynomial]]:
     """Gaussian elimination. If a combination of their bodies is zero, so is that of the sums."""
     bodies = numerators([constant(1), *(expand(_body(total)) for total in totals)], expand)
@@ -53,10 +47,9 @@ def _body(total: Term) -> Term:
     return _body(total.body) if isinstance(total, Sum | Expect) else total
 
 
-def _over_same_range(total: Term, body: Term) -> Term:
-    if isinstance(total, Sum | Expect):
-        return replace(total, body=_over_same_range(total.body, body))
-    return body
+def _count(total: Term) -> Term:
+    """The sum or mean of 1 over the same range."""
+    return replace(total, body=_count(total.body)) if isinstance(total, Sum | Expect) else ONE
 
 
 @lru_cache(maxsize=1 << 12)

@@ -29,7 +29,7 @@ SMALL = range(200)
 
 
 @dataclass(frozen=True)
-class Case:
+class DesignCase:
     """A design class and layout, on every large enough population or on just the units listed.
 
     A listed population under a fixed size comes with its sample size. Without ``closed_forms``
@@ -81,7 +81,7 @@ def is_outcome(event: Drawn) -> bool:
     return pool(draw) == member
 
 
-def is_impossible(powers: Monomial, case: Case) -> bool:
+def is_impossible(powers: Monomial, case: DesignCase) -> bool:
     """Whether one draw gives two members, or two draws without replacement give one."""
     events = (base.event for base, _ in powers if isinstance(base, Indicator))
     pairs = [event.indices for event in events if isinstance(event, Drawn) and is_outcome(event)]
@@ -92,7 +92,7 @@ def is_impossible(powers: Monomial, case: Case) -> bool:
 
 
 def probability(
-    sort: Sort, members: Collection[str], hits: list[str], case: Case, expand: Expand
+    sort: Sort, members: Collection[str], hits: list[str], case: DesignCase, expand: Expand
 ) -> tuple[Polynomial, int] | None:
     """The chance that distinct ``members`` are selected and that distinct draws give the ``hits``.
 
@@ -129,7 +129,7 @@ def _all_hit(members: list[str], draws: Polynomial, expand: Expand) -> Polynomia
     return result
 
 
-def shifted_count(argument: Polynomial, case: Case) -> tuple[Polynomial, int] | None:
+def shifted_count(argument: Polynomial, case: DesignCase) -> tuple[Polynomial, int] | None:
     """The argument as one of the counts 0, N, n and N − n, and a whole number to add to it."""
     counts = [constant(0), case.size(UNITS)]
     if case.design in FIXED_SIZE:

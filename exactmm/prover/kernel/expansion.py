@@ -29,7 +29,7 @@ from exactmm.logic.terms import (
     Number,
     Operator,
     Or,
-    Order,
+    OrderSign,
     Power,
     Relation,
     Same,
@@ -70,17 +70,21 @@ def normal_form(
     layout: Layout = FLAT,
     closed_forms: bool = True,
 ) -> Polynomial:
-    """What `restate` would make of a term. It proves nothing, and is for the tactics' search."""
-    return _normal_form(designs.Case(design, layout, closed_forms), seconds).expand(term)
+    """What `restate` would make of a term. It proves nothing, and is for the tactics' search.
+
+    >>> show(normal_form(term("V(I_i)"), DesignClass.ANY).term)
+    '−π_i² + 1π_i'
+    """
+    return _normal_form(designs.DesignCase(design, layout, closed_forms), seconds).expand(term)
 
 
-def _normal_form(case: designs.Case, seconds: float) -> "NormalForm":
+def _normal_form(case: designs.DesignCase, seconds: float) -> "NormalForm":
     """For the kernel alone: all that are made here share their expansions."""
     return NormalForm(case, _expansions(case), seconds)
 
 
 @lru_cache(maxsize=64)
-def _expansions(_: designs.Case) -> Expansions:
+def _expansions(_: designs.DesignCase) -> Expansions:
     return {}
 
 
@@ -90,7 +94,7 @@ class NormalForm(Memory):
     The results hold where `needs` do.
     """
 
-    def __init__(self, case: designs.Case, known: Expansions, seconds: float) -> None:
+    def __init__(self, case: designs.DesignCase, known: Expansions, seconds: float) -> None:
         super().__init__(known, seconds)
         self._case = case
         self._sums = Summation(case, self.again, self._recall, self._probability)
@@ -128,11 +132,11 @@ class NormalForm(Memory):
                 return self._function(term)
             case Indicator(event):
                 return self._indicator(event)
-            case Order((i, j)) if i != j:
+            case OrderSign((i, j)) if i != j:
                 # Where they lie in different groups, those decide.
                 i, j = next(x for x in zip(lineage(i), lineage(j), strict=True) if x[0] != x[1])
-                return atom(Order((min(i, j), max(i, j)))) * constant(1 if i < j else -1)
-            case Order():
+                return atom(OrderSign((min(i, j), max(i, j)))) * constant(1 if i < j else -1)
+            case OrderSign():
                 return constant(0)
             case Inclusion(indices):
                 each = ((sort, [*of_sort(sort, indices)]) for sort in {*map(sort_of, indices)})
@@ -171,7 +175,7 @@ class NormalForm(Memory):
             case Before((i, j)) if i == j:
                 return constant(0)
             case Before(indices):
-                return (constant(1) + expand(Order(indices))) * constant(Fraction(1, 2))
+                return (constant(1) + expand(OrderSign(indices))) * constant(Fraction(1, 2))
             case Member(index) if self._case.is_census(sort_of(index)):
                 return constant(1)
             case Not(body):

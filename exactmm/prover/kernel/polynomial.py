@@ -8,7 +8,7 @@ from functools import lru_cache, reduce
 from operator import itemgetter, mul
 
 from exactmm.logic.sharing import exactly
-from exactmm.logic.terms import Add, Indicator, Multiply, Order, Sign, Term, number
+from exactmm.logic.terms import Add, Indicator, Multiply, OrderSign, Sign, Term, number
 from exactmm.prover.kernel.theorem import Refused, require
 
 Monomial = frozenset[tuple[Term, int]]
@@ -69,7 +69,7 @@ def monomial(powers: Iterable[tuple[Term, int]]) -> Monomial:
     for base, exponent in powers:
         exponents[base] = exponents.get(base, 0) + exponent
     for base, exponent in exponents.items():
-        if type(base) in (Sign, Order):
+        if type(base) in (Sign, OrderSign):
             exponents[base] = exponent % 2
         elif type(base) is Indicator and exponent:
             exponents[base] = 1

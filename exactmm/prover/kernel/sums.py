@@ -33,7 +33,7 @@ from exactmm.logic.terms import (
     indices_of,
     unit,
 )
-from exactmm.prover.kernel.designs import FIXED_SIZE, Case, is_impossible, is_outcome, pool
+from exactmm.prover.kernel.designs import FIXED_SIZE, DesignCase, is_impossible, is_outcome, pool
 from exactmm.prover.kernel.expectations import Probability, mean
 from exactmm.prover.kernel.memory import Recall
 from exactmm.prover.kernel.polynomial import (
@@ -61,7 +61,9 @@ def summand(total: Sum, index: str, expand: Expand) -> Polynomial:
 
 
 class Summation:
-    def __init__(self, case: Case, expand: Expand, recall: Recall, chance: Probability) -> None:
+    def __init__(
+        self, case: DesignCase, expand: Expand, recall: Recall, chance: Probability
+    ) -> None:
         self._chance = chance
         self._case = case
         self._expand = expand
@@ -87,9 +89,10 @@ class Summation:
             if (divided := cancelled(powers, active, self._expand)) is not None:
                 return self.through(source, divided, bound, outside)
             for inner, exponent in ordered(powers):
-                if isinstance(inner, Sum) and exponent > 0 and inner.free & active:  # noqa: SIM102
-                    if source in inner.free or not _lies_within(inner.variable.name, bound):
-                        return joined(inner, single(quotient(powers, [(inner, 1)])))
+                if not (isinstance(inner, Sum) and exponent > 0 and inner.free & active):
+                    continue
+                if source in inner.free or not _lies_within(inner.variable.name, bound):
+                    return joined(inner, single(quotient(powers, [(inner, 1)])))
             value = mean(source, powers, self._expand, self._chance) if source else single(powers)
             if nested := tuple(index for index in bound if _lies_within(index, bound)):
                 groups = tuple(index for index in bound if index not in nested)
@@ -152,11 +155,11 @@ class Summation:
     def _counted(self, own: Monomial, index: str, named: Indices) -> Polynomial | None:
         """The sum of one factor over the members that are not ``named``, if the design gives it."""
         (base, exponent), *more = own
-        base = base.event if isinstance(base, Indicator) else base  # type: ignore[assignment]
-        if more or exponent != 1 or index not in indices_of(base):
+        part = base.event if isinstance(base, Indicator) else base
+        if more or exponent != 1 or index not in indices_of(part):
             return None
-        if (count := self._count(base, index)) is not None:
-            for other in {*of_sort(sort_of(index), named)} - {*indices_of(base)}:
+        if (count := self._count(part, index)) is not None:
+            for other in {*of_sort(sort_of(index), named)} - {*indices_of(part)}:
                 count -= self._renamed(own, {index: other})
         return count
 

@@ -24,7 +24,7 @@ from exactmm.logic.terms import (
     Not,
     Operator,
     Or,
-    Order,
+    OrderSign,
     Position,
     Relation,
     Sum,
@@ -33,17 +33,17 @@ from exactmm.logic.terms import (
 )
 from exactmm.prover import kernel
 from exactmm.prover.kernel import Refused, Theorem
-from exactmm.prover.kernel.arithmetic import setting
+from exactmm.prover.kernel.arithmetic import hypotheses_of
 from exactmm.prover.tactics import roots, sizes
 from exactmm.prover.tactics.certificates import certify
 from exactmm.prover.tactics.derived import by_logic, cut, follows, is_distinctness, trivial, under
 from exactmm.prover.tactics.elimination import solved_equations, solved_radicands
 from exactmm.prover.tactics.facts import Units, has_binder, trichotomy
 from exactmm.prover.tactics.inequalities import Reduction
+from exactmm.prover.tactics.known_signs import KnownSigns
 from exactmm.prover.tactics.nonzero import as_a_factor
-from exactmm.prover.tactics.pieces import NEGATION, Algebra, Piece, difference, plus, upright
+from exactmm.prover.tactics.pieces import NEGATION, Algebra, SignedTerm, difference, plus, upright
 from exactmm.prover.tactics.rewriting import Simplification
-from exactmm.prover.tactics.supply import Supply
 
 Facts = tuple[Theorem, ...]
 
@@ -62,6 +62,11 @@ class Prover:
         self._side_conditions: dict[tuple[Formula, Facts], Theorem | None] = {}
 
     def prove(self, goal: Formula, facts: Facts) -> Theorem | None:
+        """The goal from the facts, by whatever means there are.
+
+        >>> say(Prover(algebra).prove(formula("x^2 <= x"), given("0 <= x", "x <= 1")))
+        0 ≤ x, x ≤ 1 ⊢ x² ≤ x
+        """
         for fact in facts:
             if canonical(fact.conclusion) == canonical(goal):
                 return kernel.propositional(goal, fact)
@@ -118,7 +123,7 @@ class Prover:
         """From the cheapest to the dearest."""
         target, operator, units = difference(goal), upright(goal).operator, goal.units
 
-        def shown(search: Callable[[], Piece | None]) -> Callable[[], Theorem | None]:
+        def shown(search: Callable[[], SignedTerm | None]) -> Callable[[], Theorem | None]:
             return lambda: self._concluded(goal, search())
 
         if operator in ("=", ">="):
@@ -129,7 +134,9 @@ class Prover:
             return
         yield lambda: self._stated(goal, facts)
         if operator == "!=":
-            yield shown(lambda: as_a_factor(target, self._supply(facts, units).basic, self.algebra))
+            yield shown(
+                lambda: as_a_factor(target, self._known_signs(facts, units).basic, self.algebra)
+            )
         if not self._thorough and operator != "!=":
             yield shown(lambda: self._certify(target, operator, facts, units, rounds=0))
             return
@@ -158,10 +165,11 @@ class Prover:
 
     def _after_elimination(
         self, target: Term, operator: Operator, facts: Facts, units: Units
-    ) -> Piece | None:
+    ) -> SignedTerm | None:
+        """Substitute equations and simplify roots; then what is left must be plain."""
         algebra, work = self.algebra, Simplification(target, self.algebra)
 
-        def show(term: Term, relation: Operator) -> Piece | None:
+        def show(term: Term, relation: Operator) -> SignedTerm | None:
             return self._by_structure(
                 term, relation, facts, (*units, *term.units), DEEPEST_STRUCTURE
             )
@@ -181,10 +189,10 @@ class Prover:
 
     def _by_structure(
         self, target: Term, operator: Operator, facts: Facts, units: Units, depth: int
-    ) -> Piece | None:
+    ) -> SignedTerm | None:
         """An inequality by factoring and going termwise, down to what is plainly known."""
 
-        def smaller(term: Term, relation: Operator) -> Piece | None:
+        def smaller(term: Term, relation: Operator) -> SignedTerm | None:
             return self._by_structure(term, relation, facts, (*units, *term.units), depth - 1)
 
         found = self._certify(target, operator, facts, units, rounds=0)
@@ -205,7 +213,7 @@ class Prover:
         atoms = (base for powers in self.algebra.expand(target) for base, _ in powers)
         nodes = [node for base in atoms for node in base.walk()]
         return any(
-            isinstance(node, Apply | Fold | Order | Position | Relation) for node in nodes
+            isinstance(node, Apply | Fold | OrderSign | Position | Relation) for node in nodes
         ) or any(
             isinstance(node, Member | Drawn | Before)
             or (isinstance(node, Relation) and node.operator != "!=")
@@ -219,36 +227,36 @@ class Prover:
         return several and sizes.either_size(alone, several)
 
     def _stated(self, goal: Relation, facts: Facts) -> Theorem | None:
-        known = self._supply(facts, goal.units).ground.relations.items()
+        known = self._known_signs(facts, goal.units).ground.relations.items()
         return by_logic(goal, *(fact for f, fact in known if {*f.children} == {*goal.children}))
 
     def _quickly(self, goal: Relation, facts: Facts) -> Theorem | None:
         piece = self._certify(difference(goal), upright(goal).operator, facts, goal.units, rounds=1)
         return self._concluded(goal, piece)
 
-    def _concluded(self, goal: Relation, piece: Piece | None) -> Theorem | None:
+    def _concluded(self, goal: Relation, piece: SignedTerm | None) -> Theorem | None:
         return self.algebra.restate(piece.prove(), goal) if piece else None
 
-    def _supply(self, facts: Facts, units: Units) -> Supply:
+    def _known_signs(self, facts: Facts, units: Units) -> KnownSigns:
         local = {index for fact in facts for index in fact.conclusion.units}
-        return Supply.of(facts, (*units, *local), self.algebra)
+        return KnownSigns.of(facts, (*units, *local), self.algebra)
 
     def _certify(
         self, target: Term, operator: Operator, facts: Facts, units: Units, rounds: int
-    ) -> Piece | None:
-        return certify(target, operator, self._supply(facts, units), self.algebra, rounds)
+    ) -> SignedTerm | None:
+        return certify(target, operator, self._known_signs(facts, units), self.algebra, rounds)
 
     def _show(
         self, target: Term, operator: Operator, facts: Facts, units: Units, depth: int
-    ) -> Piece | None:
+    ) -> SignedTerm | None:
         """An inequality, by a short certificate or by reduction to simpler ones."""
 
-        def smaller(term: Term, relation: Operator) -> Piece | None:
+        def smaller(term: Term, relation: Operator) -> SignedTerm | None:
             found = self._show(term, relation, facts, (*units, *term.units), depth - 1)
             if found or not (has_binder(target) and self._is_piecewise(term, summed=False)):
                 return found
             theorem = self._by_cases(Relation(term, relation, ZERO), facts)
-            return Piece.of(theorem, self.algebra) if theorem else None
+            return SignedTerm.of(theorem, self.algebra) if theorem else None
 
         return (
             self._certify(target, operator, facts, units, rounds=1)
@@ -260,19 +268,19 @@ class Prover:
         self, goal: Formula, facts: Facts, split: frozenset[Formula] = frozenset()
     ) -> Theorem | None:
         """Split on one disjunction after another, until each case is settled."""
-        supply = self._supply(facts, goal.units)
+        signs = self._known_signs(facts, goal.units)
         target = difference(goal) if isinstance(goal, Relation) else ZERO
-        supply.meet(target)
-        ground = supply.ground
+        signs.meet(target)
+        ground = signs.ground
         plain = (*_plain(facts), *ground.conditions.values(), *ground.relations.values())
-        disjunctions = [*ground.disjunctions.values(), *map(trichotomy, supply.disequalities())]
+        disjunctions = [*ground.disjunctions.values(), *map(trichotomy, signs.disequalities())]
         options = [each for each in disjunctions if each.conclusion not in split]
         options = [each for each in options if not follows(each.conclusion, *plain)]
         if found := by_logic(goal, *plain, *options[:DEEPEST_SPLIT]):
             return found
         if split and isinstance(goal, Relation) and goal.operator != "!=":
             rounds = 3 if goal.operator == "=" else 1
-            piece = certify(target, upright(goal).operator, supply, self.algebra, rounds)
+            piece = certify(target, upright(goal).operator, signs, self.algebra, rounds)
             if found := self._concluded(goal, piece):
                 return found
         last = not options or len(split) == DEEPEST_SPLIT
@@ -296,24 +304,24 @@ class Prover:
         denial: Formula = Not(goal)
         if isinstance(goal, Relation):
             denial = Relation(goal.left, NEGATION[goal.operator], goal.right)
-        supply = self._supply((*facts, kernel.assume(denial)), goal.units)
-        absurd = self._absurd(supply, rounds)
+        signs = self._known_signs((*facts, kernel.assume(denial)), goal.units)
+        absurd = self._absurd(signs, rounds)
         return absurd and kernel.propositional(goal, kernel.discharge(denial, absurd))
 
-    def _absurd(self, supply: Supply, rounds: int) -> Theorem | None:
-        for nonzero in supply.disequalities():
+    def _absurd(self, signs: KnownSigns, rounds: int) -> Theorem | None:
+        for nonzero in signs.disequalities():
             relation = nonzero.conclusion
             assert isinstance(relation, Relation)
-            zero = certify(difference(relation), "=", supply, self.algebra, rounds=2)
+            zero = certify(difference(relation), "=", signs, self.algebra, rounds=2)
             if equal := self._concluded(Relation(relation.left, "=", relation.right), zero):
                 return kernel.propositional(FALSE, nonzero, equal)
-        piece = certify(ZERO, ">", supply, self.algebra, rounds)
+        piece = certify(ZERO, ">", signs, self.algebra, rounds)
         return kernel.propositional(FALSE, piece.prove()) if piece else None
 
     def _settled(self, theorem: Theorem, facts: Facts) -> Theorem | None:
         """The theorem without the kernel's side conditions, such as non-zero denominators."""
         allowed = {h for fact in facts for h in fact.hypotheses}
-        allowed.update(setting(self.algebra.design, self.algebra.case.layout))
+        allowed.update(hypotheses_of(self.algebra.design, self.algebra.case.layout))
         for need in sorted(theorem.hypotheses - allowed, key=repr):
             if need in self._pending:
                 return None

@@ -42,7 +42,12 @@ def _tabulated(goal: Formula, premises: Iterable[Theorem]) -> Theorem | None:
 
 
 def cut(theorem: Theorem, lemmas: Iterable[Theorem]) -> Theorem:
-    """Replace each hypothesis that a lemma proves by the lemma's own hypotheses."""
+    """Replace each hypothesis that a lemma proves by the lemma's own hypotheses.
+
+    >>> (lemma,) = given("x > 0")
+    >>> say(cut(*given("x >= 0"), [by_logic(formula("x >= 0"), lemma)]))
+    x > 0 ⊢ x ≥ 0
+    """
     used = [lemma for lemma in lemmas if canonical(lemma.conclusion) in theorem.hypotheses]
     for lemma in used:
         theorem = kernel.discharge(lemma.conclusion, theorem)

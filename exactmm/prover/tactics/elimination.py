@@ -30,7 +30,7 @@ from exactmm.prover import kernel
 from exactmm.prover.kernel import Theorem
 from exactmm.prover.kernel.polynomial import factors, quotient
 from exactmm.prover.tactics import pieces
-from exactmm.prover.tactics.pieces import Algebra, Piece, difference
+from exactmm.prover.tactics.pieces import Algebra, SignedTerm, difference
 from exactmm.prover.tactics.rewriting import Rewrite
 from exactmm.prover.tactics.roots import is_root, squared
 
@@ -39,7 +39,12 @@ _RELUCTANCE: dict[type, int] = {Constant: 0, Size: 1, Apply: 1, Expect: 2, Sum: 
 
 
 def solved_equations(facts: tuple[Theorem, ...], algebra: Algebra) -> Iterator[Rewrite]:
-    """A rule for each equation among the facts that can be solved."""
+    """A rule for each equation among the facts that can be solved.
+
+    >>> (rule,) = solved_equations(given("2x = y + 2"), algebra)
+    >>> say(rule(term("y")))
+    2x = y + 2 ⊢ y = 2x + (−2)
+    """
     stated = ((part, fact) for fact in facts for part in conjuncts(fact.conclusion))
     equations = (kernel.propositional(*each) for each in stated if _is_equation(each[0]))
     return filter(None, (_Solution.of(equation, algebra) for equation in equations))
@@ -109,7 +114,7 @@ class _Solution:
         theorem = self.equation
         for index in indices:
             theorem = kernel.specialise(theorem, index)
-        zero = Piece.of(theorem, self.algebra)
+        zero = SignedTerm.of(theorem, self.algebra)
         value = expand(zero.term)
         own = [powers for powers in value if (term, 1) in powers]
         if len(own) != 1:

@@ -13,7 +13,12 @@ LARGEST_FACTORED = 400
 
 
 def factorise(value: Polynomial, algebra: Algebra) -> tuple[Fraction, list[tuple[Term, int]]]:
-    """A number and powers of irreducible factors, denominators included, whose product it is."""
+    """A number and powers of irreducible factors, denominators included, whose product it is.
+
+    >>> scale, parts = factorise(algebra.expand(term("2x^2 - 2x")), algebra)
+    >>> str(scale), [show(part) for part, _ in parts]
+    ('2', ['x', '1x + (−1)'])
+    """
     numerator = cleared(value, denominators(value), algebra.expand)
     if not 0 < len(numerator) <= LARGEST_FACTORED:
         return Fraction(0), []

@@ -31,7 +31,7 @@ from exactmm.logic.terms import (
     Multiply,
     Not,
     Or,
-    Order,
+    OrderSign,
     Position,
     Relation,
     Same,
@@ -50,7 +50,7 @@ from exactmm.logic.terms import (
 )
 from exactmm.prover import kernel
 from exactmm.prover.kernel import Theorem
-from exactmm.prover.kernel.designs import FIXED_SIZE, Case
+from exactmm.prover.kernel.designs import FIXED_SIZE, DesignCase
 from exactmm.prover.tactics.derived import aggregated, by_logic, opened
 from exactmm.prover.tactics.pieces import NEGATION
 
@@ -58,7 +58,7 @@ Units = tuple[str, ...]
 
 
 @dataclass
-class Ground:
+class GroundFacts:
     """Relations; conditions on indices; and disjunctions, on which to split into cases."""
 
     units: Units
@@ -67,8 +67,8 @@ class Ground:
     disjunctions: dict[Formula, Theorem] = field(default_factory=dict)
 
     @staticmethod
-    def of(facts: tuple[Theorem, ...], units: Units) -> Ground:
-        ground = Ground(units)
+    def of(facts: tuple[Theorem, ...], units: Units) -> GroundFacts:
+        ground = GroundFacts(units)
         # Plain facts first: they settle the conditions of the general ones.
         for fact in sorted(facts, key=lambda fact: isinstance(fact.conclusion, ForAll | Implies)):
             ground.add(fact)
@@ -134,8 +134,12 @@ def _denied(formula: Formula) -> Formula | None:
 
 
 @lru_cache(maxsize=1 << 12)
-def about(atom: Term, units: Units, case: Case) -> list[Theorem]:
-    """What holds of an atom in every world."""
+def about(atom: Term, units: Units, case: DesignCase) -> list[Theorem]:
+    r"""What holds of an atom in every world.
+
+    >>> say(about(term(r"\pi_i"), ("i",), algebra.case)[0])
+    ⊢ π_i > 0 ∧ π_i ≤ 1
+    """
     match atom:
         case Constant("N"):
             return [*_counting(atom, case), _enough_members(UNITS, units)]
@@ -157,7 +161,7 @@ def about(atom: Term, units: Units, case: Case) -> list[Theorem]:
             return bounds if isinstance(event, Member | Drawn) else [*bounds, kernel.defining(atom)]
         case Sign():
             return [_square(ONE + atom), _square(ONE - atom)]
-        case Order((i, j)):
+        case OrderSign((i, j)):
             cycles = (_no_cycle(i, j, k) for k in of_sort(sort_of(i), units) if k not in (i, j))
             return [_square(ONE + atom), _square(ONE - atom), *cycles]
         case Apply("min" | "max" | "abs", arguments) if not any(map(has_binder, arguments)):
@@ -191,7 +195,7 @@ def _no_cycle(i: str, j: str, k: str) -> Theorem:
     return kernel.sign(Add(terms), *proofs)
 
 
-def _counting(size: Constant | Size | SubsampleSize, case: Case) -> list[Theorem]:
+def _counting(size: Constant | Size | SubsampleSize, case: DesignCase) -> list[Theorem]:
     """A size is at least 1, and is 1 or at least 2."""
     bounds = kernel.defining(size)
     none, few = (kernel.whole(size, cut, case.design, case.layout) for cut in (0, 1))

@@ -42,7 +42,7 @@ from exactmm.prover.kernel.polynomial import (
 )
 from exactmm.prover.tactics import pieces
 from exactmm.prover.tactics.factors import factorise
-from exactmm.prover.tactics.pieces import Algebra, Piece
+from exactmm.prover.tactics.pieces import Algebra, SignedTerm
 from exactmm.prover.tactics.roots import Show, by_squaring
 
 
@@ -57,9 +57,14 @@ class Reduction:
     show: Show
     simple: bool = False
 
-    def reduce(self, target: Term, operator: Operator) -> Piece | None:
+    def reduce(self, target: Term, operator: Operator) -> SignedTerm | None:
+        """That the target is ≥ or > zero, by the first way that works.
+
+        >>> say(Reduction(algebra, lambda *_: None).reduce(term("x^2 - 2xy + y^2"), ">="))
+        ⊢ x² − 2xy + y² ≥ 0
+        """
         value = self.algebra.expand(target)
-        ways: list[Callable[[Polynomial, Operator], Piece | None]] = [
+        ways: list[Callable[[Polynomial, Operator], SignedTerm | None]] = [
             lambda value, _: by_squaring(value, self.show, self.algebra),
             self._by_factors,
             self._by_values,
@@ -74,7 +79,7 @@ class Reduction:
                 return found.restated(target, self.algebra)
         return None
 
-    def _by_factors(self, value: Polynomial, operator: Operator) -> Piece | None:
+    def _by_factors(self, value: Polynomial, operator: Operator) -> SignedTerm | None:
         scale, parts = factorise(value, self.algebra)
         if [exponent for _, exponent in parts] in ([], [1]):
             return None
@@ -90,7 +95,7 @@ class Reduction:
             found.append(pieces.power(signed, exponent))
         return pieces.times(pieces.positive(Number(scale)), *found) if scale > 0 else None
 
-    def _by_values(self, value: Polynomial, operator: Operator) -> Piece | None:
+    def _by_values(self, value: Polynomial, operator: Operator) -> SignedTerm | None:
         """A sign or an indicator takes two values: show the inequality at each."""
         bases = (base for powers in value for base, _ in ordered(powers))
         base = next((base for base in bases if isinstance(base, Sign | Indicator)), None)
@@ -106,7 +111,7 @@ class Reduction:
             found.append(pieces.times(pieces.square(weight), part))
         return pieces.plus(*found)
 
-    def _by_completing_a_square(self, value: Polynomial, operator: Operator) -> Piece | None:
+    def _by_completing_a_square(self, value: Polynomial, operator: Operator) -> SignedTerm | None:
         """4a(ax² + bx + c) = (2ax + b)² + (4ac − b²), for a > 0."""
         for base in dict.fromkeys(base for powers in value for base, _ in ordered(powers)):
             if (coefficients := _by_degree(value, base, 2)) is None:
@@ -118,7 +123,7 @@ class Reduction:
                 return pieces.times(pieces.power(leading, -1), whole)
         return None
 
-    def _by_branches(self, value: Polynomial, operator: Operator) -> Piece | None:
+    def _by_branches(self, value: Polynomial, operator: Operator) -> SignedTerm | None:
         """|x| is x or −x: show the inequality for each."""
         bases = (base for powers in value for base, _ in ordered(powers))
         sized = (base for base in bases if isinstance(base, Apply) and base.function == "abs")
@@ -135,7 +140,7 @@ class Reduction:
 
         def case(branch: Term) -> Theorem:
             chosen = Relation(size, "=", branch)
-            change = pieces.multiple(slope, Piece.of(kernel.assume(chosen), self.algebra))
+            change = pieces.multiple(slope, SignedTerm.of(kernel.assume(chosen), self.algebra))
             total = pieces.plus(found[branch], change)
             return kernel.discharge(chosen, total.restated(goal, self.algebra).prove())
 
@@ -143,9 +148,9 @@ class Reduction:
             conclusion = Relation(goal, ">=", ZERO)
             return kernel.propositional(conclusion, kernel.defining(size), *map(case, found))
 
-        return Piece(goal, ">=", pieces.plus(*found.values()).fixed, prove)
+        return SignedTerm(goal, ">=", pieces.plus(*found.values()).fixed, prove)
 
-    def _samplewise(self, value: Polynomial, operator: Operator) -> Piece | None:
+    def _samplewise(self, value: Polynomial, operator: Operator) -> SignedTerm | None:
         """Write the goal as one mean over the sample, with π_A as the mean of I_A."""
         if SAMPLE in value.term.free or not any(_is_mean(b) for m in value for b, _ in m):
             return None
@@ -153,7 +158,7 @@ class Reduction:
         found = self.show(self.algebra.expand(integrand).term, operator)
         return found and found.over(Expect(SAMPLE, found.term))
 
-    def _termwise(self, value: Polynomial, operator: Operator) -> Piece | None:
+    def _termwise(self, value: Polynomial, operator: Operator) -> SignedTerm | None:
         """Write the goal as one sum, or as one symmetric double sum, as Lagrange did."""
         totals = [base for powers in value for base, k in powers if isinstance(base, Sum) and k > 0]
         for sort in sorted({sort_of(total.variable.name) for total in totals}, key=repr):
@@ -186,11 +191,11 @@ class Reduction:
             weights.insert(0 if sampled else len(weights), lambda index: included(index) / count)
         return weights[:1] if self.simple else weights
 
-    def _single(self, entry: Term, i: str, operator: Operator) -> Piece | None:
+    def _single(self, entry: Term, i: str, operator: Operator) -> SignedTerm | None:
         found = self.show(self.algebra.expand(entry).term, operator)
         return found and found.over(Sum(unit(i), TRUE, found.term))
 
-    def _double(self, entry: Term, i: str, j: str) -> Piece | None:
+    def _double(self, entry: Term, i: str, j: str) -> SignedTerm | None:
         symmetric = (entry + substitute(entry, {unit(i): j, unit(j): i})) / number(2)
         diagonal = self._single(substitute(entry, {unit(j): i}), i, ">=")
         apart = diagonal and self.show(self.algebra.expand(symmetric).term, ">=")

@@ -38,6 +38,11 @@ class Reasoner:
         self._prover = prover
 
     def reach(self, goal: Formula, facts: Facts) -> Theorem:
+        r"""The goal from the facts, through its logic and its suprema.
+
+        >>> say(Reasoner(Prover(algebra)).reach(formula(r"\sup_{x < 1} 2x \le 2"), ()))
+        ⊢ sup_{x:x<1} 2x ≤ 2
+        """
         discharges = isinstance(goal, And | Implies | Not)
         if not discharges and (found := by_logic(goal, *facts)):
             return found

@@ -29,11 +29,15 @@ from exactmm.logic.terms import (
 from exactmm.prover.kernel.designs import FIXED_SIZE
 from exactmm.prover.kernel.polynomial import Monomial, factors, monomial, ordered, quotient
 from exactmm.prover.tactics import pieces
-from exactmm.prover.tactics.pieces import Algebra, Piece
+from exactmm.prover.tactics.pieces import Algebra, SignedTerm
 
 
-def square_sum_inequalities(parts: Iterable[Term]) -> Iterator[Piece]:
-    """Σu²·Σv² ≥ (Σuv)², for each two sums of squares among the parts, as they are written."""
+def square_sum_inequalities(parts: Iterable[Term]) -> Iterator[SignedTerm]:
+    r"""Σu²·Σv² ≥ (Σuv)², for each two sums of squares among the parts, as they are written.
+
+    >>> say(*square_sum_inequalities([term(r"\sum_i x_i^2"), term(r"\sum_i y_i^2")]))
+    ⊢ ∑_{#p} ∑_{#q} (𝟏(true) x_{#p} 𝟏(true) y_{#q} − 𝟏(true) x_{#q} 𝟏(true) y_{#p})² ≥ 0
+    """
     roots: dict[_Pairs, list[Term]] = {}
     for part in parts:
         match part:
@@ -47,8 +51,8 @@ def square_sum_inequalities(parts: Iterable[Term]) -> Iterator[Piece]:
 
 
 def sum_inequalities(
-    atoms: Iterable[Term], signed: Callable[[Term], Piece | None], algebra: Algebra
-) -> Iterator[Piece]:
+    atoms: Iterable[Term], signed: Callable[[Term], SignedTerm | None], algebra: Algebra
+) -> Iterator[SignedTerm]:
     """Σa·Σc ≥ (Σb)² where ac = b², and (Σb)² ≥ Σb², for the sums among the atoms, N and n.
 
     ``signed`` shows that a monomial in two indices is not negative.
@@ -75,9 +79,9 @@ def sum_inequalities(
 def _among(
     summands: list[Monomial],
     pairs: _Pairs,
-    signed: Callable[[Term], Piece | None],
+    signed: Callable[[Term], SignedTerm | None],
     algebra: Algebra,
-) -> Iterator[Piece]:
+) -> Iterator[SignedTerm]:
     known = {_unsigned(powers, algebra) for powers in summands}
     for middle, weight in permutations(summands, 2):
         ratio = quotient(middle, weight)
@@ -110,10 +114,10 @@ class _Pairs:
     def other(self, term: Term) -> Term:
         return substitute(term, {unit(self.first): self.second})
 
-    def crossed(self, u: Term, v: Term) -> Piece:
+    def crossed(self, u: Term, v: Term) -> SignedTerm:
         return pieces.square(u * self.other(v) - self.other(u) * v)
 
-    def total(self, piece: Piece, where: Formula = TRUE) -> Iterator[Piece]:
+    def total(self, piece: SignedTerm, where: Formula = TRUE) -> Iterator[SignedTerm]:
         row = piece.over(Sum(unit(self.second), where, piece.term))
         return filter(None, [row and row.over(Sum(unit(self.first), TRUE, row.term))])
 

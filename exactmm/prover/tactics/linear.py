@@ -7,16 +7,21 @@ from fractions import Fraction
 from exactmm.logic.terms import Number, Operator, Term
 from exactmm.prover.kernel.polynomial import Monomial, Polynomial
 from exactmm.prover.tactics import pieces
-from exactmm.prover.tactics.pieces import Algebra, Piece
+from exactmm.prover.tactics.pieces import Algebra, SignedTerm
 from exactmm.simplex import combination
 
 Column = dict[Hashable, int | Fraction]
 
 
 def combine(
-    target: Term, operator: Operator, known: Sequence[Piece], algebra: Algebra
-) -> Piece | None:
-    """``target`` =, ≥ or > zero, as a combination of what is known."""
+    target: Term, operator: Operator, known: Sequence[SignedTerm], algebra: Algebra
+) -> SignedTerm | None:
+    """``target`` =, ≥ or > zero, as a combination of what is known.
+
+    >>> known = [SignedTerm.of(fact, algebra) for fact in given("x > y", "y >= z")]
+    >>> say(combine(term("x - z"), ">", known, algebra))
+    x > y, y ≥ z ⊢ x − z > 0
+    """
     allowed = ("=",) if operator == "=" else (">", ">=", "=")
     offered = {(p.term, p.operator): p for p in known if p.operator in allowed}
     if (problem := (target, operator, *offered)) not in algebra.solutions:
@@ -30,7 +35,7 @@ def combine(
 
 
 def _weights(
-    target: Term, operator: Operator, offered: list[Piece], algebra: Algebra
+    target: Term, operator: Operator, offered: list[SignedTerm], algebra: Algebra
 ) -> dict[int, Fraction] | None:
     """The weight of each piece that is used, by its position."""
     terms = (target, *(piece.term for piece in offered))
@@ -82,7 +87,7 @@ def _column(value: Polynomial) -> Column:
     return dict(value.items())
 
 
-def _weighted(piece: Piece, weight: Fraction) -> Piece:
+def _weighted(piece: SignedTerm, weight: Fraction) -> SignedTerm:
     if piece.operator == "=":
         return pieces.multiple(Number(weight), piece)
     return pieces.times(pieces.positive(Number(weight)), piece)

@@ -28,11 +28,15 @@ from exactmm.prover import kernel
 from exactmm.prover.kernel import Theorem
 from exactmm.prover.kernel.polynomial import Polynomial, ordered
 from exactmm.prover.tactics import pieces
-from exactmm.prover.tactics.pieces import Algebra, Piece
+from exactmm.prover.tactics.pieces import Algebra, SignedTerm
 
 
-def moment_inequalities(parts: Sequence[Term], algebra: Algebra) -> Iterator[Piece]:
-    """For each mean square among the parts, and for each two of them."""
+def moment_inequalities(parts: Sequence[Term], algebra: Algebra) -> Iterator[SignedTerm]:
+    """For each mean square among the parts, and for each two of them.
+
+    >>> say(*moment_inequalities([term("E[I_i^2]")], algebra))
+    ⊢ E[1²] E[I_i²] − (E[1I_i])² ≥ 0
+    """
     roots: dict[Variable, list[Term]] = {}
     for part in parts:
         match part:
@@ -48,7 +52,7 @@ def moment_inequalities(parts: Sequence[Term], algebra: Algebra) -> Iterator[Pie
                 yield from (_mean_square(variable, each) for each in (x + y, x - y))
 
 
-def hidden_moments(value: Polynomial, algebra: Algebra) -> Iterator[Piece]:
+def hidden_moments(value: Polynomial, algebra: Algebra) -> Iterator[SignedTerm]:
     """What π_ij says as a second moment: of a linear estimator, or of two indicators."""
     for power in dict.fromkeys(power for powers in value for power in ordered(powers)):
         match power:
@@ -58,7 +62,7 @@ def hidden_moments(value: Polynomial, algebra: Algebra) -> Iterator[Piece]:
                 yield _cauchy_schwarz(_source(i), _centred(i), _centred(j), algebra)
 
 
-def _quadratic_form(term: Term) -> Iterator[Piece]:
+def _quadratic_form(term: Term) -> Iterator[SignedTerm]:
     """For a double sum with π_ij in it, the variance of Σ a_i I_i; a_i has its factors in i."""
     match term:
         case Sum(first, _, Sum(second, _, Multiply(factors) as body)):
@@ -77,13 +81,13 @@ def _centred(index: str) -> Term:
     return included(index) - Inclusion((index,))
 
 
-def _mean_square(variable: Variable, term: Term) -> Piece:
+def _mean_square(variable: Variable, term: Term) -> SignedTerm:
     found = pieces.square(term).over(Expect(variable, term**2))
     assert found is not None
     return found
 
 
-def _cauchy_schwarz(variable: Variable, x: Term, y: Term, algebra: Algebra) -> Piece:
+def _cauchy_schwarz(variable: Variable, x: Term, y: Term, algebra: Algebra) -> SignedTerm:
     """AB − C² ≥ 0, for A = E[X²], B = E[Y²] and C = E[XY]."""
     a, b, c = Expect(variable, x**2), Expect(variable, y**2), Expect(variable, x * y)
     gap, total = a * b - c**2, a + b
@@ -94,7 +98,7 @@ def _cauchy_schwarz(variable: Variable, x: Term, y: Term, algebra: Algebra) -> P
         negative, spread = Relation(gap, "<", ZERO), Relation(total, ">", ZERO)
         flat = Relation(total, "<=", ZERO)
         below, wide, narrow = (
-            Piece.of(kernel.assume(f), algebra) for f in (negative, spread, flat)
+            SignedTerm.of(kernel.assume(f), algebra) for f in (negative, spread, flat)
         )
         # The first two mean squares add up to (A + B)(AB − C²).
         ordinary = pieces.plus(
@@ -115,4 +119,4 @@ def _cauchy_schwarz(variable: Variable, x: Term, y: Term, algebra: Algebra) -> P
         )
         return kernel.propositional(Relation(gap, ">=", ZERO), *cases)
 
-    return Piece(gap, ">=", frozenset(), prove)
+    return SignedTerm(gap, ">=", frozenset(), prove)

@@ -19,11 +19,16 @@ from exactmm.prover.kernel.designs import FIXED_SIZE
 from exactmm.prover.kernel.polynomial import Polynomial
 from exactmm.prover.tactics import pieces
 from exactmm.prover.tactics.factors import factorise
-from exactmm.prover.tactics.pieces import Algebra, Piece
+from exactmm.prover.tactics.pieces import Algebra, SignedTerm
 
 
-def as_a_factor(term: Term, known: Iterable[Piece], algebra: Algebra) -> Piece | None:
-    """That a term is not zero, because it divides one that is known not to be."""
+def as_a_factor(term: Term, known: Iterable[SignedTerm], algebra: Algebra) -> SignedTerm | None:
+    r"""That a term is not zero, because it divides one that is known not to be.
+
+    >>> known = [SignedTerm.of(fact, algebra) for fact in given(r"x^2 - 1 \ne 0")]
+    >>> say(as_a_factor(term("x + 1"), known, algebra))
+    x² − 1 ≠ 0 ⊢ x + 1 ≠ 0
+    """
     value = algebra.expand(term)
     atoms = {base for powers in value for base, _ in powers}
     for piece in known:
@@ -48,14 +53,14 @@ def _cofactor(multiple: Polynomial, value: Polynomial, algebra: Algebra) -> Term
     return Multiply((Number(scale / own_scale), *(x**k for x, k in exponents.items() if k)))
 
 
-def _dividing(term: Term, cofactor: Term, known: Piece, algebra: Algebra) -> Piece:
+def _dividing(term: Term, cofactor: Term, known: SignedTerm, algebra: Algebra) -> SignedTerm:
     def prove() -> Theorem:
         zero = Relation(term, "=", ZERO)
-        product = pieces.multiple(cofactor, Piece.of(kernel.assume(zero), algebra))
+        product = pieces.multiple(cofactor, SignedTerm.of(kernel.assume(zero), algebra))
         absurd = kernel.discharge(zero, product.restated(known.term, algebra).prove())
         return kernel.propositional(Relation(term, "!=", ZERO), absurd, known.prove())
 
-    return Piece(term, "!=", known.fixed, prove)
+    return SignedTerm(term, "!=", known.fixed, prove)
 
 
 def is_count(value: Polynomial, algebra: Algebra) -> bool:
@@ -70,7 +75,7 @@ def is_count(value: Polynomial, algebra: Algebra) -> bool:
     )
 
 
-def at_least_one(nonzero: Piece, weak: Piece, algebra: Algebra) -> Piece:
+def at_least_one(nonzero: SignedTerm, weak: SignedTerm, algebra: Algebra) -> SignedTerm:
     """q − 1 ≥ 0, for a count q that is neither zero nor negative."""
     count = algebra.expand(weak.term).term
 
@@ -80,4 +85,4 @@ def at_least_one(nonzero: Piece, weak: Piece, algebra: Algebra) -> Piece:
         found = kernel.propositional(Relation(count, ">=", ONE), whole, *given)
         return algebra.restate(found, Relation(count - ONE, ">=", ZERO))
 
-    return Piece(count - ONE, ">=", nonzero.fixed | weak.fixed, prove)
+    return SignedTerm(count - ONE, ">=", nonzero.fixed | weak.fixed, prove)

@@ -27,7 +27,7 @@ from exactmm.logic.terms import (
 from exactmm.prover import kernel
 from exactmm.prover.kernel import Theorem
 from exactmm.prover.kernel.dependence import numerators
-from exactmm.prover.kernel.designs import Case
+from exactmm.prover.kernel.designs import DesignCase
 from exactmm.prover.kernel.polynomial import Monomial, Polynomial, ordered, product
 from exactmm.prover.tactics.derived import aggregated, is_distinctness
 
@@ -57,11 +57,11 @@ class Algebra:
         self, design: DesignClass, budget: Budget, layout: Layout = FLAT, closed_forms: bool = True
     ) -> None:
         self.design = design
-        self.case = Case(design, layout, closed_forms)
+        self.case = DesignCase(design, layout, closed_forms)
         self.budget = budget
         self.solutions: dict[Hashable, dict[int, Fraction] | None] = {}
-        self.supplies: dict[Hashable, Any] = {}
-        self.pieces: dict[Theorem, Piece] = {}
+        self.known_signs: dict[Hashable, Any] = {}
+        self.pieces: dict[Theorem, SignedTerm] = {}
         self._values: dict[Term, Polynomial] = {}
 
     def expand(self, term: Term) -> Polynomial:
@@ -123,7 +123,7 @@ def difference(relation: Relation) -> Term:
 
 
 @dataclass(eq=False, slots=True)
-class Piece:
+class SignedTerm:
     """``term`` is =, ≥, > or ≠ zero, by hypotheses that mention the ``fixed`` variables."""
 
     term: Term
@@ -132,7 +132,7 @@ class Piece:
     prove: Callable[[], Theorem]
 
     @staticmethod
-    def of(theorem: Theorem, algebra: Algebra) -> Piece:
+    def of(theorem: Theorem, algebra: Algebra) -> SignedTerm:
         if known := algebra.pieces.get(theorem):
             return known
         relation = theorem.conclusion
@@ -140,20 +140,22 @@ class Piece:
         goal = Relation(difference(relation), upright(relation).operator, ZERO)
         held = (each.free for each in theorem.hypotheses if not is_distinctness(each))
         prove = _once(lambda: algebra.restate(theorem, goal))
-        piece = Piece(goal.left, goal.operator, _NOTHING.union(*held), prove)
+        piece = SignedTerm(goal.left, goal.operator, _NOTHING.union(*held), prove)
         return algebra.pieces.setdefault(theorem, piece)
 
-    def restated(self, term: Term, algebra: Algebra) -> Piece:
+    def restated(self, term: Term, algebra: Algebra) -> SignedTerm:
         goal = Relation(term, self.operator, ZERO)
-        return Piece(term, self.operator, self.fixed, lambda: algebra.restate(self.prove(), goal))
+        return SignedTerm(
+            term, self.operator, self.fixed, lambda: algebra.restate(self.prove(), goal)
+        )
 
-    def over(self, total: Sum | Expect) -> Piece | None:
+    def over(self, total: Sum | Expect) -> SignedTerm | None:
         """The sum or mean of this piece, which must be the body of ``total``."""
         if total.variable in self.fixed or self.operator == "!=":
             return None
         maybe_empty = isinstance(total, Sum) and total.where != TRUE
         operator: Operator = ">=" if maybe_empty and self.operator == ">" else self.operator
-        return Piece(total, operator, self.fixed, lambda: aggregated(total, self.prove()))
+        return SignedTerm(total, operator, self.fixed, lambda: aggregated(total, self.prove()))
 
 
 def _once(prove: Callable[[], Theorem]) -> Callable[[], Theorem]:
@@ -168,38 +170,38 @@ def _once(prove: Callable[[], Theorem]) -> Callable[[], Theorem]:
     return remembered
 
 
-def positive(value: Term) -> Piece:
+def positive(value: Term) -> SignedTerm:
     """A positive number."""
     return _composed(value, ">", ())
 
 
-def square(term: Term, nonzero: Piece | None = None, exponent: int = 2) -> Piece:
+def square(term: Term, nonzero: SignedTerm | None = None, exponent: int = 2) -> SignedTerm:
     return _composed(term**exponent, ">" if nonzero else ">=", (nonzero,) if nonzero else ())
 
 
-def power(piece: Piece, exponent: int) -> Piece:
+def power(piece: SignedTerm, exponent: int) -> SignedTerm:
     return piece if exponent == 1 else _composed(piece.term**exponent, piece.operator, (piece,))
 
 
-def times(*pieces: Piece) -> Piece:
+def times(*pieces: SignedTerm) -> SignedTerm:
     operators = {piece.operator for piece in pieces}
     operator: Operator = "=" if "=" in operators else ">=" if ">=" in operators else ">"
     return _composed(Multiply(tuple([piece.term for piece in pieces])), operator, pieces)
 
 
-def multiple(factor: Term, equation: Piece) -> Piece:
+def multiple(factor: Term, equation: SignedTerm) -> SignedTerm:
     return _composed(factor * equation.term, "=", (equation,))
 
 
-def plus(*pieces: Piece) -> Piece:
+def plus(*pieces: SignedTerm) -> SignedTerm:
     operators = {piece.operator for piece in pieces}
     operator: Operator = ">" if ">" in operators else ">=" if ">=" in operators else "="
     return _composed(Add(tuple(piece.term for piece in pieces)), operator, pieces)
 
 
-def _composed(term: Term, operator: Operator, parts: tuple[Piece, ...]) -> Piece:
+def _composed(term: Term, operator: Operator, parts: tuple[SignedTerm, ...]) -> SignedTerm:
     fixed = _NOTHING.union(*[part.fixed for part in parts])
-    return Piece(term, operator, fixed, lambda: kernel.sign(term, *(p.prove() for p in parts)))
+    return SignedTerm(term, operator, fixed, lambda: kernel.sign(term, *(p.prove() for p in parts)))
 
 
 UNITY = positive(number(1))

@@ -6,14 +6,19 @@ from exactmm.logic.terms import TRUE, Add, Apply, Expect, Multiply, Power, Sum, 
 from exactmm.prover import kernel
 from exactmm.prover.kernel import Theorem
 from exactmm.prover.tactics.derived import under
-from exactmm.prover.tactics.pieces import Algebra, Piece
+from exactmm.prover.tactics.pieces import Algebra, SignedTerm
 
 # For a term, the theorem that it equals another, if the rule applies to it as a whole.
 Rewrite = Callable[[Term], Theorem | None]
 
 
 def rewritten(term: Term, rule: Rewrite) -> Theorem | None:
-    """That the term equals what the rule makes of it, or None if it applies to no part."""
+    r"""That the term equals what the rule makes of it, or None if it applies to no part.
+
+    >>> (equation,) = given("x = 2")
+    >>> say(rewritten(term(r"\sum_i x y_i"), {term("x"): equation}.get))
+    x = 2 ⊢ ∑_i xy_i = ∑_i 2y_i
+    """
     if found := rule(term):
         return found if right_side(found) != term else None
     if not isinstance(term, Add | Multiply | Power | Apply | Sum | Expect):
@@ -39,7 +44,7 @@ class Simplification:
 
     def __init__(self, target: Term, algebra: Algebra) -> None:
         self.target = target
-        self.changes: list[Piece] = []
+        self.changes: list[SignedTerm] = []
         self._algebra = algebra
 
     def apply(self, rules: Iterable[Rewrite]) -> None:
@@ -47,4 +52,4 @@ class Simplification:
         for rule in rules:
             if change := rewritten(self._algebra.expand(self.target).term, rule):
                 self.target = self._algebra.expand(right_side(change)).term
-                self.changes.append(Piece.of(change, self._algebra))
+                self.changes.append(SignedTerm.of(change, self._algebra))

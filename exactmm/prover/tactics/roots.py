@@ -25,10 +25,10 @@ from exactmm.prover.kernel.polynomial import Polynomial, ordered, quotient
 from exactmm.prover.tactics import pieces
 from exactmm.prover.tactics.derived import opened
 from exactmm.prover.tactics.factors import factorise
-from exactmm.prover.tactics.pieces import Algebra, Piece
+from exactmm.prover.tactics.pieces import Algebra, SignedTerm
 from exactmm.prover.tactics.rewriting import rewritten, right_side
 
-Show = Callable[[Term, Operator], Piece | None]
+Show = Callable[[Term, Operator], SignedTerm | None]
 LARGEST_SPLIT = 10**12
 
 
@@ -60,7 +60,11 @@ def lowered(term: Term, algebra: Algebra) -> Theorem | None:
 
 
 def split(root: Term, show: Show, algebra: Algebra) -> Theorem | None:
-    """√(4xy) = (√2)²·√x·√y, for factors that can be shown not to be negative."""
+    r"""√(4xy) = (√2)²·√x·√y, for factors that can be shown not to be negative.
+
+    >>> show(split(term(r"\sqrt{2x^2}"), lambda *_: pieces.UNITY, algebra).conclusion)
+    '√(2x²) = 1(√x)² √2'
+    """
     if not is_root(root):
         return None
     scale, parts = factorise(algebra.expand(root.arguments[0]), algebra)
@@ -83,15 +87,15 @@ def split(root: Term, show: Show, algebra: Algebra) -> Theorem | None:
 def _as_product(root: Apply, powers: list[tuple[Apply, int]], algebra: Algebra) -> Theorem:
     """Neither side is negative, and their squares are equal."""
 
-    def not_negative(each: Apply) -> Piece:
-        return Piece.of(_defined(each, Relation(each, ">=", ZERO)), algebra)
+    def not_negative(each: Apply) -> SignedTerm:
+        return SignedTerm.of(_defined(each, Relation(each, ">=", ZERO)), algebra)
 
     left = not_negative(root)
     right = pieces.times(pieces.UNITY, *(pieces.power(not_negative(x), k) for x, k in powers))
     squares = {each**2: squared(each) for each in (root, *(x for x, _ in powers))}
     gap = rewritten(root**2 - Multiply(tuple((x**2) ** k for x, k in powers)), squares.get)
     assert gap is not None
-    zero = Piece.of(gap, algebra)
+    zero = SignedTerm.of(gap, algebra)
     sides = (
         _unsquared(u.term - v.term, u, pieces.multiple(number(sign), zero), algebra)
         for u, v, sign in ((left, right, 1), (right, left, -1))
@@ -101,7 +105,7 @@ def _as_product(root: Apply, powers: list[tuple[Apply, int]], algebra: Algebra) 
     return kernel.propositional(Relation(root, "=", right.term), *both)
 
 
-def by_squaring(value: Polynomial, show: Show, algebra: Algebra) -> Piece | None:
+def by_squaring(value: Polynomial, show: Show, algebra: Algebra) -> SignedTerm | None:
     """u − v ≥ 0 from u ≥ 0 and u² − v² ≥ 0, where u or v is the terms that have a root."""
     rooted = Polynomial(item for item in value.items() if _roots(Polynomial([item])))
     if not rooted:
@@ -125,7 +129,7 @@ def _roots(
     ]
 
 
-def _without_squared_roots(value: Polynomial, show: Show, algebra: Algebra) -> Piece | None:
+def _without_squared_roots(value: Polynomial, show: Show, algebra: Algebra) -> SignedTerm | None:
     """Show that the value is not negative, with (√x)² replaced by x and |x|² by x²."""
     if not (roots := _roots(value, ("sqrt", "abs"), least=2)):
         return show(value.term, ">=")
@@ -142,20 +146,22 @@ def _without_squared_roots(value: Polynomial, show: Show, algebra: Algebra) -> P
         equation = kernel.propositional(defined, kernel.defining(root), read)
         return algebra.restate(equation, Relation(root**2 - radicand, "=", ZERO))
 
-    change = pieces.multiple(cofactor, Piece(root**2 - radicand, "=", valid.fixed, prove))
+    change = pieces.multiple(cofactor, SignedTerm(root**2 - radicand, "=", valid.fixed, prove))
     rest = _without_squared_roots(value - algebra.expand(change.term), show, algebra)
     return rest and pieces.plus(change, rest)
 
 
-def _unsquared(gap: Term, positive: Piece, squares: Piece, algebra: Algebra) -> Piece:
+def _unsquared(
+    gap: Term, positive: SignedTerm, squares: SignedTerm, algebra: Algebra
+) -> SignedTerm:
     """If v − u > 0, then (v − u)(v − u + 2u) + (u² − v²) is both positive and zero."""
 
     def prove() -> Theorem:
         denial = Relation(gap, "<", ZERO)
-        excess = Piece.of(kernel.assume(denial), algebra)
+        excess = SignedTerm.of(kernel.assume(denial), algebra)
         total = pieces.plus(excess, pieces.times(pieces.positive(number(2)), positive))
         absurd = pieces.plus(pieces.times(excess, total), squares).restated(ZERO, algebra)
         refuted = kernel.discharge(denial, absurd.prove())
         return kernel.propositional(Relation(gap, ">=", ZERO), refuted)
 
-    return Piece(gap, ">=", positive.fixed | squares.fixed, prove)
+    return SignedTerm(gap, ">=", positive.fixed | squares.fixed, prove)

@@ -40,7 +40,11 @@ def stated_sizes(facts: Iterable[Theorem]) -> Iterator[int]:
 
 
 def at_size(goal: Relation, size: int, algebra: Algebra) -> Theorem:
-    """A goal whose two sides are equal on this many units, with N = ``size`` as a hypothesis."""
+    r"""A goal whose two sides are equal on this many units, with N = ``size`` as a hypothesis.
+
+    >>> say(at_size(formula(r"\sum_{i \ne j} y_i y_j = 0"), 1, algebra))
+    N = 1 ⊢ ∑_i ∑_{j:i≠j} y_i y_j = 0
+    """
     equation = Relation(goal.left, "=", goal.right)
     equal = algebra.restate(trivial(), equation, size)
     return kernel.propositional(goal, equal)

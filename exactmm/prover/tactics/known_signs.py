@@ -40,40 +40,40 @@ from exactmm.prover.kernel.polynomial import (
     quotient,
 )
 from exactmm.prover.tactics import pieces
-from exactmm.prover.tactics.facts import Ground, Units, about
+from exactmm.prover.tactics.facts import GroundFacts, Units, about
 from exactmm.prover.tactics.lagrange import square_sum_inequalities, sum_inequalities
 from exactmm.prover.tactics.linear import combine
 from exactmm.prover.tactics.moments import hidden_moments, moment_inequalities
 from exactmm.prover.tactics.nonzero import at_least_one, is_count
-from exactmm.prover.tactics.pieces import UNITY, Algebra, Piece
+from exactmm.prover.tactics.pieces import UNITY, Algebra, SignedTerm
 
 _ratio = lru_cache(maxsize=1 << 16)(quotient)
 
 
-class Supply:
+class KnownSigns:
     """Everything that is known about one set of distinct units."""
 
     @staticmethod
-    def of(facts: tuple[Theorem, ...], units: Units, algebra: Algebra) -> "Supply":
+    def of(facts: tuple[Theorem, ...], units: Units, algebra: Algebra) -> "KnownSigns":
         """One for each set of facts and indices, which may be asked for while it is being made."""
         units = tuple(sorted(set(units)))
-        known: Supply | None = algebra.supplies.get((facts, units))
-        return known or Supply(facts, units, algebra)
+        known: KnownSigns | None = algebra.known_signs.get((facts, units))
+        return known or KnownSigns(facts, units, algebra)
 
     def __init__(self, facts: tuple[Theorem, ...], units: Units, algebra: Algebra) -> None:
-        algebra.supplies[facts, units] = self
-        self.ground = Ground.of(facts, units)
-        self.basic: list[Piece] = [UNITY]
+        algebra.known_signs[facts, units] = self
+        self.ground = GroundFacts.of(facts, units)
+        self.basic: list[SignedTerm] = [UNITY]
         self._facts = facts
         self._algebra = algebra
         self._absorbed = 0
         self._met: set[Term] = set()
         self._written: set[Term] = set()
-        self._signs: dict[Term, Piece | None] = {}
-        self._multipliers: dict[Monomial, Piece | None] = {}
-        self._nonzeros: dict[Term, Piece | None] = {}
-        self._matches: dict[tuple[Monomial, Piece], list[Piece]] = {}
-        self._lifts: dict[Term, list[Piece]] = {}
+        self._signs: dict[Term, SignedTerm | None] = {}
+        self._multipliers: dict[Monomial, SignedTerm | None] = {}
+        self._nonzeros: dict[Term, SignedTerm | None] = {}
+        self._matches: dict[tuple[Monomial, SignedTerm], list[SignedTerm]] = {}
+        self._lifts: dict[Term, list[SignedTerm]] = {}
         self._absorb()
         self._sharpen_counts()
 
@@ -114,13 +114,13 @@ class Supply:
         while self._absorbed < len(self.ground.relations):
             theorem = next(islice(self.ground.relations.values(), self._absorbed, None))
             self._absorbed += 1
-            piece = Piece.of(theorem, self._algebra)
+            piece = SignedTerm.of(theorem, self._algebra)
             with suppress(Refused):
                 self._algebra.expand(piece.term)
                 self.basic += [piece, *self._averages(piece)]
                 self._meet_atoms(piece.term)
 
-    def _averages(self, piece: Piece) -> Iterator[Piece]:
+    def _averages(self, piece: SignedTerm) -> Iterator[SignedTerm]:
         """The mean of a random fact; of an equation, also its Walsh coefficients at these units."""
         sources = sorted(v for v in piece.term.free if v.kind in ("sample", "signs"))
         names = [name for kind, name in sources if kind == "signs"]
@@ -128,13 +128,13 @@ class Supply:
         orders = (1, 2) if piece.operator == "=" else ()
         walsh = (Multiply(chosen) for order in orders for chosen in combinations(signs, order))
         for weighted in (piece, *(pieces.multiple(function, piece) for function in walsh)):
-            mean: Piece | None = weighted
+            mean: SignedTerm | None = weighted
             for source in sources:
                 mean = mean and mean.over(Expect(source, mean.term))
                 if mean and (weighted is piece or source == sources[-1]):
                     yield mean
 
-    def classical(self, target: Term) -> list[Piece]:
+    def classical(self, target: Term) -> list[SignedTerm]:
         """The named inequalities that bear on a goal, which are from now on among the facts."""
         value = self._algebra.expand(target)
         own = list(self._algebra.atoms(value))
@@ -147,7 +147,7 @@ class Supply:
         self._written.update(piece.term for piece in found)
         return found
 
-    def _weight(self, term: Term) -> Piece | None:
+    def _weight(self, term: Term) -> SignedTerm | None:
         inside = self._within(term.units)
         inside._meet_atoms(term)
         if len(value := self._algebra.expand(term)) != 1:
@@ -157,7 +157,7 @@ class Supply:
         found = inside.signed(powers) if defined else None
         return found if found and self._algebra.expand(found.term) == value else None
 
-    def totals(self, sort: Sort) -> Iterator[Piece]:
+    def totals(self, sort: Sort) -> Iterator[SignedTerm]:
         """Each fact about one member of the sort, summed over them all."""
         inside, total = self._enter(Sum(unit(sort.named("#t")), TRUE, ONE))
         for extreme in sorted((base for base in self._met if isinstance(base, Fold)), key=repr):
@@ -168,7 +168,7 @@ class Supply:
             if piece.term.units == lineage(total.variable.name):
                 yield from filter(None, [piece.over(replace(total, body=piece.term))])
 
-    def remainders(self) -> Iterator[Piece]:
+    def remainders(self) -> Iterator[SignedTerm]:
         """Each fact about a further unit, summed over those not in hand: a fixed size closes it."""
         units = of_sort(UNITS, self.ground.units)
         other = fresh("#t", units)
@@ -180,7 +180,7 @@ class Supply:
             if other in piece.term.units and len(piece.term.units) <= 2:
                 yield from filter(None, [piece.over(Sum(unit(other), where, piece.term))])
 
-    def matching(self, powers: Monomial, equations_only: bool) -> Iterator[Piece]:
+    def matching(self, powers: Monomial, equations_only: bool) -> Iterator[SignedTerm]:
         """Pieces in which this monomial occurs."""
         for fact in list(self.basic):
             if fact.operator == "=" or (fact.operator != "!=" and not equations_only):
@@ -197,7 +197,7 @@ class Supply:
                     if wanted and (piece := self._scaled(rest, lifted, powers)):
                         yield piece
 
-    def _scaled(self, factor: Monomial, piece: Piece, target: Monomial) -> Piece | None:
+    def _scaled(self, factor: Monomial, piece: SignedTerm, target: Monomial) -> SignedTerm | None:
         """The piece times ±factor. It may divide by what is not zero, or what the target does."""
         for base, exponent in ordered(factor):
             if exponent > 0:
@@ -216,7 +216,7 @@ class Supply:
         signed = self._multipliers[factor]
         return signed and pieces.times(signed, piece)
 
-    def _lifted(self, total: Sum | Expect) -> list[Piece]:
+    def _lifted(self, total: Sum | Expect) -> list[SignedTerm]:
         if total not in self._lifts:
             inside, named = self._enter(total)
             body = self._algebra.expand(named.body)
@@ -235,7 +235,7 @@ class Supply:
                 apart = (Not(Same((total.variable.name, index))) for index in peers)
                 yield replace(total, where=And(tuple(apart)))
 
-    def _enter(self, total: Sum | Expect) -> tuple["Supply", Sum | Expect]:
+    def _enter(self, total: Sum | Expect) -> tuple["KnownSigns", Sum | Expect]:
         """What is known under a sum or mean, and the same with an index that is not in use."""
         inside = self
         if isinstance(total, Sum):
@@ -246,10 +246,10 @@ class Supply:
         inside._meet_atoms(total.body)
         return inside, total
 
-    def _within(self, units: Units) -> "Supply":
-        return Supply.of(self._facts, units, self._algebra)
+    def _within(self, units: Units) -> "KnownSigns":
+        return KnownSigns.of(self._facts, units, self._algebra)
 
-    def signed(self, powers: Monomial) -> Piece | None:
+    def signed(self, powers: Monomial) -> SignedTerm | None:
         """A piece that is the monomial or its negative."""
         parts = []
         for base, exponent in ordered(powers):
@@ -261,7 +261,7 @@ class Supply:
                 return None
         return pieces.times(UNITY, *parts)
 
-    def _nonzero(self, base: Term) -> Piece | None:
+    def _nonzero(self, base: Term) -> SignedTerm | None:
         if (sign := self._sign(base)) and sign.operator == ">":
             return sign
         if base not in self._nonzeros:
@@ -270,7 +270,7 @@ class Supply:
             self._nonzeros[base] = found and found.restated(base, self._algebra)
         return self._nonzeros[base]
 
-    def _sign(self, base: Term) -> Piece | None:
+    def _sign(self, base: Term) -> SignedTerm | None:
         """A piece that is the atom or its negative."""
         if base not in self._signs:
             self._signs[base] = None
@@ -280,13 +280,13 @@ class Supply:
             self._signs[base] = found
         return self._signs[base]
 
-    def _sign_of_parts(self, base: Term) -> Piece | None:
+    def _sign_of_parts(self, base: Term) -> SignedTerm | None:
         if isinstance(base, Add):
             monomials = (self.signed(powers) for powers in self._algebra.expand(base))
             return self._linear(base, *filter(None, monomials))
         return self.evident(base) if isinstance(base, Sum | Expect) else None
 
-    def _linear(self, term: Term, *more: Piece, strict: bool = True) -> Piece | None:
+    def _linear(self, term: Term, *more: SignedTerm, strict: bool = True) -> SignedTerm | None:
         value = self._algebra.expand(term)
         for piece in self.basic:
             if piece.operator == ">" and self._algebra.expand(piece.term) == value:
@@ -299,8 +299,12 @@ class Supply:
         weak = combine(term, ">=", known, self._algebra)
         return weak and ((strict and combine(term, ">", known, self._algebra)) or weak)
 
-    def evident(self, term: Term) -> Piece | None:
-        """That a term is not negative, by the way it is written."""
+    def evident(self, term: Term) -> SignedTerm | None:
+        r"""That a term is not negative, by the way it is written.
+
+        >>> say(KnownSigns.of(given("c > 0"), (), algebra).evident(term(r"c \sum_i y_i^2")))
+        c > 0 ⊢ c ∑_{#t} y_{#t}² ≥ 0
+        """
         match term:
             case Number(value):
                 return pieces.positive(term) if value > 0 else None
