@@ -58,15 +58,17 @@ class HypothesisSolver:
         # The hypotheses that have ever failed. The others, often costly, may be true in any world.
         self._troublesome: dict[t.Formula, None] = {}
 
-    def __call__(self, candidate: Candidate, *, keep: Entry | None = None) -> Candidate | None:
+    def __call__(
+        self, candidate: Candidate, *, keep: frozenset[Entry] = frozenset()
+    ) -> Candidate | None:
         """A candidate like this one that is likelier to meet the hypotheses, if one is found."""
         try:
             return self._repaired(candidate, keep)
         except (_Spent, NoValue):
             return None
 
-    def _repaired(self, candidate: Candidate, keep: Entry | None) -> Candidate | None:
-        trial, free = self.trial, frozenset(candidate.numbers) - {keep}
+    def _repaired(self, candidate: Candidate, keep: frozenset[Entry]) -> Candidate | None:
+        trial, free = self.trial, frozenset(candidate.numbers) - keep
         if len(candidate.recipe.dials) > MAX_DIALS:
             free = free.difference(candidate.recipe.dials)
         conditions = t.And(trial.claim.conditions)

@@ -14,9 +14,9 @@ from exactmm.finite.concrete.repair import HypothesisSolver
 from exactmm.finite.concrete.selections import Selection
 from exactmm.finite.concrete.surds import approximately
 from exactmm.finite.concrete.trials import Sides, Trial
-from exactmm.finite.concrete.values import draw_values, nudged, spread_as_sampled
+from exactmm.finite.concrete.values import allocated, draw_values, nudged
 from exactmm.finite.concrete.worlds import Entry, has_blocks
-from exactmm.finite.shapes import Shape
+from exactmm.finite.shapes import Shape, mentions
 from exactmm.logic import terms as t
 from exactmm.logic.terms import DesignClass
 
@@ -44,6 +44,8 @@ class Search:
         self._tightest: dict[int, tuple[fmpq, Candidate]] = {}
         self._draws: Counter[int] = Counter()
         self._waste: Counter[Maker] = Counter()
+        equations = (x for x in t.And(trial.claim.hypotheses).walk() if isinstance(x, t.Relation))
+        self._has_roots = any(x.operator == "=" and t.Apply in mentions(x) for x in equations)
         numbers = (node.value for node in trial.nodes if isinstance(node, t.Number))
         height = max((max(abs(x.numerator), x.denominator) for x in numbers), default=1)
         # Nearer to 0 than any number that the claim has.
@@ -126,10 +128,15 @@ class Search:
 
     def _adjustments(self, candidate: Candidate) -> Iterator[Candidate | None]:
         yield candidate
-        design, claim = candidate.design, self.trial.claim
+        claim = self.trial.claim
+        if self._has_roots and not has_blocks(candidate.design):
+            values = allocated(candidate.design, list(candidate.values), self.random)
+            if values and (optimal := candidate.changed(values)):
+                yield optimal
+                yield self.repair(optimal, keep=frozenset(values))
+                if self.random.random() < 0.9:  # a root of other values is seldom rational
+                    return
         if claim.hypotheses or claim.conditions:
-            if design.groups and t.Apply in self.trial.mentions:
-                yield candidate.changed(spread_as_sampled(design, list(candidate.values)))
             yield self.repair(candidate)
 
     def plain_recipes(self, shape: Shape, count: int) -> Iterator[Recipe]:

@@ -51,7 +51,9 @@ class Shrinker:
         if not candidate or _complexity(candidate) >= least:
             return False
         sides = trial.read(candidate.world)
-        if not sides and (candidate := self.search.repair(candidate, keep=keep)):
+        if not sides and (
+            candidate := self.search.repair(candidate, keep=frozenset([keep] if keep else []))
+        ):
             sides = trial.read(candidate.world) if _complexity(candidate) < least else None
         if not candidate or not sides or sides.holds:
             return False

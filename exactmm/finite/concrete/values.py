@@ -55,21 +55,27 @@ def draw_values(
     return values
 
 
-def spread_as_sampled(design: Selection, entries: Sequence[Entry]) -> dict[Entry, fmpq]:
-    """Values whose spread in each group is in proportion to its sampling rate.
+def allocated(design: Selection, entries: Sequence[Entry], random: Random) -> dict[Entry, fmpq]:
+    """Values for which the sample sizes may be the optimal ones, n_h ∝ N_h·S_h/√c_h.
 
-    The allocation is then Neyman's, which no solver could reach through the square roots. An
-    element gets a multiple of a pattern, and a group the square of that multiple.
+    No solver could reach them through the square roots. One symbol is taken for the outcome, or
+    for its spread or variance, and any other symbol of the groups for a cost.
     """
-    values = {}
-    for family, address in entries:
-        if family.kinds in ((ELEMENTS,), (UNITS,)) and design.groups:
-            group = design.groups[address[0]]
-            rate = 12 * group.expected_size / group.size
+    families = dict.fromkeys(x for x, _ in entries if x.kinds in ((ELEMENTS,), (UNITS,)))
+    if not families or not design.groups:
+        return {}
+    outcome = random.choice([x for x in families if x.kinds == (ELEMENTS,)] or list(families))
+    costs = [x for x in families if x.kinds == (UNITS,) and x != outcome]
+    power, values = random.randint(1, 2), dict[Entry, fmpq]()
+    for g, group in enumerate(design.groups):
+        root = fmpq(1 + g if len(costs) == 1 else 1)
+        spread = 12 * root * group.expected_size / group.size
+        values |= {(cost, (g,)): root**2 for cost in costs}
+        if outcome.kinds == (UNITS,):
+            values[outcome, (g,)] = spread**power
+        else:
             pattern = _UNIT_VARIANCE.get(group.size, range(group.size))
-            values[family, address] = (
-                rate * pattern[address[1]] + address[0] if address[1:] else rate**2
-            )
+            values |= {(outcome, (g, k)): spread * x + g for k, x in enumerate(pattern)}
     return values
 
 
