@@ -108,8 +108,14 @@ def _decide_link(link: Link, max_n: int, seconds: float, explain: bool) -> Resul
 
 def _qualified(result: Result, link: Link, max_n: int, seconds: float) -> Result:
     """The result for a link whose claim holds, if that is all that the link says."""
-    if link.caution:
-        return _undecided(result, link.caution)
+    if link.unsteady:
+        name = link.unsteady[0]
+        message = (
+            f"it holds if {name} is not random, but {name} stands only under means; say what it is"
+        )
+        return replace(
+            _undecided(result, message), cause=f"{name} may be random", cure=f"let {name}_i = I_i"
+        )
     if link.diagonal is None:
         return result
     equal = decide(link.diagonal, max_n=max_n, seconds=seconds, explain=False)

@@ -53,7 +53,7 @@ def infer(
             context = yield from _as_recorded(part, recorded, context)
         else:
             walk = choice.walk(context)
-            evidence = Evidence(walk, set(context.vocabulary.entries))
+            evidence = Evidence(walk, set(context.vocabulary.entries), choice.held_elsewhere)
             yield from ((passage.place, section) for passage, section in written(evidence))
             knowledge.served.update(evidence.borne_out)
             used = (x.equation for step in walk.steps for x in step.guess.meanings)

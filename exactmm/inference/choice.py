@@ -5,15 +5,15 @@ from collections.abc import Iterable
 
 from exactmm.inference import cues
 from exactmm.inference.glossary import Setting, settings
-from exactmm.inference.outline import Part, Passage
-from exactmm.inference.trials import Grade
+from exactmm.inference.outline import Equation, Part, Passage
+from exactmm.inference.trials import Grade, relation_of
 from exactmm.inference.walk import SEARCH, Knowledge, Step, Walk
 from exactmm.logic.settings import spelled
-from exactmm.notation import Tree, to_latex
+from exactmm.logic.terms import DESIGN
+from exactmm.notation import Tree, to_latex, to_unicode
 from exactmm.notation.syntax import Letter, Scripted, factors
 from exactmm.reading import Context, Link
-from exactmm.reading.chance import spelling
-from exactmm.reading.names import labels, name_of
+from exactmm.reading.names import name_of
 
 MOST_SETTINGS = 12
 _FOCUS = 4
@@ -21,28 +21,32 @@ _EVIDENCE = 2  # links that hold only under a design which nothing suggests
 _DATA = frozenset(map(Letter, "yxzu"))
 
 
-def labelled(passage: Passage) -> set[str]:
-    """The families of designs that the subscripts of a display name, as in V_SI."""
-    nodes = (x for tree in passage.trees for x in tree.walk() if isinstance(x, Scripted))
-    texts = {spelling(labels(node.below)) for node in nodes}
+def labelled(*trees: Tree) -> set[str]:
+    """The families of designs that subscripts name, as in V_SI."""
+    nodes = (x for tree in trees for x in tree.walk() if isinstance(x, Scripted))
+    texts = {to_unicode(node.below).replace(" ", "") for node in nodes if node.below}
     return {family for text in texts if len(text) > 1 for family in cues.designs_in(text)}
 
 
 def suggested(part: Part) -> list[str]:
     """The families of designs that a section names, the plainest cue first."""
     found = [*cues.designs_in(part.title)]
-    found += (family for each in part.passages for family in sorted(labelled(each)))
     found += (family for title in part.titles[-2::-1] for family in cues.designs_in(title))
+    found += (family for each in part.passages for family in sorted(labelled(*each.trees)))
     found += (family for each in part.passages for family in cues.designs_near(each.lead))
     return list(dict.fromkeys([*found, *cues.designs_in(part.text)]))
 
 
 class Choice:
-    """Remembers the last narrow setting, which passes on until a section speaks against it."""
+    """Remembers the last narrow setting, which passes on until a section speaks against it.
+
+    ``held_elsewhere`` has the links of the last section that hold under a design which it names.
+    """
 
     def __init__(self, knowledge: Knowledge, parts: Iterable[Part]) -> None:
         self.knowledge = knowledge
         self.last: Setting | None = None
+        self.held_elsewhere: set[tuple[Passage, Tree]] = set()
         self._written = _written(parts)
 
     def walk(self, context: Context) -> Walk:
@@ -54,6 +58,8 @@ class Choice:
         for setting in candidates[1:MOST_SETTINGS]:
             if not (focus := _open_to_change(best)):
                 break
+            if setting.family not in cued and _is_established(best):
+                continue
             walks[setting] = trial = Walk(self.knowledge, context, [setting] * count, focus=focus)
             if any(trial.steps[k].score > best.steps[k].score for k in focus):
                 walks[setting] = trial = Walk(self.knowledge, context, [setting] * count)
@@ -61,7 +67,19 @@ class Choice:
                     best = trial
         best = self._with_exceptions(self._widened(best, context, cued), walks, context, cued)
         if not all(step.is_settled for step in best.steps):
-            best = Walk(self.knowledge, context, [step.setting for step in best.steps], SEARCH)
+            plan = [step.setting for step in best.steps]
+            best = Walk(self.knowledge, context, plan, SEARCH, served=best.served)
+            if (anew := _redefinitions(best)) or best.served & best.withheld:
+                best = Walk(self.knowledge, context, plan, SEARCH, anew=anew, served=best.served)
+        self.knowledge.unmet |= best.unmet
+        self.held_elsewhere = {
+            (step.passage, relation_of(item))
+            for setting, walk in walks.items()
+            if setting.family in cued
+            for step in walk.steps
+            for item, outcome in zip(step.items, step.grades, strict=True)
+            if outcome == Grade.HOLDS
+        }
         narrow = [
             step.setting for step in best.steps if step.score[0] and step.setting != settings()[0]
         ]
@@ -78,19 +96,15 @@ class Choice:
             x for x in settings() if re.search(x.sign, self._written if x.family in cued else here)
         ]
         last = self.last or settings()[0]
-        if cued[:1] == ["any"] and "any" in cues.designs_in(part.title):
+        titled = next(filter(None, ([*cues.designs_in(x)] for x in part.titles[::-1])), [])
+        if titled == ["any"]:
             self.last, last = None, settings()[0]
 
         def rank(setting: Setting) -> tuple[int, ...]:
             cue = cued.index(setting.family) if setting.family in cued else len(cued)
-            titled = setting.family in cues.designs_in(part.title)
-            stays = setting == last and (titled or not any(cues.designs_in(part.title)))
-            return (
-                0 if stays and self.last else 1 + cue,
-                setting != last,
-                setting.design != "any",
-                not setting.sign and setting.design != "srs",
-            )
+            stays = setting == self.last and (setting.family in titled or not titled)
+            plain = not setting.sign and setting.design != "srs"
+            return 0 if stays else 1 + cue, setting != last, setting.design != "any", plain
 
         return sorted(dict.fromkeys([*fitting, last]), key=rank)
 
@@ -128,7 +142,7 @@ class Choice:
         for k, step in enumerate(best.steps):
             passage, score = step.passage, step.score
             named = {
-                *labelled(passage),
+                *labelled(*passage.trees),
                 *cues.designs_near(passage.lead),
                 *cues.designs_in(self.knowledge.parts[-1].text),
             }
@@ -151,6 +165,22 @@ def _open_to_change(walk: Walk) -> list[int]:
     """A few displays, spread over the section, that another setting might help."""
     found = [k for k, step in enumerate(walk.steps) if not step.is_settled]
     return found[:: -(-len(found) // _FOCUS)] if found else []
+
+
+def _is_established(walk: Walk) -> bool:
+    """Whether most links hold, several of them about the design, so that the rest say little."""
+    pairs = [pair for step in walk.steps for pair in zip(step.items, step.grades, strict=True)]
+    held = [x for x, outcome in pairs if outcome == Grade.HOLDS and isinstance(x, Link)]
+    about = sum(DESIGN in link.claim.relation.free for link in held)
+    others = sum(outcome < Grade.HOLDS for _, outcome in pairs)
+    return walk.steps[0].setting.design != "any" and about >= _EVIDENCE and len(held) > others
+
+
+def _redefinitions(walk: Walk) -> set[Equation]:
+    """The equations that did not hold, and that a later link needs as definitions."""
+    settled = (step for step in walk.steps if Grade.HOLDS in step.grades)
+    needed = (x.equation for step in settled for x in step.guess.meanings if x in walk.served)
+    return {each for each in needed if each and each in walk.unmet and not each.follows}
 
 
 def _written(parts: Iterable[Part]) -> str:

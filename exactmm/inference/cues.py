@@ -19,11 +19,14 @@ _DESIGNS = {
     "bernoulli": (r"bernoulli(?! (random|var))|coin", "BE|BER|BRE"),
     "srs-replacement": (_WITH, "SRSWR|SIR|AASc|AASC|MASR"),
     "replacement": (rf"{_WITH}|hansen|ppswr", "PPS|PPT|HH|pwr|pps"),
-    "stratified": (r"strat(a|um|if|e)|estrat|schicht|block(ed|s)|分层", "ST|STSI|STR|AES|st|str"),
-    "cluster": (r"cluster|conglomera|grappe|klumpen|整群", "SIC|AC1S?|cl"),
+    "stratified": (
+        r"strat(a|um|if|e)|estrat|schicht|block(ed|s)|分层",
+        "ST|STSI|STR|AES|st|[Ss]tr(SRS)?",
+    ),
+    "cluster": (r"cluster|conglomera|grappe|klumpen|整群", "SIC|SRCS|AC1S?|cl"),
     "two-stage": (
         r"(two|multi|2)[- ]stage|deux degrés|dois est|dos etapas|biet[aá]p|subsampl",
-        "2ST|AC2S?",
+        "2ST|2SRS|AC2S?",
     ),
     "systematic": (r"s[iy]st[eé]m[aá]ti|系统", "SY|SYS|SyS|sys?"),
     "two-arm": (

@@ -1,6 +1,6 @@
 """Which guesses the document bears out, and so whether a link that fails may be called refuted."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -8,17 +8,19 @@ from exactmm.inference import cues
 from exactmm.inference.choice import labelled, suggested
 from exactmm.inference.glossary import base_of
 from exactmm.inference.meanings import Meaning, is_figure
-from exactmm.inference.trials import Grade, grade, obeying, read, screened
+from exactmm.inference.outline import Passage
+from exactmm.inference.trials import Grade, grade, obeying, read, relation_of, screened
 from exactmm.inference.walk import Step, Walk
 from exactmm.logic.settings import WITHOUT_REPLACEMENT, DesignClass
 from exactmm.logic.terms import DESIGN, SAMPLE, SUBSAMPLE, Drawn, Expect, Number, Power
 from exactmm.notation import Tree, to_latex, to_unicode
-from exactmm.notation.syntax import Letter, Listing, factors
+from exactmm.notation.syntax import Letter, factors
 from exactmm.reading import Link
 from exactmm.reading.names import name_of
 from exactmm.reading.vocabulary import Entry, Origin
 
 _MOST_WITNESSES = 3
+_TOO_MANY = 4  # errors for one guess to be right
 
 Definition = tuple[Tree, Tree | None]
 
@@ -26,12 +28,17 @@ Definition = tuple[Tree, Tree | None]
 class Evidence:
     """``lines`` has, for each definition, the lines of the section that hold thanks to it."""
 
-    def __init__(self, walk: Walk, inherited: set[Entry]) -> None:
+    def __init__(
+        self, walk: Walk, inherited: set[Entry], held_elsewhere: set[tuple[Passage, Tree]]
+    ) -> None:
+        self._held_elsewhere = held_elsewhere
         self.walk, self._knowledge, self._inherited = walk, walk.knowledge, inherited
         guessed = ((x, step) for step in walk.steps for x in step.guess.meanings)
         self.meanings = {_defined(x, step): x for x, step in guessed}
         self.lines: dict[Definition, list[int]] = defaultdict(list)
         self.design_lines: dict[str, list[int]] = defaultdict(list)
+        failing = (x for _, link in self._links(Grade.FAILS) for x in link.uses)
+        self._failures = Counter((entry.head, entry.body) for entry in failing)
         tested: dict[Definition, int] = defaultdict(int)
         for step, link in self._links(Grade.HOLDS):
             if _needs_design(link):
@@ -57,7 +64,13 @@ class Evidence:
     def doubt(self, step: Step, number: int) -> str:
         """Why a link should not be called refuted if it fails. Nothing, if it may be."""
         link = step.items[number]
-        if not isinstance(link, Link) or link.is_opaque:
+        if not isinstance(link, Link):
+            return ""
+        if step.grades[number] != Grade.HOLDS and (
+            tried := self.walk.suspects.get((step.passage, relation_of(link)))
+        ):
+            return f"it fails under each meaning that was tried for {to_unicode(tried.head)}"
+        if link.is_opaque:
             return ""
         if step.grades[number] == Grade.HOLDS and link.claim.relation.operator == "=":
             return ""
@@ -69,33 +82,27 @@ class Evidence:
         return next((reason for each in reasons for reason in each), "")
 
     def _of_names(self, step: Step, link: Link) -> Iterator[str]:
-        lexicon, part = self._knowledge.lexicon, self.walk.part
+        lexicon = self._knowledge.lexicon
         for entry in link.uses:
-            shown = to_unicode(entry.head)
-            meaning = self.meanings.get((entry.head, entry.body))
-            if self.lines.get((entry.head, entry.body)) or entry.origin in (
-                Origin.DESIGN,
-                Origin.DECLARED,
+            shown, key = to_unicode(entry.head), (entry.head, entry.body)
+            if (
+                key in self.meanings
+                and self._failures[key] >= _TOO_MANY
+                and not self.meanings[key].equation
             ):
+                yield f"many links fail under the meaning that is guessed for {shown}"
+            if self.lines.get(key) or entry.origin != Origin.DOCUMENT:
                 continue
-            bodies = {
-                x.body
-                for x in lexicon.stated(entry.head, step.context.vocabulary)
-                if x.equation and not x.equation.follows
-            }
-            if meaning:
-                near = meaning.equation and part.heading_at <= meaning.equation.place < part.end
-                sole = meaning.equation and len(bodies) == 1
-                if not (near or sole or meaning in self._knowledge.served):
-                    yield f"no other link bears out the meaning that is guessed for {shown}"
-            elif entry.body is not None and is_figure(entry.body):
+            stated = (x.equation for x in lexicon.stated(entry.head, step.context.vocabulary))
+            bodies = {each.right for each in stated if each and not each.follows}
+            if entry.body is not None and is_figure(entry.body):
                 yield f"{shown} has its value from a worked example"
             elif entry in self._inherited and len(bodies) > 1 and not self._knowledge.is_declared:
                 yield f"{shown} is defined in another section, and may mean something else here"
-        sides = [set(side.walk()) for side in _claimed(link).children]
+        sides = [set(side.walk()) for side in relation_of(link).children]
         for name in link.unknowns:
             own = name_of(factors(name)[0])
-            if own is None or (own.below and own.base in _VARIABLES):
+            if own is None or _is_variable(name):
                 continue
             one_sided = sum(any(x == own.base for x in side) for side in sides) < 2
             stated = lexicon.stated(name, step.context.vocabulary)
@@ -110,7 +117,7 @@ class Evidence:
 
     def _of_definition(self, step: Step, number: int, link: Link) -> Iterator[str]:
         """``X = …`` may give an old name a new meaning, unless the old one is used again."""
-        left = next(_claimed(link).children)
+        left = next(relation_of(link).children)
         own = name_of(factors(left)[0])
         entry = next((x for x in link.uses if own and x.name.base == own.base), None)
         if (
@@ -121,7 +128,11 @@ class Evidence:
             return
         if entry.origin in (Origin.DESIGN, Origin.DECLARED) or link.claim.relation.operator != "=":
             return
-        goes_on = step.grades[number + 1 : number + 2] == (Grade.FAILS,)
+        goes_on = False
+        for later in step.items[number + 1 : number + 2]:
+            if isinstance(later, Link) and later.claim.relation.left == link.claim.relation.right:
+                skipped = replace(link.claim.relation, right=later.claim.relation.right)
+                goes_on = bool(screened(replace(link.claim, relation=skipped)))
         if not goes_on and not any(
             line > link.line for line in self.lines.get((entry.head, entry.body), ())
         ):
@@ -140,11 +151,16 @@ class Evidence:
             return
         if _has_ratio(link) or (alone and cues.ROUGHLY.search(passage.lead)):
             yield "it may be meant as an approximation"
+        if (passage, relation_of(link)) in self._held_elsewhere:
+            yield "it holds under another design that its section names"
         family = step.setting.family
-        if (named := labelled(passage)) and family not in named:
+        if (named := labelled(link.tree)) and family not in named:
             yield f"a label in it names another design than {step.setting.design}"
         if not self.design_lines.get(step.setting.design):
-            if cues.OUT_OF_REACH.search(" ".join((*part.titles, part.text))):
+            laws = any(
+                each.operator == r"\sim" and _is_variable(each.left) for each in part.equations
+            )
+            if laws or cues.OUT_OF_REACH.search(" ".join((*part.titles, part.text))):
                 yield "its section is about a setting that exactmm does not have"
             cued = suggested(part)
             if (cued and family not in cued) or (family != "any" and not cued) or len(cued) > 2:
@@ -161,13 +177,9 @@ def _defined(meaning: Meaning, step: Step) -> Definition:
     return next(own, meaning.head), meaning.body
 
 
-def _claimed(link: Link) -> Tree:
-    return link.tree.items[0] if isinstance(link.tree, Listing) else link.tree
-
-
 def _needs(step: Step, link: Link, entry: Entry) -> bool:
     context = obeying(step.context, [f"forget {to_latex(entry.head)}"])
-    items = read(step.passage, context, _claimed(link))[0] if context else ()
+    items = read(step.passage, context, relation_of(link))[0] if context else ()
     return any(grade(item) != Grade.HOLDS for item in items)
 
 
@@ -183,6 +195,11 @@ def _needs_design(link: Link) -> bool:
     return _is_about_design(link) and not (
         general and screened(replace(claim, design=DesignClass.ANY))
     )
+
+
+def _is_variable(tree: Tree) -> bool:
+    name = name_of(factors(tree)[0])
+    return name is not None and bool(name.below) and name.base in _VARIABLES
 
 
 def _has_ratio(link: Link) -> bool:

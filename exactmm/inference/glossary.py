@@ -7,7 +7,7 @@ from functools import cache, cached_property, lru_cache
 from importlib.resources import files
 
 from exactmm.notation import Tree, parse, to_latex
-from exactmm.notation.syntax import Letter, Scripted, factors, members, rewritten
+from exactmm.notation.syntax import Letter, factors, members, rewritten
 from exactmm.reading.names import name_of
 
 WILDCARD = Letter(r"\omega")
@@ -24,6 +24,10 @@ class Setting:
     @cached_property
     def family(self) -> str:
         return self.design.partition("(")[0]
+
+    @property
+    def has_clusters(self) -> bool:
+        return self.family in ("cluster", "two-stage")
 
     @cached_property
     def has_arms(self) -> bool:
@@ -115,20 +119,17 @@ def rows_like(
 ) -> Iterator[tuple[Tree, Row, tuple[str, str]]]:
     """The rows whose names have this one's letter: each name, its row, and the letters y and x."""
     base = base_of(name)
+    letter = base or base_of(next(name.children, name))
     found = []
     for order, pair in enumerate(variables):
         rows = _spelled(*pair)
-        for place, head, row in (*rows.get(base, ()), *rows.get(WILDCARD, ()) * (base is not None)):
+        for place, head, row in (*rows.get(base, ()), *(rows.get(WILDCARD, ()) if base else ())):
             if row.headings & setting.headings and (order == 0 or row.variables):
-                if row.is_wild and isinstance(letter := base or _letter_in(name), Letter):
-                    head = respelled(head, {WILDCARD.name: letter.name})
-                found.append(
-                    (row.is_wild, head == row.head or row.is_wild, place, order, head, row, pair)
-                )
-    found.sort(key=lambda each: (each[0], each[3] * each[1], each[2], each[3]))
-    return ((head, row, pair) for *_, head, row, pair in found)
-
-
-def _letter_in(a_set: Tree) -> Tree | None:
-    inner = next(a_set.children, a_set)
-    return inner.base if isinstance(inner, Scripted) else inner
+                # A name with no y in it says nothing about which variable is meant.
+                unsure = order * (head == row.head)
+                found.append(((row.is_wild, unsure, place, order), head, row, pair))
+    for _, head, row, pair in sorted(found, key=lambda each: each[0]):
+        if not row.is_wild:
+            yield head, row, pair
+        elif letter and (base is None or isinstance(letter, Letter)):
+            yield rewritten(head, lambda x: letter if x == WILDCARD else None), row, pair

@@ -7,6 +7,7 @@ from exactmm.logic.terms import Symbol
 from exactmm.notation import Tree, parse, to_latex
 from exactmm.notation.syntax import Cases, Infix, Letter, Numeral, members
 from exactmm.reading import Link, Undefined
+from exactmm.reading.links import loose_letters
 from exactmm.reading.names import PI, is_index_letter, name_of
 from exactmm.reading.vocabulary import Vocabulary
 
@@ -20,7 +21,7 @@ def certain(passage: Passage, vocabulary: Vocabulary) -> tuple[Tree, ...]:
     ranged = [x for x in passage.supposed if _first(x) and is_index_letter(_first(x))]
     whole = [x for x in ranged if x.operators == (r"\in",) and to_latex(x.operands[1])[-1:] in "U}"]  # type: ignore[attr-defined]
     compared = [x for x in ranged if all(map(is_index_letter, x.children))]
-    written = {x for tree in passage.trees for x in tree.walk()}
+    written = {x for tree in passage.trees for x in loose_letters(tree)}
     values = [x for x in passage.supposed if _is_equation(x) and vocabulary.is_data(_first(x))]
     pairs = [x for x in (*compared, *whole * (len(whole) > 1)) if _first(x) in written]
     return (*pairs, *values)
@@ -65,7 +66,7 @@ def possible(
     supposed = [
         x for x in passage.supposed if name_of(_first(x)) and not is_index_letter(_first(x))
     ]
-    earlier = [x for each in parts[-3:] for x in each.equations if x.place <= passage.place + 4]
+    earlier = [x for each in parts[-6:] for x in each.equations if x.place <= passage.place + 4]
     chosen = [
         x.tree
         for x in reversed(earlier)

@@ -8,7 +8,7 @@ from typing import Literal
 
 from exactmm.inference.glossary import Row, Setting, base_of, respelled, rows_like
 from exactmm.inference.outline import Equation, Part, Passage
-from exactmm.notation import Tree, to_latex
+from exactmm.notation import Tree, parse, to_latex
 from exactmm.notation.syntax import (
     Bracket,
     Cases,
@@ -20,11 +20,12 @@ from exactmm.notation.syntax import (
     factors,
     product,
 )
-from exactmm.reading.definitions import covers
+from exactmm.reading.definitions import covers, existing
 from exactmm.reading.lookup import is_arm
 from exactmm.reading.names import (
     DOTS,
     PI,
+    UNITY,
     Name,
     is_index_letter,
     is_sample,
@@ -32,10 +33,12 @@ from exactmm.reading.names import (
     pattern,
     readings,
 )
+from exactmm.reading.readers import scope_for
 from exactmm.reading.vocabulary import CONSTANT, Entry, Vocabulary
 
 MOST_MEANINGS = 7
 _MOST_EQUATIONS = 3
+_NEARBY = 12  # blocks
 _VARIABLES = "yxzuYXZ"
 _NEVER_DATA = frozenset({PI, *map(Letter, (*"ISUNnMmspfWPk", r"\Delta", r"\mu", r"\sigma"))})
 
@@ -63,10 +66,16 @@ class Lexicon:
             tree for part in parts for each in part.equations for tree in (each.left, each.right)
         ]
         self._indexed = _indexed(trees)
+        names = (name_of(node) for tree in trees for node in tree.walk())
+        self._double = {x.base for x in names if x and sum(map(_may_be_index, x.below)) == 2}
         self._nodes = {node for tree in trees for node in tree.walk() if isinstance(node, Styled)}
         for equation in (each for part in parts for each in part.equations if each.operator == "="):
             for head, body in _as_definitions(equation):
                 self._equations[base_of(head)].append(Meaning(head, body, "text", equation))
+
+    def is_double(self, letter: Tree) -> bool:
+        """Whether the document has this letter with two indices."""
+        return letter in self._double
 
     def stated(self, name: Tree, vocabulary: Vocabulary) -> list[Meaning]:
         """Every equation of the document that could define this name."""
@@ -89,7 +98,7 @@ class Lexicon:
             assert each.equation is not None
             if part.heading_at <= each.equation.place < part.end:
                 near.append(each)
-            elif each.equation.place < passage.place or each.equation.is_inline:
+            elif each.equation.place < passage.place + _NEARBY:
                 far.append(each)
         known = set(remembered)
         listed = [
@@ -97,7 +106,14 @@ class Lexicon:
             for x, is_apt in self._listed(name, link, part, setting, vocabulary)
             if is_apt or x in known
         ]
-        rest = [*far[:_MOST_EQUATIONS], *listed, *_aliases(name, vocabulary)]
+        if isinstance(name, Bracket) and to_latex(name.body)[0].isupper():
+            listed.sort(key=lambda each: "S" in to_latex(each.body))  # a capital is seldom a sample
+        rest = [
+            *far[:_MOST_EQUATIONS],
+            *listed,
+            *_means(name, vocabulary),
+            *_aliases(name, vocabulary),
+        ]
         rest += () if any(each.source == "glossary" for each in listed) else _constant(name)
         rest.sort(key=lambda each: each not in known)
         return list(dict.fromkeys([*near[:_MOST_EQUATIONS], *rest]))[:MOST_MEANINGS]
@@ -176,7 +192,8 @@ def _indexed(trees: Iterable[Tree]) -> list[Tree]:
         name.base
         for name in names
         if name and isinstance(name.base, Letter) and name.below
-        if any(map(is_index_letter, name.below)) and all(map(_may_be_index, name.below))
+        if any(is_index_letter(x) or x == UNITY for x in name.below)
+        if all(_may_be_index(x) or x == UNITY for x in name.below)
     )
     return [letter for letter, _ in counted.most_common()]
 
@@ -198,10 +215,18 @@ def _as_definitions(equation: Equation) -> Iterator[tuple[Tree, Tree]]:
     if equation.is_supposed and Vocabulary().noting(left).is_data(left):
         return
     for head in (left, equation.follows):
-        if head and len(factors(head)) < 3 and base_of(head) and not is_index_letter(head):
+        if head and len(factors(head)) < 3 and base_of(head) and _could_define(head, right):
             yield head, right
-    if equation.follows and base_of(right) and len(factors(right)) == 1:
+    if equation.follows and name_of(right) and _could_define(right, equation.follows):
         yield right, equation.follows
+
+
+def _could_define(head: Tree, body: Tree) -> bool:
+    """W_i = W_j and M = M_i say that things are equal, and not what they are."""
+    if is_index_letter(head):
+        return False
+    other = name_of(body)
+    return not other or set(filter(is_index_letter, other.below)) <= set(head.walk())
 
 
 def is_figure(tree: Tree) -> bool:
@@ -241,6 +266,20 @@ def _is_apt(row: Row, name: Tree, link: Tree) -> bool:
         is_sample(x) or getattr(x, "name", getattr(x, "text", "")) in operators for x in rest
     )
     return random and letter not in (Letter("y"), Letter("x"), Letter("Y"))
+
+
+def _means(name: Tree, vocabulary: Vocabulary) -> Iterator[Meaning]:
+    """A bar is a mean of whatever has been defined for each unit under that name."""
+    first, *rest = factors(name)
+    for own, _ in readings(first):
+        if isinstance(own.base, Styled) and own.base.command == r"\bar":
+            below = tuple(x for x in own.below if not is_sample(x) and x != Letter("U"))
+            entry = product((Name(own.base.body, (*below, Letter("k")), own.above).tree, *rest))
+            if existing(entry, scope_for(vocabulary)):
+                for over in "SU" if any(map(is_sample, own.below)) else "US":
+                    body = parse(rf"\frac1{{|{over}|}}\sum_{{k\in {over}}} {to_latex(entry)}")
+                    yield Meaning(product((own.tree, *rest)), body, "glossary")
+                return
 
 
 def _aliases(name: Tree, vocabulary: Vocabulary) -> Iterator[Meaning]:

@@ -42,8 +42,8 @@ class Repair:
     passage: Passage
     link: Tree
     context: Context
-    undefined: Callable[[Tree, Context], Options]
-    rivals: Callable[[Entry, Context], Sequence[Meaning]]
+    undefined: Callable[[Tree, Item, Context], Options]
+    rivals: Callable[[Entry, Context], Options]
 
     def __post_init__(self) -> None:
         self._options: dict[object, Options] = {}
@@ -63,6 +63,9 @@ class Repair:
         if bare.grade == Grade.FAILS and all(map(_is_algebra, bare.items)):
             return bare
         return self._pruned(fallback, lambda fewer: _claims(fewer) == claims)
+
+    def fails(self, guess: Guess) -> bool:
+        return self._attempt(guess).grade == Grade.FAILS
 
     def _plans(self, cases: Cases) -> Iterator[tuple[dict[object, int], Guess]]:
         """The likeliest meanings; then each hypothesis; then one name, and two, read otherwise."""
@@ -108,12 +111,12 @@ class Repair:
             if isinstance(item, Link | Undefined):
                 for name in item.unknowns[:MOST_NAMES]:
                     if (key := _key(name)) not in self._options:
-                        self._options[key] = self.undefined(name, context) or [None]
+                        self._options[key] = self.undefined(name, item, context) or [None]
                     yield key
                 for entry in item.uses[:MOST_NAMES]:
                     if entry.body not in guessed or entry.signature in self._options:
                         if entry.signature not in self._options:
-                            self._options[entry.signature] = [None, *self.rivals(entry, context)]
+                            self._options[entry.signature] = self.rivals(entry, context) or [None]
                         yield entry.signature
 
     def _attempt(self, guess: Guess) -> Attempt:

@@ -11,6 +11,7 @@ from exactmm.inference.outline import Passage
 from exactmm.logic.claims import Claim
 from exactmm.logic.settings import DesignClass
 from exactmm.notation import Tree, parse, to_latex
+from exactmm.notation.syntax import Listing
 from exactmm.reading import Context, Item, Link, Undefined, read_display
 
 _BOTH_SIZES = {parse("|U_i|"), parse("|S_i|")}
@@ -76,12 +77,17 @@ def read(
     return read_display(source, context, following=following, lenient=True, only=only)
 
 
+def relation_of(item: Item) -> Tree:
+    """The two members of an item with their sign, and without its conditions."""
+    return item.tree.items[0] if isinstance(item.tree, Listing) else item.tree
+
+
 def grade(item: Item) -> Grade:
     if not isinstance(item, Link):
         return Grade.OPEN if isinstance(item, Undefined) else Grade.SILENT
     outcome = screened(item.claim)
     if outcome or any(x.convention and x.rival and screened(x.rival) for x in item.doubts):
-        return Grade.OPEN if item.caution or _is_census(item) else Grade.HOLDS
+        return Grade.OPEN if item.unsteady or _is_census(item) else Grade.HOLDS
     if item.is_opaque:
         return Grade.OPEN
     return Grade.UNSURE if outcome is None else Grade.FAILS

@@ -6,13 +6,15 @@ from dataclasses import dataclass, field, replace
 from exactmm.inference import hypotheses
 from exactmm.inference.glossary import Setting
 from exactmm.inference.meanings import Lexicon, Meaning, is_figure
-from exactmm.inference.outline import Part, Passage
+from exactmm.inference.outline import Equation, Part, Passage
 from exactmm.inference.repair import Attempt, Options, Repair
-from exactmm.inference.trials import Grade, Guess, grade, obeying, read, screened
+from exactmm.inference.trials import Grade, Guess, grade, obeying, read, relation_of, screened
 from exactmm.notation import Tree
-from exactmm.notation.syntax import Bracket, Infix, Letter, Listing, Unparsed, factors
+from exactmm.notation.syntax import Infix, Letter, Unparsed, factors
 from exactmm.reading import Context, Item, Link, Undefined
+from exactmm.reading.definitions import existing
 from exactmm.reading.names import name_of
+from exactmm.reading.readers import scope_for
 from exactmm.reading.vocabulary import Entry, Origin
 
 NO_LINK = Unparsed("")
@@ -44,12 +46,17 @@ class Step:
 
 @dataclass
 class Knowledge:
-    """What is known of a document as far as it has been read: ``served`` has made links hold."""
+    """What is known of a document as far as it has been read.
+
+    The meanings that have ``served`` made links hold. The ``unmet`` equations did not hold, and so
+    may have been meant as definitions.
+    """
 
     lexicon: Lexicon
     is_declared: bool = False
     parts: list[Part] = field(default_factory=list)
     served: set[Meaning] = field(default_factory=set)
+    unmet: set[Equation] = field(default_factory=set)
 
 
 def opening(setting: Setting, *, is_declared: bool) -> tuple[str, ...]:
@@ -58,7 +65,10 @@ def opening(setting: Setting, *, is_declared: bool) -> tuple[str, ...]:
 
 
 class Walk:
-    """``plan`` has the setting of each display. Links outside the ``focus`` are passed over."""
+    """``plan`` has the setting of each display. Links outside the ``focus`` are passed over.
+
+    The equations in ``anew`` define their left sides, whatever those meant before.
+    """
 
     def __init__(
         self,
@@ -67,11 +77,17 @@ class Walk:
         plan: Sequence[Setting],
         effort: tuple[int, int] = GLANCE,
         focus: Collection[int] | None = None,
+        anew: Collection[Equation] = (),
+        served: Collection[Meaning] = (),
     ) -> None:
         self.knowledge, self.part = knowledge, knowledge.parts[-1]
         self._most_repairs, self._most_trials = effort
         self.steps: list[Step] = []
-        self._served: set[Meaning] = set()
+        self.unmet: set[Equation] = set()
+        self._anew = anew
+        self.served = set(served)
+        self.withheld: set[Meaning] = set()
+        self.suspects: dict[tuple[Passage, Tree], Meaning] = {}
         self._inherited = set(context.vocabulary.entries)
         self._held: set[Entry] = set()
         self._given: list[Tree] = []
@@ -80,6 +96,9 @@ class Walk:
             if not position or setting != plan[position - 1]:
                 start = opening(setting, is_declared=knowledge.is_declared)
                 context = obeying(context, list(start)) or context
+                self._letters = {
+                    x for x in context.vocabulary.entries if x.origin == Origin.SECTION
+                }
             if focus is not None and position > max(focus):
                 break
             if focus is None or position in focus:
@@ -113,7 +132,10 @@ class Walk:
                 passage, setting, (), guess, context, items, tuple(map(grade, items)), after
             )
 
-        step = under(Guess(given=hypotheses.certain(passage, before.vocabulary))) or under(Guess())
+        own = [each for each in self.part.equations if each.place == passage.place]
+        forgotten = tuple(each.left for each in own if each in self._anew)
+        given = hypotheses.certain(passage, before.vocabulary)
+        step = under(Guess((), given, forgotten)) or under(Guess())
         assert step is not None
         tried: set[Tree] = set()
         while len(tried) < self._most_repairs and (item := _next_to_mend(step, tried)):
@@ -124,11 +146,13 @@ class Walk:
         for link, outcome in zip(step.items, step.grades, strict=True):
             if outcome == Grade.HOLDS and isinstance(link, Link):
                 self._held.update(link.uses)
+            elif outcome < Grade.HOLDS:
+                self.unmet.update(each for each in own if each.tree == relation_of(link))
         return step
 
     def _mended(self, item: Link | Undefined, step: Step) -> Guess:
         passage, context = step.passage, step.context
-        claimed = item.tree.items[0] if isinstance(item.tree, Listing) else item.tree
+        claimed = relation_of(item)
         left, right = claimed.children
         is_equation = isinstance(claimed, Infix) and claimed.operators == ("=",)
         if is_equation and hypotheses.chooses_design(left, right, context.vocabulary):
@@ -137,7 +161,7 @@ class Walk:
             passage,
             claimed,
             context,
-            lambda name, inner: self._options(name, claimed, step, inner),
+            lambda name, read, inner: self._options(name, read, step, inner),
             lambda entry, inner: self._rivals(entry, claimed, step, inner),
         )
         supposed = hypotheses.possible(item, passage, self.knowledge.parts, context.vocabulary)
@@ -145,17 +169,25 @@ class Walk:
             lambda first: list(self._cases(first, claimed, supposed)), self._most_trials
         )
         if attempt.grade == Grade.HOLDS:
-            self._served.update(attempt.guess.meanings)
+            self.served.update(attempt.guess.meanings)
             self._given += attempt.guess.given
             return attempt.guess
         if is_equation and (named := self._named_here(left, right, item, step)):
             return named
         if attempt.grade == Grade.OPEN:
             return Guess()
+        if guessed := [x for x in attempt.guess.meanings if not self._is_sure(x, context)]:
+            # A guess that helps nothing is not kept, lest it mislead the links after this one.
+            self.withheld.update(guessed)
+            if attempt.grade == Grade.FAILS:
+                self.suspects[passage, claimed] = guessed[0]
+            return Guess()
         # A counterexample should respect the case that the section is about.
         cases = self._cases(attempt, claimed, supposed)
         kept = (x for x in cases if x.given and x.given[0] in (*self._given, *passage.supposed))
-        return attempt.guess + next(kept, Guess())
+        return next(
+            (x for x in (attempt.guess + y for y in kept) if repair.fails(x)), attempt.guess
+        )
 
     def _cases(self, first: Attempt, claimed: Tree, supposed: list[Tree]) -> Iterator[Guess]:
         yield from (Guess(given=(each,)) for each in supposed)
@@ -170,39 +202,60 @@ class Walk:
                 yield Guess(squares_inside=True)
 
     def _meanings(self, name: Tree, link: Tree, step: Step, context: Context) -> list[Meaning]:
-        served = self.knowledge.served | self._served
+        served = self.knowledge.served | self.served
         return self.knowledge.lexicon.meanings(
             name, link, step.passage, self.part, step.setting, context.vocabulary, served
         )
 
-    def _options(self, name: Tree, link: Tree, step: Step, context: Context) -> Options:
-        """A variable such as y_k is best left arbitrary, unless the text says what it is."""
-        found = self._meanings(name, link, step, context)
+    def _options(self, name: Tree, item: Item, step: Step, context: Context) -> Options:
+        """A plain letter is best left arbitrary, unless something speaks for a meaning."""
+        found = self._meanings(name, item.tree, step, context)
         own = name_of(factors(name)[0])
-        plain = own is not None and isinstance(own.base, Letter) and not own.above
-        is_data = plain and own is not None and bool(own.below) and own.base in _DATA
-        served = self.knowledge.served | self._served
+        if own is None or not isinstance(own.base, Letter) or own.above:
+            return [*found, None]
+        if own.base.name in getattr(item, "unsteady", ()):
+            return [*found, None]
+        is_total = len(own.below) == 1 and self.knowledge.lexicon.is_double(own.base)
+        is_data = own.base in _DATA and own.below and not (is_total and step.setting.has_clusters)
+        served = self.knowledge.served | self.served
         sure = [
-            x
-            for x in found
-            if x in served or x.source == "text" or not (is_data or x.source == "guess")
+            each
+            for each in found
+            if each in served
+            or self._is_near(each)
+            or (each.source == "glossary" and not is_data)
+            or (each.source == "text" and (own.below or len(found) > 1))
         ]
-        return [*sure, None, *(x for x in found if x not in sure)] if plain else [*found, None]
+        return [*sure, None, *(each for each in found if each not in sure)]
 
-    def _rivals(self, entry: Entry, link: Tree, step: Step, context: Context) -> list[Meaning]:
+    def _is_sure(self, meaning: Meaning, context: Context) -> bool:
+        """Whether a meaning for a new name has served before, or the text plainly gives it."""
+        if existing(meaning.head, scope_for(context.vocabulary)):
+            return False
+        stated = self.knowledge.lexicon.stated(meaning.head, context.vocabulary)
+        sole = (
+            meaning.equation is not None
+            and len({x.body for x in stated if x.equation and not x.equation.follows}) == 1
+        )
+        return meaning in self.knowledge.served | self.served or self._is_near(meaning) or sole
+
+    def _is_near(self, meaning: Meaning) -> bool:
+        equation = meaning.equation
+        return equation is not None and self.part.heading_at <= equation.place < self.part.end
+
+    def _rivals(self, entry: Entry, link: Tree, step: Step, context: Context) -> Options:
         """A definition that this section has not made or used may belong to another one."""
-        if entry.origin in (Origin.DESIGN, Origin.DECLARED):
+        if entry.origin in (Origin.DESIGN, Origin.DECLARED) or entry in self._letters:
             return []
-        tentative = entry.body is None or bool(entry.caveat) or is_figure(entry.body)
-        stale = entry in self._inherited or entry.origin != Origin.DOCUMENT
         found = [x for x in self._meanings(entry.head, link, step, context) if x.body != entry.body]
-        if tentative or (stale and entry not in self._held):
-            return found
-        return [
-            x
-            for x in found
-            if x.equation and self.part.heading_at <= x.equation.place < self.part.end
-        ]
+        if entry.body is None or entry.caveat or is_figure(entry.body):
+            return [*found, None]
+        unmet = self.knowledge.unmet | self.unmet
+        latest = [x for x in found if x.equation in unmet and x.equation.place < step.passage.place]
+        stale = entry in self._inherited or entry.origin != Origin.DOCUMENT
+        others = found if stale and entry not in self._held else filter(self._is_near, found)
+        newer = [] if entry in self._held or entry.origin != Origin.DOCUMENT else latest[:1]
+        return [*newer, None, *(each for each in others if each not in newer)]
 
     def _named_here(
         self, left: Tree, right: Tree, item: Link | Undefined, step: Step
@@ -214,13 +267,8 @@ class Walk:
             if x.place == step.passage.place and (x.left, x.right) == (left, right)
         ]
         for head, body in ((left, right), (right, left)):
-            if (
-                head in item.unknowns
-                and not isinstance(head, Bracket)
-                and chained
-                and chained[0].follows
-            ):
-                known = any(x.head == head for x in self.knowledge.served | self._served)
+            if head in item.unknowns and name_of(head) and chained and chained[0].follows:
+                known = any(x.head == head for x in self.knowledge.served | self.served)
                 if not known and head not in body.walk():
                     return Guess((Meaning(head, body, "text", chained[0]),))
         return None
@@ -231,7 +279,7 @@ _DATA = frozenset(map(Letter, "yxzuYX"))
 
 def _next_to_mend(step: Step, tried: set[Tree]) -> Link | Undefined | None:
     for item, outcome in zip(step.items, step.grades, strict=True):
-        bare = item.tree.items[0] if isinstance(item.tree, Listing) else item.tree
+        bare = relation_of(item)
         if outcome < Grade.HOLDS and isinstance(item, Link | Undefined) and bare not in tried:
             tried.add(bare)
             return item

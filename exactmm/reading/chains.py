@@ -91,7 +91,9 @@ def chains(clauses: Sequence[Clause], scope: Scope) -> list[Chain]:
             if found and not found[-1].relations and found[-1].members[0].problem:
                 caveat = caveat or "it may be the rest of what could not be read before it"
             if first.members:
-                found.append(_chain(first, leading, caveat or words))
+                chain = _chain(first, leading, caveat or words)
+                goes_on = len(found) > row_start and found[-1].aside and not first.runs_on
+                found.append(replace(chain, aside=True) if goes_on else chain)
                 leading, caveat = [], ""
             elif found and words:
                 found[-1] = replace(found[-1], caveat=words)

@@ -121,7 +121,7 @@ def labelled(head: Tree, scope: Scope) -> Averaging:
         if stage := _STAGES.get(spelling(rest)):
             return Averaging(frozenset({*found, stage}))
         if len(spelling(rest)) > 1 and not is_sample(rest[-2 if rest[1:] else 0]):
-            scope.notes.labels[spelling(rest)] = None
+            scope.notes.labels[spelling(rest).upper()] = None
         within = scope.vocabulary.layout.within not in (None, DesignClass.ALL)
         found |= {SAMPLE, SUBSAMPLE} if within else {SAMPLE}
     return Averaging(frozenset(found))

@@ -32,7 +32,7 @@ from exactmm.reading.vocabulary import Entry, Origin
 
 _EQUALS = ("=", ":=", r"\equiv")
 _BITS = (Numeral("0"), Numeral("1"))
-_ROUGHLY = (r"\approx", r"\doteq", r"\simeq", r"\sim", r"\propto")
+_ROUGHLY = (r"\approx", r"\doteq", r"\simeq", r"\propto")
 
 
 def define(chain: Chain, context: Context) -> tuple[Context, tuple[int, ...]]:
@@ -160,7 +160,7 @@ def _best_entry(chain: Chain, entry: Entry, context: Context) -> Entry:
         )
         if found and not (candidates and is_circular(found, vocabulary)):
             candidates.append(found)
-            if try_out(found, vocabulary) is None:
+            if not chain.relations[1:] or try_out(found, vocabulary) is None:
                 candidates = [found]
                 break
     if not candidates:

@@ -47,7 +47,7 @@ from exactmm.reading.vectors import as_family, is_box
 from exactmm.reading.vocabulary import CONSTANT, Entry, Vocabulary
 
 _SPARE_INDEX = Letter("i°")
-_SETS = frozenset(Styled(r"\mathcal", Letter(letter)) for letter in "USD")
+_SETS = frozenset(Styled(r"\mathcal", Letter(letter)) for letter in "USDP")
 _FUNCTIONS = frozenset(map(Word, ("min", "max", "card", "Card", "log", "ln", "exp")))
 
 
@@ -78,7 +78,7 @@ def entry_for(
 
 
 def _is_set(body: Tree) -> bool:
-    """A definition names a set if it is written with 𝒰, 𝒮 or 𝒟, and with no other letter."""
+    """A definition names a set if it is written with 𝒰, 𝒮, 𝒟 or 𝒫, and with no other letter."""
     parts = body.operands if isinstance(body, Infix) and body.level == "sum" else (body,)
     bases = (name.base if (name := name_of(part)) else None for part in parts)
     return all(base in _SETS for base in bases)
@@ -263,7 +263,30 @@ def is_circular(entry: Entry, vocabulary: Vocabulary) -> bool:
     square = entry.name.above == (TWO,) and not entry.arguments
     if square and entry.body and any(_same_family(x, entry.name) for x in _names_in(entry.body)):
         return True
-    return isinstance(try_out(entry, vocabulary), Circular)
+    return _may_return(entry, vocabulary) and isinstance(try_out(entry, vocabulary), Circular)
+
+
+def _may_return(entry: Entry, vocabulary: Vocabulary) -> bool:
+    """Whether any chain of definitions leads from the body to a name like the entry's."""
+    seen, waiting = set[Entry](), [entry]
+    while waiting:
+        for name in _all_names(waiting.pop().body):
+            if name.base == entry.name.base and len(name.below) == len(entry.name.below):
+                return True
+            kin = vocabulary.entries_for(name.base)
+            fresh = {x for x in kin if abs(len(x.name.below) - len(name.below)) < 2} - seen
+            seen |= fresh
+            waiting += fresh
+    return False
+
+
+@lru_cache(maxsize=1 << 12)
+def _all_names(tree: Tree | None) -> frozenset[Name]:
+    if tree is None:
+        return frozenset()
+    name = name_of(tree)
+    inner = tree.children if name is None else name.above
+    return frozenset([name] if name else []).union(*map(_all_names, inner))
 
 
 def _same_family(name: Name, other: Name) -> bool:

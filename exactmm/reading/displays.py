@@ -136,7 +136,7 @@ def _doubted(item: Item, number: int, upcoming: Upcoming) -> Item:
     reasons = [reason for which, reason in upcoming.doubts if which in (0, number)]
     if not (reasons and isinstance(item, Link)):
         return item
-    return replace(item, doubts=(*item.doubts, *(Doubt(x, suspect=True) for x in reasons)))
+    return replace(item, doubts=(*(Doubt(x, suspect=True) for x in reasons), *item.doubts))
 
 
 def _goes_on_in(tokens: list[Token], following: Source) -> bool:

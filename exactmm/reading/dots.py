@@ -41,6 +41,13 @@ def without_dots(tree: Tree) -> Tree:
     return tree
 
 
+def written_in_full(tree: Tree) -> Tree:
+    """The tree with its outermost runs of dots written as operators."""
+    if DOTS not in tree.walk():
+        return tree
+    return rewritten(tree, lambda x: whole if (whole := without_dots(x)) != x else None)
+
+
 def _gathered(sign: str, terms: Row) -> tuple[int, int, Tree] | None:
     """Where the run starts and ends, and the operator that stands for it."""
     dots = terms.index(DOTS)

@@ -17,7 +17,7 @@ from exactmm.logic.terms import (
     Relation,
     Symbol,
 )
-from exactmm.notation import Tree, parse, to_unicode
+from exactmm.notation import Tree, to_unicode
 from exactmm.notation.syntax import Cases, Infix, Letter, Numeral, factors
 from exactmm.reading.items import Doubt, Link
 from exactmm.reading.links import Written, claims, laid_out, last_place, numbered, with_joined
@@ -93,7 +93,7 @@ def links(
                 *map(Doubt, notes.doubts),
             ),
             _diagonal(_completed(claim, assumptions), written, scope),
-            _caution(claim, scope),
+            _unsteady(claim, scope),
             bool(notes.unknowns),
             (*notes.unknowns, *notes.constants),
             tuple(notes.entries),
@@ -124,15 +124,11 @@ def _diagonal(claim: Claim, written: Written, scope: Scope) -> Claim | None:
     return with_joined(claim, *pair[:2])
 
 
-def _caution(claim: Claim, scope: Scope) -> str:
+def _unsteady(claim: Claim, scope: Scope) -> tuple[str, ...]:
     """E[A_i A_j] = E[A_i] E[A_j] holds of constants, but is hardly meant of them."""
     stated = {name.latex for name, _ in scope.vocabulary.arbitrary}
-    doubtful = scope.notes.fixed - stated - _outside_means(claim.relation)
-    if not doubtful:
-        return ""
-    name = quoted(parse(min(doubtful)))
-    cure = f"say what it is, as with % exactmm: let {name}_i = I_i"
-    return f"it holds if {name} is not random, but {name} stands only under means; {cure}"
+    fixed = scope.notes.fixed - stated
+    return tuple(sorted(fixed - _outside_means(claim.relation))) if fixed else ()
 
 
 def _outside_means(node: Node) -> set[str]:

@@ -80,7 +80,12 @@ OPERATORS: dict[str, Operator] = {
 
 _INDICES = frozenset(Name(Letter(letter)) for letter in "ij")
 _ALL_SAMPLES = frozenset(
-    {Letter(r"\Omega"), Letter("Q"), Scripted(TWO, None, Letter("U"))}
+    {
+        Letter(r"\Omega"),
+        Letter("Q"),
+        Styled(r"\mathcal", Letter("P")),
+        Scripted(TWO, None, Letter("U")),
+    }
     | {Styled(font, Letter("S")) for font in (r"\mathcal", r"\mathbb", r"\mathfrak")}
     | {Product((Styled(r"\mathcal", Letter("P")), Bracket("(", Letter("U"), ")")))}
 )
@@ -150,7 +155,7 @@ def condition(part: Tree, scope: Scope) -> Formula:
             inside = _membership(left, right, scope)
             return inside if operator == r"\in" else negated(inside)
         case Infix("relation", (left, right), (r"\subset",)) if is_sample(left):
-            if labels(right) == (Letter("U"),):
+            if labels(right) == (Letter("U"),) or is_all_samples(right):
                 return TRUE
         case Infix("relation", (left, right), (operator,)) if operator in OPERATORS:
             return _comparison(left, OPERATORS[operator], right, scope)
@@ -253,8 +258,9 @@ def is_sample_size(tree: Tree) -> bool:
 
 def _membership(element: Tree, where: Tree, scope: Scope) -> Formula:
     if is_sample(element):
-        if not is_all_samples(where):
-            raise Unsettled(f"{quoted(where)} is not a set of samples that is known; write s ∋ k")
+        if not is_all_samples(resolved(where, scope)[0]):
+            cause = f"{quoted(where)} is not a set of samples that is known; write s ∋ k"
+            raise Unsettled(cause, as_set(where))
         return TRUE
     pair = members(element.body) if isinstance(element, Bracket) else ()
     if len(pair) == 2 and all(map(scope.is_index, pair)):

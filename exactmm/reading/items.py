@@ -28,8 +28,9 @@ class Link:
 
     ``constants`` are the undefined letters that were read as arbitrary numbers.
     ``squared_inside`` is the same claim with E[X²] wherever E[X]² was written. ``diagonal`` is
-    the case of equal indices, where a written range includes it. With a ``caution``, the claim may
-    hold by accident. ``unknowns`` are the undefined names as they were written; if one is no
+    the case of equal indices, where a written range includes it. The ``unsteady`` letters are read
+    as constants but stand only under means, so that the claim may hold by accident.
+    ``unknowns`` are the undefined names as they were written; if one is no
     plain letter, the link ``is_opaque``. ``uses`` has the definitions that it rests on.
     """
 
@@ -41,7 +42,7 @@ class Link:
     squared_inside: Claim | None = None
     doubts: tuple[Doubt, ...] = ()
     diagonal: Claim | None = None
-    caution: str = ""
+    unsteady: tuple[str, ...] = ()
     is_opaque: bool = False
     unknowns: tuple[Tree, ...] = ()
     uses: tuple[Entry, ...] = ()

@@ -154,7 +154,7 @@ def _relations(
     if operator not in OPERATORS:
         yield from ((each, ()) for each in _memberships(left, operator, right, scope))
     elif isinstance(left, Cases) or isinstance(right, Cases):
-        sides = (cases_of(x, scope) if isinstance(x, Cases) else [(x, TRUE)] for x in (left, right))
+        sides = (_values(x, scope) if isinstance(x, Cases) else [(x, TRUE)] for x in (left, right))
         firsts, seconds = sides
         pairs = ((a, b, conjuncts(And((p, q)))) for a, p in firsts for b, q in seconds)
         for first, second, case in pairs:
@@ -182,6 +182,17 @@ def _relations(
             ),
             (),
         )
+
+
+def _values(cases: Cases, scope: Scope) -> list[tuple[Tree, Formula]]:
+    """Each value with its case. A row may give several, with equals signs between them."""
+    return [
+        (value, case)
+        for row, case in cases_of(cases, scope)
+        for value in (
+            row.operands if isinstance(row, Infix) and {*row.operators} == {"="} else [row]
+        )
+    ]
 
 
 def _rounded(claimed: Relation, left: Tree, right: Tree, scope: Scope) -> Relation:
@@ -333,7 +344,7 @@ def with_free_letters(scope: Scope, members_: Iterable[Tree], conditions: Iterab
     scope = scope.but(free={**_counters(members_, scope), **scope.free})
     trial = scope.aside().but(sorting=True)
     for tree in members_:
-        if not any(map(scope.is_index, _loose(tree))):
+        if not any(map(scope.is_index, loose_letters(tree))):
             continue
         with suppress(Unsettled):
             trial.term(tree)
@@ -351,17 +362,17 @@ def with_free_letters(scope: Scope, members_: Iterable[Tree], conditions: Iterab
 
 
 @lru_cache(maxsize=1 << 12)
-def _loose(tree: Tree) -> frozenset[Tree]:
+def loose_letters(tree: Tree) -> frozenset[Tree]:
     """The letters that no sum names before them in their product, and so may be free."""
     if not isinstance(tree, Product):
         own = [tree] if letter_of(tree) else []
-        return frozenset(own).union(*map(_loose, tree.children))
+        return frozenset(own).union(*map(loose_letters, tree.children))
     found, bound = set[Tree](), set[Tree]()
     for factor in tree.factors:
         match factor:
             case Scripted(Mark(r"\sum"), Infix(_, (letter, _), ("=" | r"\in",))):
                 bound.add(letter)
-        found |= _loose(factor) - bound
+        found |= loose_letters(factor) - bound
     return frozenset(found)
 
 

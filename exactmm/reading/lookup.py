@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from exactmm.logic.sorts import ELEMENT, sort_of
 from exactmm.notation.syntax import Bracket, Infix, Numeral, Tree, members
 from exactmm.reading.limits import MAX_DEFINITION_DEPTH
 from exactmm.reading.names import (
@@ -59,6 +60,9 @@ def _fit(entry: Entry, name: Name, after: tuple[Tree, ...], scope: Scope) -> Use
         return None
     indices = tuple((slot, label) for slot, label in pairs if slot in entry.slots)
     indices = tuple(pair for pair in indices if scope.is_index(pair[1]))
+    for slot, label in indices if entry.groups else ():
+        if slot in entry.groups and sort_of(scope.indices.get(quoted(label), "")).name == ELEMENT:
+            return None
     if entry.tail:
         cores = tuple(_core(a, b) for a, b in zip(after, entry.tail, strict=False))
         return Use(entry, indices, length=len(cores)) if cores == entry.tail else None

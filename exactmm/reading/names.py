@@ -219,6 +219,8 @@ def is_label(above: Tree | None) -> bool:
         return above.opening != "|" and not isinstance(
             above.body, Infix | Prefix | Product | Quotient
         )
+    if isinstance(above, Letter) and above.name in tuple("ABCDEFGIOPRSTUVW"):
+        return True
     if len(row := factors(above) if above else ()) > 2 and all(isinstance(x, Letter) for x in row):
         return True
     if above is None or isinstance(above, Word | Listing) or above in (Numeral("0"), UNITY):

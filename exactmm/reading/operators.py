@@ -1,6 +1,7 @@
 """The signs that range over units or samples: ∑, ∏, min and max."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 from exactmm.notation.syntax import (
@@ -36,6 +37,7 @@ class BigOperator:
     above: Tree | None
 
 
+@lru_cache(maxsize=1 << 14)
 def big_operator(tree: Tree) -> BigOperator | None:
     base, below, above = (
         (tree.base, tree.below, tree.above) if isinstance(tree, Scripted) else (tree, None, None)

@@ -16,6 +16,7 @@ from exactmm.reading.events import all_of, condition, negated
 from exactmm.reading.limits import check_size
 from exactmm.reading.lookup import Use, find, guarding, inside, is_arm
 from exactmm.reading.names import (
+    DESIGN_LETTER,
     OUTCOME,
     PI,
     POPULATION_SIZE,
@@ -62,10 +63,13 @@ def meaning(name: Name, after: tuple[Tree, ...], scope: Scope) -> Found | None:
         return found
     if scope.vocabulary.is_arbitrary(name) and all(map(scope.is_index, name.below)):
         return entry(name.family.latex, name.below, scope), 0
-    if use := find(name, after, scope):
+    use = find(name, after, scope)
+    # Under draws with replacement, an earlier p_i = … has said what the chances are.
+    is_chance = name.base == DESIGN_LETTER and scope.vocabulary.is_replaced and len(name.below) == 1
+    if use and not (is_chance and use.entry.origin == Origin.DOCUMENT):
         if not use.length and of_sample(after):
             return expanded(use, scope), 1
-        is_size = use.entry.origin in (Origin.CUSTOM, Origin.DESIGN)
+        is_size = getattr(use.entry.body, "opening", "") == "|"
         if not (use.length or is_size) and is_applied(name, after, scope, defined=True):
             return None
         return expanded(use, scope), use.length

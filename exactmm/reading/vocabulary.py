@@ -8,6 +8,7 @@ from functools import cached_property
 from exactmm.logic.settings import FLAT, WITH_REPLACEMENT, DesignClass, Layout
 from exactmm.notation import Tree
 from exactmm.notation.syntax import Bracket, Letter, Mark, Scripted, Word, listing, product
+from exactmm.reading.dots import written_in_full
 from exactmm.reading.names import (
     OUTCOME,
     PI,
@@ -23,6 +24,7 @@ from exactmm.reading.names import (
 
 # The body of a name that stands for an arbitrary number, as a plain letter does.
 CONSTANT = Word("constant")
+_RANGES = frozenset(map(Letter, "USsCNnMm"))
 
 
 class Origin(IntEnum):
@@ -68,6 +70,15 @@ class Entry:
         """The left side of the definition."""
         given = (Bracket("(", listing(self.arguments), ")"),) if self.arguments else ()
         return product((self.name.tree, *given, *self.tail))
+
+    @cached_property
+    def groups(self) -> frozenset[Tree]:
+        """The slots that name what a sum ranges over, as the i of U_i does, and so are groups."""
+        signs = (x for x in self.body.walk() if isinstance(x, Scripted)) if self.body else ()
+        limits = (x for sign in signs if sign.base == Mark(r"\sum") for x in sign.walk())
+        named = (name_of(x) for x in limits if isinstance(x, Scripted))
+        ranges = (x for x in named if x and len(x.below) == 1 and x.base in _RANGES)
+        return frozenset(name.below[0] for name in ranges).intersection(self.slots)
 
     @cached_property
     def signature(self) -> tuple[object, ...]:
@@ -161,7 +172,7 @@ class Vocabulary:
     def noting(self, *trees: Tree) -> "Vocabulary":
         """Remember which letters carry an index here, and so are vectors when they stand bare."""
         letters = self.indexed.union(*map(indexed_letters, trees))
-        limits = self.limits.union(*map(upper_limits, trees))
+        limits = self.limits.union(*(upper_limits(written_in_full(x)) for x in trees))
         if letters <= self.indexed and limits <= self.limits:
             return self
         return replace(self, indexed=letters, limits=limits)

@@ -26,7 +26,7 @@ def outcome(item):
         return "T"
     if verdict != "refuted":
         diagonal = item.diagonal is None or searched(item.diagonal) == "tested"
-        return "T" if verdict == "tested" and diagonal and not item.caution else "U"
+        return "T" if verdict == "tested" and diagonal and not item.unsteady else "U"
     stands = all(doubt.rival and searched(doubt.rival) == "refuted" for doubt in item.doubts)
     return "F" if stands else "U"
 
