@@ -42,7 +42,7 @@ def infer(
             declared = word == ["design"] or (from_outside if word == ["reset"] else declared)
             from_outside = from_outside if directive.line else declared
         if declared or knowledge.is_declared:
-            choice.last = None
+            choice.forget()
         knowledge.is_declared = declared
         if not part.passages:
             continue

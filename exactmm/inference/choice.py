@@ -46,8 +46,12 @@ class Choice:
     def __init__(self, knowledge: Knowledge, parts: Iterable[Part]) -> None:
         self.knowledge = knowledge
         self.last: Setting | None = None
+        self._history: list[Setting] = []
         self.held_elsewhere: set[tuple[Passage, Tree]] = set()
         self._written = _written(parts)
+
+    def forget(self) -> None:
+        self.last, self._history = None, []
 
     def walk(self, context: Context) -> Walk:
         part = self.knowledge.parts[-1]
@@ -55,7 +59,8 @@ class Choice:
         candidates = self._candidates(part, cued, context)
         best = Walk(self.knowledge, context, [candidates[0]] * count)
         walks = {candidates[0]: best}
-        for setting in candidates[1:MOST_SETTINGS]:
+        beyond = cues.OUT_OF_REACH.search(" ".join(part.titles))
+        for setting in candidates[1 : 2 if beyond else MOST_SETTINGS]:
             if not (focus := _open_to_change(best)):
                 break
             if setting.family not in cued and _is_established(best):
@@ -83,7 +88,9 @@ class Choice:
         narrow = [
             step.setting for step in best.steps if step.score[0] and step.setting != settings()[0]
         ]
-        self.last = max(narrow, key=narrow.count) if narrow else self.last
+        if narrow:
+            chosen = max(narrow, key=narrow.count)
+            self._history = [*(x for x in self._history if x != chosen), chosen]
         return best
 
     def _candidates(self, part: Part, cued: list[str], context: Context) -> list[Setting]:
@@ -95,10 +102,17 @@ class Choice:
         fitting = [
             x for x in settings() if re.search(x.sign, self._written if x.family in cued else here)
         ]
+        # Strata or clusters are left behind in a section that has none of their symbols.
+        self._history = self._history[-3:]
+        usable = (
+            x for x in self._history[::-1] if x in fitting or re.search(x.sign, here) or x.has_arms
+        )
+        self.last = next(usable, None)
         last = self.last or settings()[0]
         titled = next(filter(None, ([*cues.designs_in(x)] for x in part.titles[::-1])), [])
         if titled == ["any"]:
-            self.last, last = None, settings()[0]
+            self.forget()
+            last = settings()[0]
 
         def rank(setting: Setting) -> tuple[int, ...]:
             cue = cued.index(setting.family) if setting.family in cued else len(cued)

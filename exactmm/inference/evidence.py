@@ -93,8 +93,7 @@ class Evidence:
                 yield f"many links fail under the meaning that is guessed for {shown}"
             if self.lines.get(key) or entry.origin != Origin.DOCUMENT:
                 continue
-            stated = (x.equation for x in lexicon.stated(entry.head, step.context.vocabulary))
-            bodies = {each.right for each in stated if each and not each.follows}
+            bodies = lexicon.bodies(entry.head, step.context.vocabulary)
             if entry.body is not None and is_figure(entry.body):
                 yield f"{shown} has its value from a worked example"
             elif entry in self._inherited and len(bodies) > 1 and not self._knowledge.is_declared:

@@ -38,7 +38,8 @@ from exactmm.reading.vocabulary import CONSTANT, Entry, Vocabulary
 
 MOST_MEANINGS = 7
 _MOST_EQUATIONS = 3
-_NEARBY = 12  # blocks
+_NEARBY = 20  # blocks
+_INDICATOR = parse("I_i")
 _VARIABLES = "yxzuYXZ"
 _NEVER_DATA = frozenset({PI, *map(Letter, (*"ISUNnMmspfWPk", r"\Delta", r"\mu", r"\sigma"))})
 
@@ -82,6 +83,11 @@ class Lexicon:
         found = self._equations.get(base_of(name), []) if base_of(name) else []
         return [each for each in found if covers(each.head, each.body, name, vocabulary)]
 
+    def bodies(self, name: Tree, vocabulary: Vocabulary) -> set[Tree]:
+        """What the equations that start with this name set it equal to."""
+        found = self.stated(name, vocabulary)
+        return {each.body for each in found if each.equation and not each.equation.follows}
+
     def meanings(
         self,
         name: Tree,
@@ -93,13 +99,15 @@ class Lexicon:
         remembered: Iterable[Meaning],
     ) -> list[Meaning]:
         """The likeliest first: the section's own, one that has served before, and then the rest."""
-        near, far = [], []
+        near, far, later = [], [], []
         for each in self._nearest(name, passage, vocabulary):
-            assert each.equation is not None
-            if part.heading_at <= each.equation.place < part.end:
-                near.append(each)
-            elif each.equation.place < passage.place + _NEARBY:
+            place = each.equation.place if each.equation else 0
+            if place < part.heading_at:
                 far.append(each)
+            elif place < passage.place + _NEARBY:
+                near.append(each)
+            elif place < part.end:
+                later.append(each)
         known = set(remembered)
         listed = [
             x
@@ -112,6 +120,7 @@ class Lexicon:
             *far[:_MOST_EQUATIONS],
             *listed,
             *_means(name, vocabulary),
+            *later[:2],
             *_aliases(name, vocabulary),
         ]
         rest += () if any(each.source == "glossary" for each in listed) else _constant(name)
@@ -256,7 +265,7 @@ def _may_fit(head: Tree, name: Tree) -> bool:
 def _is_apt(row: Row, name: Tree, link: Tree) -> bool:
     """Any letter may be the indicator or a count, but only beside something that is random."""
     letter = base_of(name)
-    if not row.is_wild or letter is None:
+    if letter is None or not (row.is_wild or row.body == _INDICATOR):
         return True
     if not (own := name_of(factors(name)[0])) or not own.below:
         return to_latex(letter).isupper() and len(to_latex(letter)) == 1

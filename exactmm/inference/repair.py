@@ -11,7 +11,7 @@ from exactmm.inference.trials import Grade, Guess, grade, obeying, read, screene
 from exactmm.logic.claims import Claim
 from exactmm.logic.terms import DESIGN, ZERO, Relation
 from exactmm.notation import Tree
-from exactmm.notation.syntax import Letter, rewritten
+from exactmm.notation.syntax import Letter, Styled, rewritten
 from exactmm.reading import Context, Item, Link, Undefined
 from exactmm.reading.names import ANY_INDEX, is_index_letter
 from exactmm.reading.vocabulary import CONSTANT, Entry
@@ -56,6 +56,8 @@ class Repair:
             attempt = self._completed(choices, extra)
             if attempt.grade == Grade.HOLDS:
                 return self._pruned(attempt, lambda fewer: fewer.grade == Grade.HOLDS)
+            if fallback is None and self._is_hopeless(attempt):
+                return attempt
             if fallback is None or (fallback.grade == Grade.OPEN and attempt.grade == Grade.FAILS):
                 fallback = attempt
         assert fallback is not None
@@ -63,6 +65,24 @@ class Repair:
         if bare.grade == Grade.FAILS and all(map(_is_algebra, bare.items)):
             return bare
         return self._pruned(fallback, lambda fewer: _claims(fewer) == claims)
+
+    def _is_hopeless(self, attempt: Attempt) -> bool:
+        """Whether the link itself has a name, or a construction, for which there is no guess."""
+        if attempt.grade != Grade.OPEN:
+            return False
+        written = set(self.link.walk())
+        for item in attempt.items:
+            names = getattr(item, "unknowns", ())
+            if isinstance(item, Undefined) and all(
+                self._options.get(_key(x), [None]) == [None] for x in names
+            ):
+                return all(len(options) == 1 for options in self._options.values())
+            decorated = (
+                x for x in names if x in written and isinstance(getattr(x, "base", x), Styled)
+            )
+            if any(self._options.get(_key(name)) == [None] for name in decorated):
+                return True
+        return False
 
     def fails(self, guess: Guess) -> bool:
         return self._attempt(guess).grade == Grade.FAILS

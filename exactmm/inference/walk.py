@@ -223,7 +223,7 @@ class Walk:
             for each in found
             if each in served
             or self._is_near(each)
-            or (each.source == "glossary" and not is_data)
+            or (each.source == "glossary" and (not is_data or name_of(each.body)))
             or (each.source == "text" and (own.below or len(found) > 1))
         ]
         return [*sure, None, *(each for each in found if each not in sure)]
@@ -232,11 +232,7 @@ class Walk:
         """Whether a meaning for a new name has served before, or the text plainly gives it."""
         if existing(meaning.head, scope_for(context.vocabulary)):
             return False
-        stated = self.knowledge.lexicon.stated(meaning.head, context.vocabulary)
-        sole = (
-            meaning.equation is not None
-            and len({x.body for x in stated if x.equation and not x.equation.follows}) == 1
-        )
+        sole = self.knowledge.lexicon.bodies(meaning.head, context.vocabulary) == {meaning.body}
         return meaning in self.knowledge.served | self.served or self._is_near(meaning) or sole
 
     def _is_near(self, meaning: Meaning) -> bool:

@@ -172,7 +172,12 @@ def _remark(row: Sequence[Stretch], position: int) -> list[Stretch] | None:
         return inside
     if any(names_design(part[0].text) for part in inside if part[0].kind in ("PROSE", "WORD")):
         return [[first._replace(kind="PROSE", text=" ".join(part[0].text for part in inside))]]
-    if first.kind == "PROSE" or (apart and kinds <= {"WORD", "NUMBER", "MARK", "PROSE", "SEP"}):
+    worded = apart and "PROSE" in kinds and "REL" not in kinds
+    if (
+        first.kind == "PROSE"
+        or worded
+        or (apart and kinds <= {"WORD", "NUMBER", "MARK", "PROSE", "SEP"})
+    ):
         return []
     if (
         apart

@@ -139,7 +139,7 @@ def _sort_by_use(letter: str, body: Row, scope: Scope) -> Sort:
         drawn = (x for factor in body for x in factor.walk() if isinstance(x, Scripted))
         if any(is_index_letter(x.base) and x.below and letter_of(x.below) == letter for x in drawn):
             return DRAWS
-    if scope.vocabulary.layout.within is None:
+    if scope.vocabulary.layout.within is None or letter in ("g", "h"):
         return UNITS
     others = (
         {k: v for k, v in known.items() if k != letter} for known in (scope.indices, scope.free)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from exactmm.logic.sorts import lineage
 from exactmm.logic.terms import SAMPLE, Apply, Estimate, Indicator, Sign, Symbol, Term
 from exactmm.notation import to_unicode
 from exactmm.notation.syntax import (
@@ -146,6 +147,10 @@ def at_outcomes(estimator: Tree, outcomes: Argument | Unknown, scope: Scope) -> 
 
 def expanded(use: Use, scope: Scope) -> Term:
     inner = inside(use, scope)
+    if not inner.bindings:
+        # The body sees no index but its own, so it is the same term wherever it is used.
+        own = frozenset(x for index in inner.indices.values() for x in lineage(index))
+        inner = inner.but(taken=own, bound=inner.bound & own)
     key = (use.entry, tuple(inner.indices.items()), inner.taken, inner.bound, inner.probing)
     if not inner.bindings and key in scope.notes.expansions:
         return scope.notes.expansions[key]
