@@ -108,14 +108,15 @@ def _slots(
 
     def is_slot(label: Tree) -> bool:
         free = label in used | set(nodes) and label not in summed
+        is_last = label in name.below[-1:]
         if is_index_letter(label):
-            return (only_indices and label in name.below) or (free and not is_word)
+            return (only_indices and label in name.below) or (free and (is_last or not is_word))
         letter = letter_of(label)
         if letter is None or not letter.islower() or label == SAMPLE_LABEL:
             return False
         if letter == "h" or letter in index_letters:
-            return (free or body == CONSTANT) and (label in name.below[-1:] or not is_word)
-        return label in ((on_inclusion | groups) - summed) | ranged and label in name.below[-1:]
+            return (free or body == CONSTANT) and (is_last or not is_word)
+        return label in ((on_inclusion | groups) - summed) | ranged and is_last
 
     return tuple(filter(is_slot, name.labels))
 
