@@ -3,7 +3,7 @@
 from exactmm.finite.boxes import can_evaluate
 from exactmm.finite.concrete.instances import instances
 from exactmm.finite.concrete.surds import Surd
-from exactmm.finite.engine import examine, example, refute, verify
+from exactmm.finite.engine import examine, refute, verify
 from exactmm.finite.findings import Examination, Instance, Stage
 from exactmm.finite.screening import general_instances, screen
 
@@ -14,7 +14,6 @@ __all__ = [
     "Surd",
     "can_evaluate",
     "examine",
-    "example",
     "general_instances",
     "instances",
     "refute",

@@ -99,6 +99,8 @@ def _box(y: Variable, where: Formula) -> tuple[Vector, Vector] | None:
         if y.kind != "vector" or not isinstance(part, ForAll) or part.variable.kind != "unit":
             return None
         entry, body = Symbol(y.name, (part.variable.name,)), part.body
+        if entry.family != y:
+            return None
         if isinstance(body, Implies) and body.condition == TRUE:
             body = body.consequence
         for side in conjuncts(body):

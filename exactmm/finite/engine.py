@@ -10,7 +10,7 @@ from exactmm.budget import Budget, OutOfTime
 from exactmm.finite.boxes import obstacle
 from exactmm.finite.concrete.evaluator import MAX_BITS
 from exactmm.finite.concrete.stages import StagedSearch
-from exactmm.finite.findings import Examination, Instance
+from exactmm.finite.findings import Examination
 from exactmm.finite.shapes import Structure
 from exactmm.finite.symbolic.verification import Verification
 from exactmm.logic.claims import Claim
@@ -110,23 +110,6 @@ def refute(
         return found
     _each(searches, partial(StagedSearch.scrutinise, suspect=max_n), budget.share(0.9))
     return _outcome(searches)
-
-
-def example(
-    claim: Claim, *, budget: Budget, estimators: Sequence[Procedure] = ()
-) -> Instance | None:
-    """An instance that meets the hypotheses, on two or three units if it can be, in plain numbers.
-
-    It is a census or a single unit only if that is all that the stated hypotheses allow.
-    """
-    versions = _versions(claim, estimators)
-    searches = [] if _unusable(versions) else [StagedSearch(v, (), k) for k, v in versions.items()]
-    for search in searches:
-        search.illustrate(budget.share(0.5))
-        if search.witness:
-            break
-    best = _best(searches) if searches else None
-    return best.example() if best and not best.is_degenerate() else None
 
 
 def _unusable(versions: Versions) -> Examination | None:

@@ -1,5 +1,7 @@
 """Counterexamples, hints and the reach of a verdict, in the words of each setting."""
 
+from fractions import Fraction
+from math import comb
 from pathlib import Path
 
 import pytest
@@ -118,3 +120,40 @@ def test_the_two_stage_example_is_proved_from_start_to_end(cli):
     outcome = cli("check", example, "--require", "proved", "--json")
     assert outcome.code == 0
     assert sum(result["verdict"] == "proved" for result in outcome.json["results"]) == 16
+
+
+def design_in(stage):
+    return [(each["sample"], Fraction(each["probability"])) for each in stage["design"]]
+
+
+def test_a_counterexample_of_two_stages_can_be_redone_from_its_json(cli, tmp_path):
+    formula = rf"E\left[\frac Nn\sum_{{i\in S}}\sum_{{j\in S_i}} y_{{ij}}\right] = {TOTAL}"
+    (tmp_path / "a.tex").write_text(f"% exactmm: design two-stage\n\\[{formula}\\]")
+    page = tmp_path / "a.html"
+    (result,) = cli("check", tmp_path / "a.tex", "--json", "--html", page).json["results"]
+    case = result["counterexample"]
+    y = {name: Fraction(value) for name, value in case["values"].items()}
+    left = sum(
+        p * q * Fraction(case["N"], len(clusters)) * y[f"y_{{{i},{j}}}"]
+        for clusters, p in design_in(case)
+        for i in clusters
+        for units, q in design_in(case["groups"][i - 1])
+        for j in units
+    )
+    assert left == Fraction(case["left"]) != Fraction(case["right"]) == sum(y.values())
+    assert sum(group["size"] for group in case["groups"]) == len(y)
+    assert "cluster 1" in page.read_text()
+
+
+def test_the_json_of_a_large_design_counts_the_samples_that_are_alike(cli, tmp_path):
+    (tmp_path / "a.tex").write_text("% exactmm: design bernoulli\n\\[ V(|S|) \\le 6 \\]")
+    case = cli("check", tmp_path / "a.tex", "--json").json["results"][0]["counterexample"]
+    assert case["alike"] == [list(range(1, 26))]
+    assert [int(each["count"]) for each in case["design"]] == [comb(25, k) for k in range(26)]
+    assert {each["probability"] for each in case["design"]} == {f"1/{2**25}"}
+
+
+def test_cost_optimal_allocation_can_be_met():
+    whole = r"\sum_{g=1}^H N_gz_g\sqrt{c_g}"
+    optimal = rf"n_h = C\frac{{N_hz_h/\sqrt{{c_h}}}}{{{whole}}}"
+    assert exactmm.check(r"\sum_{h=1}^H c_hn_h = C", design="stratified", assume=optimal).holds

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import product
 
 from exactmm.budget import Budget, OutOfTime
 from exactmm.finite.concrete.instances import instance
@@ -69,17 +68,6 @@ class StagedSearch:
             self.interrupted = True
         except Refuted as found:
             self.counterexample = instance(self.trial, smallest(self.search, found), self._stand_in)
-
-    def illustrate(self, budget: Budget) -> None:
-        """Plain instances of the least size that has proper ones, even if the claim fails."""
-        with self._stage(budget):
-            for size, plain in product(self._witness_sizes(), (True, False)):
-                try:
-                    self.search.survey(size, 6, 20_000 if size <= 3 else 3000, plain=plain)
-                except Refuted as found:
-                    self.search.instances.append(found.sides)
-                if self.witness:
-                    return
 
     def glance(self, budget: Budget, *, light: bool = False) -> None:
         """A few small instances. A ``light`` one stops at the usual size if that has none."""
