@@ -186,9 +186,10 @@ def _standing(results: Sequence[Result]) -> Verdict:
 def _unless_qualified(result: Result, link: Link, placed: Placed) -> Result:
     """Words in a formula, such as “for some”, may make it say something else."""
     worded = any(token.kind == "PROSE" for token in placed.piece.tokens)
-    causes = [link.caution, *(x.cause for x in link.doubts if worded and x.rival is None)]
-    if any(causes) and result.verdict.meets(Verdict.TESTED):
-        return Result(Verdict.UNDECIDED, message=next(filter(None, causes)))
+    causes = [f"it holds only if {name} is not random" for name in link.unsteady]
+    causes += [doubt.cause for doubt in link.doubts if worded and doubt.rival is None]
+    if causes and result.verdict.meets(Verdict.TESTED):
+        return Result(Verdict.UNDECIDED, message=causes[0])
     return result
 
 
