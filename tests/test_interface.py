@@ -10,6 +10,7 @@ from exactmm import Bounds, Design
 
 ROOT = Path(__file__).parent.parent
 FRAME = ROOT / "examples" / "frame.csv"
+BASELINE = ("--baseline", ROOT / "tests" / "cli" / "format-1.baseline")
 SRS = ("--design", "srs", "-n", 2)
 
 
@@ -76,7 +77,7 @@ def fields(value, prefix=""):
     "arguments",
     [
         ("audit", "proposition-5"),
-        ("check", ROOT / "examples" / "flawed.md", ROOT / "examples" / "variances.tex"),
+        ("check", ROOT / "examples" / "flawed.md", ROOT / "tests" / "cli" / "notes.md", *BASELINE),
         ("allocate", FRAME, "-n", 3, "--draw", 1),
         ("estimate", ROOT / "tests" / "cli" / "allocation.csv"),
         ("risk", FRAME, *SRS, "--joint"),

@@ -26,18 +26,36 @@ def test_the_notebooks_are_numbered_in_order():
     assert [path.name[0] for path in NOTEBOOKS] == list("123456")
 
 
-@each_notebook
-def test_it_runs_and_its_solutions_are_right(path):
+@pytest.fixture(scope="module")
+def execute():
+    """Run a notebook in an empty namespace. All share one kernel, and so the cost of imports."""
     for module in ("ipykernel", "matplotlib", "nbclient"):
         pytest.importorskip(module, reason="the notebooks extra is not installed")
     import nbclient
+    import nbformat
+
+    client = nbclient.NotebookClient(nbformat.v4.new_notebook(), timeout=300)
+
+    def run(notebook):
+        client.nb = notebook
+        notebook.cells.append(nbformat.v4.new_code_cell("%reset -f"))
+        client.execute_cell(notebook.cells[-1], len(notebook.cells) - 1)
+        for index, cell in enumerate(notebook.cells[:-1]):
+            client.execute_cell(cell, index)
+
+    with client.setup_kernel():
+        yield run
+
+
+@each_notebook
+def test_it_runs_and_its_solutions_are_right(path, execute):
     import nbformat
 
     notebook = nbformat.read(path, as_version=4)
     assert solutions(path)
     assert all("assert" in solution for solution in solutions(path))
     notebook.cells += map(nbformat.v4.new_code_cell, solutions(path))
-    nbclient.execute(notebook, timeout=300)
+    execute(notebook)
 
     # The prose relies on the mathematics that is stored beside it.
     fresh = [cell for cell in notebook.cells if cell.cell_type == "code"]

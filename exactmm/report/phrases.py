@@ -82,10 +82,13 @@ def reach(verdict: Verdict, max_n: int | None) -> str:
 
 
 def notes(result: Result) -> Iterator[tuple[str, str]]:
-    """All that qualifies a verdict, each part with a word that says what it is."""
+    """All that qualifies a verdict, each part with a word that says what it is.
+
+    A counterexample meets the conditions of its link, so they qualify only a link that holds.
+    """
     if result.message:
         yield "note" if result.verdict.holds else "why", result.message
-    if result.provided:
+    if result.provided and result.verdict.holds:
         yield "provided", ", ".join(result.provided)
     yield from (("reading", convention) for convention in result.conventions)
     if result.verdict == Verdict.REFUTED and result.constants:

@@ -1,7 +1,6 @@
 """Results as lines of text. Nothing that a user wrote is read as markup."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 
 from rich.console import Console
 from rich.text import Text
@@ -12,15 +11,8 @@ from exactmm.checking.verdicts import Verdict
 from exactmm.inference import Section
 from exactmm.notation import to_unicode
 from exactmm.report.cases import case_rows
-from exactmm.report.phrases import (
-    NOTHING_TO_CHECK,
-    notes,
-    place,
-    printable,
-    scope,
-    tally,
-)
-from exactmm.report.results_triage import SUSPECT, Group, Triage, context_comments, context_title
+from exactmm.report.phrases import NOTHING_TO_CHECK, notes, place, printable, scope, tally
+from exactmm.report.results_triage import SUSPECT, Group, Triage, context_comments, worth_showing
 
 _STYLES = {
     Verdict.PROVED: "bold green",
@@ -31,6 +23,8 @@ _STYLES = {
     Verdict.REFUTED: "bold red",
 }
 _LONGEST_UNREAD = 120
+# Past this many lines the refutations have scrolled away, so the end names them again.
+_SCREEN = 40
 
 
 def print_lines(lines: Iterable[Text]) -> None:
@@ -55,13 +49,7 @@ def formula_text(result: Result) -> str:
 
 def result_lines(result: Result, required: Verdict = Verdict.TESTED) -> Iterator[Text]:
     """``file:line: verdict: formula``, and under it what qualifies the verdict."""
-    verdict = verdict_text(result.verdict)
-    if result.verdict in (Verdict.VERIFIED, Verdict.TESTED):
-        verdict.append(f" {scope(result)}")
-    if result.suspect:
-        verdict.append(f" ({SUSPECT})", "bold")
-    parts = (Text(printable(place(result))), verdict, Text(formula_text(result)))
-    yield Text(": ").join(part for part in parts if part)
+    yield _headline(result)
     yield from detail_lines(result)
     if result.verdict.holds and not result.verdict.meets(required):
         yield _row("required", required, 4)
@@ -81,27 +69,25 @@ def check_lines(run: Run, *, quiet: bool) -> Iterator[Text]:
     triage = Triage.of(run.shortfalls if quiet else run.shown)
     false = [*triage.refuted, *triage.suspects]
     paragraphs = [
-        _listed(triage.refuted, run),
+        *map(result_lines, triage.refuted),
         _listed(triage.suspects, run),
-        *(_group_lines(group, run) for group in triage.groups if group.results[1:]),
-        (x for group in triage.groups if not group.results[1:] for x in _group_lines(group, run)),
+        *(_group_lines(group) for group in triage.groups if group.results[1:]),
+        (x for group in triage.groups if not group.results[1:] for x in _group_lines(group)),
         _listed(triage.rest, run),
         context_lines(run.sections_behind(false) if quiet else run.sections),
     ]
-    for paragraph in map(list, paragraphs):
-        yield from paragraph + [Text()] * bool(paragraph)
+    lines = [x for each in map(list, paragraphs) for x in each + [Text()] * bool(each)]
+    yield from lines
+    if triage.refuted and len(lines) > _SCREEN:
+        places = ", ".join(dict.fromkeys(map(place, triage.refuted)))
+        yield Text.assemble(("Refuted", _STYLES[Verdict.REFUTED]), printable(f" at {places}."))
     yield from summary_lines(run)
 
 
 def context_lines(sections: Iterable[Section]) -> Iterator[Text]:
-    """Without the doubts, which the results state, or a context that says nothing else."""
-    for whole in sections:
-        said = tuple(each for each in whole.directives if not each.startswith("doubt "))
-        if said in ((), ("section",)):
-            continue
-        section = replace(whole, directives=said)
+    for title, section in worth_showing(sections):
         # Indented by four spaces, a comment that is pasted into Markdown would be code.
-        yield Text(printable(f"{section.file}:{section.line}: {context_title(section)}"))
+        yield Text(printable(f"{section.file}:{section.line}: {title}"))
         yield from (Text(f"  {printable(line)}", "dim") for line in context_comments(section))
 
 
@@ -115,18 +101,29 @@ def summary_lines(run: Run) -> Iterator[Text]:
         yield Text(NOTHING_TO_CHECK)
 
 
+def _headline(result: Result) -> Text:
+    verdict = verdict_text(result.verdict)
+    if result.verdict in (Verdict.VERIFIED, Verdict.TESTED):
+        verdict.append(f" {scope(result)}")
+    if result.suspect:
+        verdict.append(f" ({SUSPECT})", "bold")
+    parts = (Text(printable(place(result))), verdict, Text(formula_text(result)))
+    return Text(": ").join(part for part in parts if part)
+
+
 def _listed(results: Iterable[Result], run: Run) -> Iterator[Text]:
     return (line for result in results for line in result_lines(result, run.required))
 
 
-def _group_lines(group: Group, run: Run) -> Iterator[Text]:
-    """Under a heading the cause is given once."""
+def _group_lines(group: Group) -> Iterator[Text]:
+    """The cause and the cure are given once: under a lone result, or above several."""
     cure = [_row("cure", group.cure, 4)] if group.cure else []
-    if not group.results[1:]:
-        yield from (*_listed(group.results, run), *cure)
-        return
-    yield from (Text(printable(group.heading), "bold"), *cure)
-    yield from (next(result_lines(result)) for result in group.results)
+    first, *others = group.results
+    if others:
+        yield from (Text(printable(group.heading), "bold"), *cure)
+        yield from map(_headline, group.results)
+    else:
+        yield from (_headline(first), _row("why", group.cause if cure else first.message, 4), *cure)
 
 
 def _row(word: str, text: str, indent: int) -> Text:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from exactmm.checking.results import Result
@@ -74,7 +74,18 @@ def as_comment(directive: str, file: str, remark: str = "") -> str:
 
 
 def context_title(section: Section) -> str:
+    """A context that does not open a section adds to the one before it."""
+    if section.directives[:1] != ("section",):
+        return "inferred from here on"
     return "inferred context" + f" of “{section.title}”" * bool(section.title)
+
+
+def worth_showing(sections: Iterable[Section]) -> Iterator[tuple[str, Section]]:
+    """With titles, but without the doubts, which the results state, or what says nothing else."""
+    for whole in sections:
+        said = tuple(each for each in whole.directives if not each.startswith("doubt "))
+        if said not in ((), ("section",)):
+            yield context_title(whole), replace(whole, directives=said)
 
 
 def context_comments(section: Section) -> Iterator[str]:

@@ -24,6 +24,7 @@ file "z.tex"
 
 end
 """
+TEXT = 'a=\\ "#\0\t\r\n\x1b\x85\u2028\ufeffé𝒮'
 NAME = "notes/a b.md"
 CONTEXTS = {
     (NAME, "k2"): (),
@@ -111,7 +112,7 @@ def test_no_other_file_is_replaced():
 
 
 def test_any_name_and_text_survive():
-    @given(st.text('a "#\n\té\u2028', min_size=1), st.text(min_size=1).filter(str.strip))
+    @given(st.text('a "#\n\té\u2028', min_size=1), st.text(TEXT, min_size=1).filter(str.strip))
     def survives(name, text):
         entry = Entry(name, "undecided", text)
         Baseline((entry,), {(name, name): (text,)}).write("base", [])

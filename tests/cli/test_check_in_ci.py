@@ -62,6 +62,16 @@ def test_the_report_counts_what_is_hidden_and_names_what_is_unneeded(edited):
     assert (report["baseline"]["hidden"], len(report["baseline"]["unneeded"])) == (1, 1)
 
 
+def test_a_stored_baseline_of_format_1_still_fits_its_document(cli):
+    """Never write this baseline again: users have committed ones like it."""
+    folder = Path(__file__).parent
+    stored = ("--baseline", folder / "format-1.baseline", "--json")
+    outcome = cli("check", folder / "notes.md", *stored)
+    assert (outcome.code, outcome.json["baseline"]["unneeded"]) == (0, [])
+    hidden = [(x["line"], x["verdict"]) for x in outcome.json["results"] if x.get("accepted")]
+    assert hidden == [(5, "refuted"), (7, "undecided"), (9, "unreadable")]
+
+
 def test_a_baseline_moves_with_its_project(edited, cli, tmp_path):
     Path("moved").mkdir()
     for name in ("base", "notes.tex"):

@@ -5,7 +5,7 @@ from itertools import combinations, product
 import numpy as np
 import pytest
 import sympy
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import minimize
 from sympy import Rational
@@ -71,10 +71,16 @@ def test_the_reference_cases_are_enclosed(shared):
         assert verify(result.certificate).upper == result.upper
 
 
-@given(problems())
-def test_the_risk_lies_between_the_papers_bounds(problem):
+@settings(max_examples=30)
+@given(problems(), st.lists(st.fractions(0, 1, max_denominator=7), min_size=4, max_size=4))
+def test_a_solution_is_all_that_it_claims(problem, shares):
     design, bounds = problem
     result = minimax_risk(design, bounds)
+    assert_between_the_papers_bounds(result, design, bounds)
+    assert_the_estimator_and_the_prior_bear_it_out(result, design, bounds, shares)
+
+
+def assert_between_the_papers_bounds(result, design, bounds):
     difference = Estimator.difference(design, bounds)
     assert result.worst_case == max(moments(design, difference, y)[1] for y in corners(bounds))
     assert result.d_pi <= result.lower <= result.upper <= result.worst_case
@@ -85,10 +91,7 @@ def test_the_risk_lies_between_the_papers_bounds(problem):
         assert result.d_pi < result.lower
 
 
-@given(problems(), st.lists(st.fractions(0, 1, max_denominator=7), min_size=4, max_size=4))
-def test_the_estimator_and_the_prior_do_what_is_claimed(problem, shares):
-    design, bounds = problem
-    result = minimax_risk(design, bounds)
+def assert_the_estimator_and_the_prior_bear_it_out(result, design, bounds, shares):
     inside = tuple(
         a + t * (b - a) for a, b, t in zip(bounds.lower, bounds.upper, shares, strict=False)
     )

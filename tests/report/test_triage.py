@@ -45,6 +45,22 @@ def test_the_terminal_puts_the_worst_first_and_groups_the_rest():
     assert text.endswith("1 proved, 5 undecided (1 suspect), 1 refuted")
 
 
+def test_a_lone_result_has_its_cause_and_cure_once():
+    message, cause = "q is not defined; define it", "q is not defined"
+    lone = passage(1, "undecided", None, message=message, cause=cause, cure="let q = …")
+    assert plain(check_lines(Run([lone]), quiet=True)).splitlines()[1:3] == [
+        "    why       q is not defined",
+        "    cure      <!-- exactmm: let q = … -->",
+    ]
+
+
+@pytest.mark.parametrize(("others", "named"), [(3, False), (50, True)])
+def test_a_long_report_names_its_refutations_again_at_the_end(others, named):
+    run = Run([passage(1, "refuted", None), *(passage(2, "proved", None) for _ in range(others))])
+    *_, above, _ = check_lines(run, quiet=False)
+    assert (above.plain == "Refuted at a.md:1.") == named
+
+
 @pytest.mark.parametrize(("quiet", "lines"), [(False, "136"), (True, "36")])
 def test_quiet_keeps_the_contexts_in_which_something_is_false(quiet, lines):
     assert re.findall(r":(\d): inferred", plain(check_lines(RUN, quiet=quiet))) == list(lines)
@@ -52,7 +68,7 @@ def test_quiet_keeps_the_contexts_in_which_something_is_false(quiet, lines):
 
 def test_the_terminal_leaves_out_doubts_and_empty_contexts():
     text = plain(context_lines([Section("a.md", 1, "", "", ("section", "doubt 2: no")), LATER]))
-    assert text == "a.md:6: inferred context of “<Two>”\n  <!-- exactmm: here let f = n/N -->"
+    assert text == "a.md:6: inferred from here on\n  <!-- exactmm: here let f = n/N -->"
 
 
 @pytest.mark.parametrize("name", ["a.md", "a.tex"])
