@@ -33,12 +33,12 @@ _CURE = "mend it, or write it again with --write-baseline"
 
 
 @dataclass(frozen=True)
-class Entry:
+class BaselineEntry:
     """Something that does not pass. ``kind`` is its verdict, or ``WORDING``.
 
     Entries are equal if they name the same file and their texts differ only in spacing.
 
-    >>> Entry("a.tex", "undecided", "x =\\n y") == Entry("./a.tex", "undecided", "x=y")
+    >>> BaselineEntry("a.tex", "undecided", "x =\\n y") == BaselineEntry("./a.tex", "undecided", "x=y")
     True
     """
 
@@ -73,7 +73,7 @@ class Baseline:
     ``lines`` has the first line of each directive in the file that the baseline was read from.
     """
 
-    entries: tuple[Entry, ...] = ()
+    entries: tuple[BaselineEntry, ...] = ()
     contexts: Mapping[tuple[str, str], tuple[str, ...]] = field(default_factory=dict)
     lines: Mapping[str, int] = field(default_factory=dict, compare=False)
 
@@ -130,22 +130,22 @@ class Ledger:
 
     def __init__(self, baseline: Baseline) -> None:
         self._left = Counter(baseline.entries)
-        self.accepted: list[Entry] = []
+        self.accepted: list[BaselineEntry] = []
 
-    def accepts(self, found: Entry) -> bool:
+    def accepts(self, found: BaselineEntry) -> bool:
         """Whether the baseline has an entry for this, which is then used up."""
         for kind in _ACCEPTED_BY[found.kind]:
-            if self._left[entry := Entry(found.file, kind, found.text)] > 0:
+            if self._left[entry := BaselineEntry(found.file, kind, found.text)] > 0:
                 self._left[entry] -= 1
                 self.accepted.append(found)
                 return True
         return False
 
-    def unneeded(self, files: Iterable[str]) -> list[Entry]:
+    def unneeded(self, files: Iterable[str]) -> list[BaselineEntry]:
         """The entries left over for the files that were checked, and for files that are gone."""
         checked = set(map(_located, files))
         return [
-            Entry(_relative(entry.file, Path.cwd()), entry.kind, entry.text)
+            BaselineEntry(_relative(entry.file, Path.cwd()), entry.kind, entry.text)
             for entry in self._left.elements()
             if _located(entry.file) in checked or not os.path.isfile(entry.file)  # noqa: PTH113
         ]
@@ -174,7 +174,7 @@ def _parse(text: str, name: str) -> Baseline:
         raise InputError(f"a baseline starts with “{_TITLE}{FORMAT}”; {_CURE}", name, line)
     if title != f"{_TITLE}{FORMAT}":
         raise InputError(f"this release cannot read an {title}; upgrade exactmm", name, line)
-    entries: list[Entry] = []
+    entries: list[BaselineEntry] = []
     contexts, lines = Contexts(), dict[str, int]()
     folder, file, section = _folder(name), None, None
     for line, row in rows[1:]:
@@ -192,7 +192,7 @@ def _parse(text: str, name: str) -> Baseline:
                 contexts[section] += (directive,)
                 lines.setdefault(directive, line)
             case [kind, formula] if file and kind in _ACCEPTED_BY:
-                entries.append(Entry(file, kind, formula))
+                entries.append(BaselineEntry(file, kind, formula))
                 section = None
             case _:
                 shown = _on_one_line(row)[:40]

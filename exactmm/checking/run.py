@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from exactmm.checking.baseline import Baseline, Entry, Ledger
+from exactmm.checking.baseline import Baseline, BaselineEntry, Ledger
 from exactmm.checking.results import Passage, Result
 from exactmm.checking.verdicts import Verdict
 from exactmm.inference import Section
@@ -49,7 +49,7 @@ class Run:
     def baseline(self) -> Baseline:
         """The state of this run."""
         contexts = {(each.file, each.key): each.directives for each in self.sections}
-        return Baseline(tuple(map(Entry.of, self.shortfalls)), contexts)
+        return Baseline(tuple(map(BaselineEntry.of, self.shortfalls)), contexts)
 
     def against(self, ledger: Ledger) -> "Run":
         # The worst go first, so that a lesser shortfall never uses up the entry of a worse one.
@@ -57,6 +57,6 @@ class Run:
         accepted = frozenset(
             k
             for k, result in ranked
-            if not result.verdict.meets(self.required) and ledger.accepts(Entry.of(result))
+            if not result.verdict.meets(self.required) and ledger.accepts(BaselineEntry.of(result))
         )
         return Run(self.passages, self.required, accepted)

@@ -14,8 +14,8 @@ from exactmm.documents.blocks import (
     Gap,
     Heading,
     Inline,
-    Prose,
     Reference,
+    RunningText,
 )
 from exactmm.documents.inclusion import MAX_TEXT_BYTES, Inclusions
 from exactmm.documents.latex import LatexReader
@@ -35,8 +35,8 @@ __all__ = [
     "Gap",
     "Heading",
     "Inline",
-    "Prose",
     "Reference",
+    "RunningText",
     "documents_in",
     "included_files",
     "is_document",

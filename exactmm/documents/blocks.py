@@ -81,7 +81,7 @@ class Heading:
 
 
 @dataclass(frozen=True)
-class Prose:
+class RunningText:
     """A run of words without markup, within one paragraph, list item or row of a table.
 
     Each newline in ``text`` advances ``line`` by one, and " | " divides the cells of a row.
@@ -106,4 +106,4 @@ class Reference:
     is_citation: bool = False
 
 
-Block = Display | Inline | Directive | Gap | Heading | Prose | Reference
+Block = Display | Inline | Directive | Gap | Heading | RunningText | Reference

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 
-from exactmm.documents.tokens import Token, Tokens, as_text, tokenize
+from exactmm.documents.tokens import TexToken, Tokens, as_text, tokenize
 
 NO_VALUE, STAR, NO_STAR = r"\NoValue", r"\BooleanTrue", r"\BooleanFalse"
 
@@ -13,7 +13,7 @@ NO_VALUE, STAR, NO_STAR = r"\NoValue", r"\BooleanTrue", r"\BooleanFalse"
 class Parameter:
     """A star; or optional, if it has a default; or one argument, or all up to its delimiter."""
 
-    default: tuple[Token, ...] | None = None
+    default: tuple[TexToken, ...] | None = None
     delimiter: tuple[str, ...] = ()
     is_star: bool = False
 
@@ -22,7 +22,7 @@ class Parameter:
 class Macro:
     """``prefix`` follows the name, to no effect. ``unknown`` parameters could not be read."""
 
-    body: tuple[Token, ...]
+    body: tuple[TexToken, ...]
     parameters: tuple[Parameter, ...] = ()
     prefix: tuple[str, ...] = ()
     unknown: bool = False
@@ -129,7 +129,7 @@ DEFINERS = {
 }
 
 
-def _joined(pieces: Iterable[str | list[Token]]) -> tuple[Token, ...]:
+def _joined(pieces: Iterable[str | list[TexToken]]) -> tuple[TexToken, ...]:
     return tuple(t for each in pieces for t in (tokenize(each) if isinstance(each, str) else each))
 
 

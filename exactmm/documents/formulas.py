@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from exactmm.documents.macros import Macros
-from exactmm.documents.tokens import Token, Tokens, Unclosed, as_text
+from exactmm.documents.tokens import TexToken, Tokens, Unclosed, as_text
 
 # The environments that display mathematics, with the number of their arguments.
 DISPLAYS = {
@@ -24,22 +24,22 @@ _FONT_SWITCH = re.compile(r"\\[A-Za-z]+(family|series|shape)")
 
 
 @dataclass
-class Formula:
+class Mathematics:
     """It ``has_rows`` if it holds an environment that only a display would use."""
 
-    tokens: list[Token] = field(default_factory=list)
+    tokens: list[TexToken] = field(default_factory=list)
     labels: list[str] = field(default_factory=list)
     has_rows: bool = False
 
 
 def read_formula(
-    stream: Tokens, closing: str | None, macros: Macros, aside: Callable[[list[Token]], None]
-) -> Formula:
+    stream: Tokens, closing: str | None, macros: Macros, aside: Callable[[list[TexToken]], None]
+) -> Mathematics:
     """Read up to the closing delimiter, or with None to the end of the stream.
 
     Comments, and text between the rows, go to ``aside``.
     """
-    formula, depth = Formula(), 0
+    formula, depth = Mathematics(), 0
     while token := stream.next_whole():
         if token.environment not in DISPLAYS and (
             macros.define(token, stream) or macros.expand(token, stream, in_formula=True)
@@ -80,7 +80,7 @@ def second_dollar(stream: Tokens) -> bool:
     return stream.accept("$", spaces=False)
 
 
-def on_one_row(tokens: list[Token]) -> Iterator[Token]:
+def on_one_row(tokens: list[TexToken]) -> Iterator[TexToken]:
     r"""Without a formula's own line breaks. Those of a ``\substack`` or of cases stay."""
     depth = 0
     for token in tokens:
@@ -89,14 +89,14 @@ def on_one_row(tokens: list[Token]) -> Iterator[Token]:
         yield token._replace(text=" ") if token.text in ("&", "\\\\") and not depth else token
 
 
-def _closes(token: Token, closing: str | None, depth: int, stream: Tokens) -> bool:
+def _closes(token: TexToken, closing: str | None, depth: int, stream: Tokens) -> bool:
     if token.text == "$" and closing == "$$":
         return second_dollar(stream)
     # In $\text{if $x$}$ the inner dollars are within braces.
     return token.text == closing and (closing != "$" or depth <= 0)
 
 
-def _leaves_formula(token: Token, closing: str, stream: Tokens) -> bool:
+def _leaves_formula(token: TexToken, closing: str, stream: Tokens) -> bool:
     """Whether this token shows that the closing delimiter was forgotten."""
     if token.is_blank_line:
         return closing in ("$", r"\)") or bool(PROSE.match(stream.source.text, stream.offset))

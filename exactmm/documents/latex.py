@@ -19,7 +19,7 @@ from exactmm.documents.guard import Guard
 from exactmm.documents.inclusion import Inclusions
 from exactmm.documents.macros import Macros, opens_conditional
 from exactmm.documents.outline import Outline
-from exactmm.documents.tokens import Token, Tokens, Unclosed, as_source, as_text
+from exactmm.documents.tokens import TexToken, Tokens, Unclosed, as_source, as_text
 from exactmm.documents.typography import Typesetter
 from exactmm.errors import InputError
 from exactmm.notation.source import Source
@@ -92,7 +92,7 @@ class LatexReader:
                 if (token := stream.next_whole()) and self._text(token, stream, guard, start):
                     guard.account(start, stream.offset)
             except Unclosed as missing:
-                token = token or Token(r"\begin or \end", stream.source.line_at(start))
+                token = token or TexToken(r"\begin or \end", stream.source.line_at(start))
                 cause = f"the argument of {token.text} is never closed; add its {missing}"
                 raise InputError(cause, stream.source.file, token.line) from None
             if not stream.pending:
@@ -112,7 +112,7 @@ class LatexReader:
             return text
 
     def mathematics(
-        self, opening: Token, stream: Tokens, closing: str | None, *, inline: bool = False
+        self, opening: TexToken, stream: Tokens, closing: str | None, *, inline: bool = False
     ) -> None:
         """Read a formula up to its closing delimiter, or with None to the end of the stream."""
         file, start = stream.source.file, (stream.offset, list(stream.pending))
@@ -159,7 +159,7 @@ class LatexReader:
             stream.offset, stream.pending = found.end(), []
             if not found["command"]:
                 continue
-            token = Token(found[0], source.line_at(found.start()))
+            token = TexToken(found[0], source.line_at(found.start()))
             try:
                 if token.text == r"\iffalse":
                     _skip_false_branch(stream)
@@ -181,7 +181,7 @@ class LatexReader:
             with self.inclusions.reading(path, file, line) as source:
                 self.definitions(source, until)
 
-    def _packages(self, token: Token, stream: Tokens) -> None:
+    def _packages(self, token: TexToken, stream: Tokens) -> None:
         """Take the macros of the packages or the class that lie beside the document."""
         stream.optional()
         for name in as_text(stream.argument()).split(","):
@@ -190,7 +190,7 @@ class LatexReader:
             with suppress(InputError):
                 self._definitions_in(path, stream.source.file, token.line, None)
 
-    def _text(self, token: Token, stream: Tokens, guard: Guard, start: int) -> bool:
+    def _text(self, token: TexToken, stream: Tokens, guard: Guard, start: int) -> bool:
         """Read a token that began at ``start``, and say whether all it took is accounted for."""
         file, text = stream.source.file, token.text
         if token.is_comment:
@@ -215,7 +215,7 @@ class LatexReader:
             return self._command(token, stream, guard, start)
         return True
 
-    def _formula(self, token: Token, stream: Tokens) -> bool:
+    def _formula(self, token: TexToken, stream: Tokens) -> bool:
         """Read the formula that this token opens, if it opens one."""
         name = token.environment if token.text.startswith(r"\begin") else ""
         if token.text == "$":
@@ -233,7 +233,7 @@ class LatexReader:
             return False
         return True
 
-    def _command(self, token: Token, stream: Tokens, guard: Guard, start: int) -> bool:
+    def _command(self, token: TexToken, stream: Tokens, guard: Guard, start: int) -> bool:
         text = token.text
         if text in _INCLUDES:
             if name := _included(token, stream):
@@ -258,7 +258,7 @@ class LatexReader:
             return False
         return True
 
-    def _look_for_unread_formula(self, token: Token, stream: Tokens) -> None:
+    def _look_for_unread_formula(self, token: TexToken, stream: Tokens) -> None:
         program = self.macros.programs.get(token.text)
         if program and _OPENS_DISPLAY.search(as_text(program.body)):
             cause = f"{token.text} opens a display, but is a TeX program that cannot be expanded"
@@ -284,7 +284,7 @@ def _near_a_relation(stream: Tokens) -> bool:
     return "$" not in line and bool(re.search(r"=|\\[lg]eq?\b", before + after))
 
 
-def _included(command: Token, stream: Tokens) -> str:
+def _included(command: TexToken, stream: Tokens) -> str:
     if command.text == r"\input" and (name := stream.skip(_FILE_NAME)):
         return name.strip()
     if not stream.accept("{"):

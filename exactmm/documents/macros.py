@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from exactmm.documents.definers import DEFINERS, NO_STAR, NO_VALUE, STAR, Macro
-from exactmm.documents.tokens import Token, Tokens, as_text, tokenize
+from exactmm.documents.tokens import TexToken, Tokens, as_text, tokenize
 from exactmm.errors import InputError
 from exactmm.notation.source import Source
 
@@ -47,7 +47,7 @@ class Macros:
         while token := stream.next():
             self.define(token, stream)
 
-    def define(self, command: Token, stream: Tokens) -> bool:
+    def define(self, command: TexToken, stream: Tokens) -> bool:
         """Read the definition that this command opens, if it opens one."""
         if command.text not in DEFINERS:
             return False
@@ -65,12 +65,12 @@ class Macros:
                 (self.programs if _is_program(macro) else self._table)[name] = macro
         return True
 
-    def drops_an_argument(self, use: Token) -> bool:
+    def drops_an_argument(self, use: TexToken) -> bool:
         macro = self._table.get(use.text, Macro(()))
         used = {number.text for mark, number in pairwise(macro.body) if mark.text == "#"}
         return len(used) < len(macro.parameters)
 
-    def expand(self, use: Token, stream: Tokens, *, in_formula: bool) -> bool:
+    def expand(self, use: TexToken, stream: Tokens, *, in_formula: bool) -> bool:
         """Push the expansion of this token onto the stream, if it has one."""
         is_inert = use.text in self._only_in_formulas and not in_formula
         if use.final or is_inert or use.text[0] != "\\":
@@ -94,7 +94,7 @@ class Macros:
             for token in macro.body
         )
 
-    def _primitive(self, use: Token, stream: Tokens, in_formula: bool) -> list[Token] | None:
+    def _primitive(self, use: TexToken, stream: Tokens, in_formula: bool) -> list[TexToken] | None:
         match use.text:
             case r"\ifmmode":
                 return _branch(stream, in_formula)
@@ -122,18 +122,18 @@ class Macros:
                 return _chosen(stream, test_name[3] or "TF", holds)
         return None
 
-    def _meaning(self, token: Token | None) -> str:
+    def _meaning(self, token: TexToken | None) -> str:
         macro = self._table.get(token.text) if token and token.text != r"\relax" else None
         return f"macro {as_text(macro.body)}" if macro else token.text if token else ""
 
     def _expanded_text(self, stream: Tokens, in_formula: bool) -> str:
         return as_text(self._fully(stream.within(stream.argument()), in_formula))
 
-    def _fully(self, stream: Tokens, in_formula: bool) -> list[Token]:
+    def _fully(self, stream: Tokens, in_formula: bool) -> list[TexToken]:
         tokens = iter(stream.next, None)
         return [token for token in tokens if not self.expand(token, stream, in_formula=in_formula)]
 
-    def _count(self, use: Token, size: int, stream: Tokens) -> None:
+    def _count(self, use: TexToken, size: int, stream: Tokens) -> None:
         if not use.depth and not stream.pending:
             self._expanded_before_use = self._expanded
         self._expanded += size + 1
@@ -172,13 +172,13 @@ def _is_program(macro: Macro) -> bool:
     return macro.unknown
 
 
-def _placed(tokens: Sequence[Token], use: Token) -> list[Token]:
-    return [Token(token.text, use.line, use.depth + 1, token.final) for token in tokens]
+def _placed(tokens: Sequence[TexToken], use: TexToken) -> list[TexToken]:
+    return [TexToken(token.text, use.line, use.depth + 1, token.final) for token in tokens]
 
 
-def _substituted(macro: Macro, use: Token, stream: Tokens) -> list[Token]:
+def _substituted(macro: Macro, use: TexToken, stream: Tokens) -> list[TexToken]:
     arguments = _arguments(macro, use, stream)
-    expansion: list[Token] = []
+    expansion: list[TexToken] = []
     body = iter(_placed(macro.body, use))
     for token in body:
         if token.text == "#" and (token := next(body, token)).text in arguments:
@@ -190,7 +190,7 @@ def _substituted(macro: Macro, use: Token, stream: Tokens) -> list[Token]:
     return expansion
 
 
-def _arguments(macro: Macro, use: Token, stream: Tokens) -> dict[str, list[Token]]:
+def _arguments(macro: Macro, use: TexToken, stream: Tokens) -> dict[str, list[TexToken]]:
     if macro.prefix == ("*", "["):
         stream.accept("*")
         stream.optional()
@@ -212,12 +212,12 @@ def _arguments(macro: Macro, use: Token, stream: Tokens) -> dict[str, list[Token
     return arguments
 
 
-def _chosen(stream: Tokens, branches: str, holds: bool) -> list[Token]:
+def _chosen(stream: Tokens, branches: str, holds: bool) -> list[TexToken]:
     """Of the arguments named T and F, the one that applies."""
     return {name: stream.argument() for name in branches}.get("T" if holds else "F", [])
 
 
-def _branch(stream: Tokens, holds: bool) -> list[Token]:
+def _branch(stream: Tokens, holds: bool) -> list[TexToken]:
     r"""Of ``… \else … \fi``, the part that applies."""
     taken, depth = [], 1
     while (token := stream.next()) and (token.text, depth) != (r"\fi", 1):
@@ -229,7 +229,7 @@ def _branch(stream: Tokens, holds: bool) -> list[Token]:
     return taken
 
 
-def _roman(use: Token, stream: Tokens) -> list[Token] | None:
+def _roman(use: TexToken, stream: Tokens) -> list[TexToken] | None:
     digits = stream.argument()
     while (token := stream.next()) and token.text.isdecimal():
         digits.append(token)

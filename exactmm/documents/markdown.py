@@ -15,7 +15,7 @@ from exactmm.documents.fences import QUARTO_LABEL, Fence, theorem_in
 from exactmm.documents.formulas import PROSE
 from exactmm.documents.guard import MATHEMATICAL, Guard
 from exactmm.documents.latex import LatexReader
-from exactmm.documents.tokens import Token, Tokens
+from exactmm.documents.tokens import TexToken, Tokens
 from exactmm.notation.source import Source
 
 _MAX_DEPTH = 20
@@ -147,7 +147,7 @@ class _Scanner:
                 self.guard.account(offset, end)
             case "github" | "role" | "parenthesised" | "inline" as group:
                 stream = Tokens(unescaped(self._part(*piece.span(group))))
-                self.latex.mathematics(Token("$", line), stream, None, inline=True)
+                self.latex.mathematics(TexToken("$", line), stream, None, inline=True)
                 self.guard.account(*piece.span(group))
             case "display":
                 return self._display(piece, line)
@@ -184,7 +184,7 @@ class _Scanner:
     def _mathematics(self, formula: Source, line: int, label: str | None) -> None:
         if label:
             formula = replace(formula, text=f"{formula.text}\\label{{{label}}}")
-        self.latex.mathematics(Token("$$", line), Tokens(formula), None)
+        self.latex.mathematics(TexToken("$$", line), Tokens(formula), None)
 
     def _fence(self, opening: re.Match[str]) -> int:
         marks, line = opening["fence"], self.source.line_at(opening.start())
@@ -271,7 +271,7 @@ class _Scanner:
         tag_end = self.text.find(">", start) + 1
         attributes, body = self.text[start:tag_end], self._part(min(tag_end, stop), stop)
         if "math/tex" in attributes:
-            inline, token = "display" not in attributes, Token("$$", self.source.line_at(start))
+            inline, token = "display" not in attributes, TexToken("$$", self.source.line_at(start))
             self.latex.mathematics(token, Tokens(body), None, inline=inline)
         elif opening["tag"] == "script":
             read_mathjax(body, self.latex)

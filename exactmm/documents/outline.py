@@ -14,8 +14,8 @@ from exactmm.documents.blocks import (
     Gap,
     Heading,
     Inline,
-    Prose,
     Reference,
+    RunningText,
 )
 from exactmm.notation.source import Source
 
@@ -54,7 +54,7 @@ class Outline:
         if self._heading is None:
             self._end_run()
             if self._opens_paragraph and isinstance(block, Display | Inline | Reference):
-                self.found.append(Prose("", block.file, block.line, True, self.environments))
+                self.found.append(RunningText("", block.file, block.line, True, self.environments))
                 self._opens_paragraph = False
         elif isinstance(block, Inline):
             self._words.append(f"${block.source.text}$")
@@ -118,7 +118,7 @@ class Outline:
         self.environments = (*outer, replace(before, label=label))
         depth = len(self.environments)
         for k in reversed(range(len(self.found))):
-            if isinstance(block := self.found[k], Display | Inline | Prose | Reference):
+            if isinstance(block := self.found[k], Display | Inline | RunningText | Reference):
                 if block.environments[depth - 1 : depth] != (before,):
                     break
                 around = self.environments + block.environments[depth:]
@@ -145,7 +145,7 @@ class Outline:
     def _end_run(self) -> None:
         if (text := self._taken()).strip():
             place = self._file, self._first_line
-            self.found.append(Prose(text, *place, self._opens_paragraph, self.environments))
+            self.found.append(RunningText(text, *place, self._opens_paragraph, self.environments))
             self._opens_paragraph = False
 
     def _taken(self) -> str:

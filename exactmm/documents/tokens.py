@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from exactmm.notation.source import Source
+from exactmm.notation.source import Source, tex_scanner
 
-_TOKEN = re.compile(r"\\[A-Za-z@]+|\\.|%[^\n]*(?:\n(?![ \t]*\n))?|\n\s*\n|\s|.", re.DOTALL)
+_TOKEN = tex_scanner(r"%[^\n]*(?:\n(?![ \t]*\n))?", r"\n\s*\n")
 
 
-class Token(NamedTuple):
+class TexToken(NamedTuple):
     """``depth`` counts the macros that it came out of. A ``final`` token is never expanded."""
 
     text: str
@@ -40,34 +40,34 @@ class Tokens:
     def __init__(self, source: Source, offset: int = 0) -> None:
         self.source = source
         self.offset = offset
-        self.pending: list[Token] = []
+        self.pending: list[TexToken] = []
 
     @property
     def line(self) -> int:
         return self.source.line_at(self.offset - 1)
 
-    def next(self) -> Token | None:
+    def next(self) -> TexToken | None:
         if self.pending:
             return self.pending.pop()
         if not (match := _TOKEN.match(self.source.text, self.offset)):
             return None
         self.offset = match.end()
-        return Token(match[0], self.source.line_at(match.start()))
+        return TexToken(match[0], self.source.line_at(match.start()))
 
-    def next_whole(self) -> Token | None:
+    def next_whole(self) -> TexToken | None:
         """The next token, with ``\\begin{name}`` and ``\\end{name}`` each as one."""
         token = self.next()
         if token and token.text in (r"\begin", r"\end") and self.accept("{"):
             return token._replace(text=f"{token.text}{{{as_text(self.until(['}']))}}}")
         return token
 
-    def within(self, tokens: Sequence[Token]) -> "Tokens":
+    def within(self, tokens: Sequence[TexToken]) -> "Tokens":
         """A stream of just these tokens, from the same file."""
         stream = Tokens(self.source, len(self.source.text))
         stream.push(tokens)
         return stream
 
-    def push(self, tokens: Sequence[Token]) -> None:
+    def push(self, tokens: Sequence[TexToken]) -> None:
         self.pending.extend(reversed(tokens))
 
     def skip(self, pattern: re.Pattern[str]) -> str:
@@ -81,7 +81,7 @@ class Tokens:
     def accept(self, text: str, *, spaces: bool = True) -> bool:
         """Take this token if it is the next one but for spaces."""
         offset, waiting = self.offset, len(self.pending)
-        passed: list[Token] = []
+        passed: list[TexToken] = []
         while token := self.next():
             if token.text == text:
                 return True
@@ -92,7 +92,7 @@ class Tokens:
         self.push(passed[:waiting])
         return False
 
-    def argument(self) -> list[Token]:
+    def argument(self) -> list[TexToken]:
         """The next token, or the inside of the next group."""
         while (token := self.next()) and (token.text.isspace() or token.is_comment):
             if token.is_blank_line:
@@ -102,12 +102,12 @@ class Tokens:
             return []
         return self.until(["}"]) if token.text == "{" else [token]
 
-    def optional(self) -> list[Token] | None:
+    def optional(self) -> list[TexToken] | None:
         return self.until(["]"]) if self.accept("[") else None
 
-    def until(self, delimiter: Sequence[str]) -> list[Token]:
+    def until(self, delimiter: Sequence[str]) -> list[TexToken]:
         """The tokens up to a delimiter outside braces. The delimiter is dropped."""
-        taken: list[Token] = []
+        taken: list[TexToken] = []
         depth, size = -delimiter[:-1].count("{"), len(delimiter)
         while token := self.next():
             if token.is_comment:
@@ -123,11 +123,11 @@ class Unclosed(Exception):
     """The text ended before the delimiter that is the argument of this exception."""
 
 
-def tokenize(text: str, line: int = 1) -> list[Token]:
-    return [Token(piece, line) for piece in _TOKEN.findall(text)]
+def tokenize(text: str, line: int = 1) -> list[TexToken]:
+    return [TexToken(piece, line) for piece in _TOKEN.findall(text)]
 
 
-def as_source(tokens: Iterable[Token], file: str) -> Source:
+def as_source(tokens: Iterable[TexToken], file: str) -> Source:
     pieces: list[tuple[str, int]] = []
     after_word = False
     for token in tokens:
@@ -138,5 +138,5 @@ def as_source(tokens: Iterable[Token], file: str) -> Source:
     return Source.joined(pieces, file)
 
 
-def as_text(tokens: Iterable[Token]) -> str:
+def as_text(tokens: Iterable[TexToken]) -> str:
     return as_source(tokens, "").text.strip()

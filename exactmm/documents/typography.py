@@ -5,7 +5,7 @@ import re
 from exactmm.documents.blocks import Environment, Reference
 from exactmm.documents.guard import Guard
 from exactmm.documents.outline import THEOREMS, Outline
-from exactmm.documents.tokens import Token, Tokens, as_text
+from exactmm.documents.tokens import TexToken, Tokens, as_text
 
 # The level of each kind of heading: the smaller, the larger the unit.
 _HEADINGS = {
@@ -69,14 +69,14 @@ class Typesetter:
         self._theorems = {name: name for name in THEOREMS}
         self.open: list[str] = []
 
-    def is_structure(self, token: Token) -> bool:
+    def is_structure(self, token: TexToken) -> bool:
         """Whether this marks the document's structure, whatever look a macro gives it."""
         text = token.text
         marks = text in _HEADINGS or _REFERENCE.fullmatch(text) or _CITATION.fullmatch(text)
         frames = token.environment in ("document", "abstract", "proof")
         return bool(marks) or frames or text in (r"\item", r"\label")
 
-    def set(self, token: Token, stream: Tokens, guard: Guard) -> None:
+    def set(self, token: TexToken, stream: Tokens, guard: Guard) -> None:
         """Read a token that bears only on the running text, with its arguments."""
         outline, text, file, line = self._outline, token.text, stream.source.file, token.line
         if text == _END_OF_HEADING:
@@ -116,13 +116,13 @@ class Typesetter:
     def _ends_row(self, text: str) -> bool:
         return text == "\\\\" and bool(self.open) and self.open[-1] in _TABLES
 
-    def _heading(self, level: int, token: Token, stream: Tokens, guard: Guard) -> None:
+    def _heading(self, level: int, token: TexToken, stream: Tokens, guard: Guard) -> None:
         start, title = stream.offset, stream.argument()
         guard.account(start, stream.offset)
         self._outline.open_heading(level, stream.source.file, token.line)
         stream.push([*title, token._replace(text=_END_OF_HEADING)])
 
-    def _begin(self, token: Token, stream: Tokens, guard: Guard) -> None:
+    def _begin(self, token: TexToken, stream: Tokens, guard: Guard) -> None:
         self.open.append(name := token.environment)
         if name in self._theorems:
             title, file = as_text(stream.optional() or ()) or None, stream.source.file

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from exactmm.documents import Block, Directive, Display, Gap, Heading, Inline, Prose
+from exactmm.documents import Block, Directive, Display, Gap, Heading, Inline, RunningText
 from exactmm.inference import cues
 from exactmm.notation import NotationError, Tree
 from exactmm.notation.layout import Clause, clauses
@@ -87,7 +87,7 @@ def outline(blocks: Sequence[Block]) -> list[Part]:
                     part := Part(place, part.titles, text=part.text, heading_at=part.heading_at)
                 )
             part.directives.append(block)
-        elif isinstance(block, Prose):
+        elif isinstance(block, RunningText):
             part.text += " " + block.text
         elif isinstance(block, Display | Inline):
             found = _clauses(block)
@@ -134,7 +134,7 @@ def _passage(blocks: Sequence[Block], place: int, trees: tuple[Tree, ...]) -> Pa
     assert isinstance(display, Display)
     before = _run(blocks, range(place - 1, -1, -1))[::-1]
     after = _run(blocks, range(place + 1, len(blocks)))
-    opened = [k for k, x in enumerate(before) if isinstance(x, Prose) and x.opens_paragraph]
+    opened = [k for k, x in enumerate(before) if isinstance(x, RunningText) and x.opens_paragraph]
     opened = [k for k in opened if any(map(_words, before[k:]))]
     lead = "".join(map(_words, before[opened[-1] if opened else 0 :]))[-_LONGEST_LEAD:]
     sentence, supposed = _supposed_before(before)
@@ -160,23 +160,23 @@ def next_display(blocks: Sequence[Block], place: int) -> Source | None:
     return found.source if isinstance(found, Display) else None
 
 
-def _run(blocks: Sequence[Block], places: range) -> list[Prose | Inline]:
+def _run(blocks: Sequence[Block], places: range) -> list[RunningText | Inline]:
     """The running text from one place on, as far as the next display or heading."""
-    found: list[Prose | Inline] = []
+    found: list[RunningText | Inline] = []
     for place in places[:40]:
         if isinstance(block := blocks[place], Display | Heading):
             break
-        found += [block] if isinstance(block, Prose | Inline) else []
+        found += [block] if isinstance(block, RunningText | Inline) else []
     return found
 
 
-def _words(block: Prose | Inline) -> str:
+def _words(block: RunningText | Inline) -> str:
     if isinstance(block, Inline):
         return " it" + ". " * block.source.text.rstrip().endswith(".")
     return " " * block.opens_paragraph + block.text
 
 
-def _supposed_before(run: list[Prose | Inline]) -> tuple[str, list[Inline]]:
+def _supposed_before(run: list[RunningText | Inline]) -> tuple[str, list[Inline]]:
     """The sentence that a display stands in, and its formulas after "if" or "suppose"."""
     sentence, supposed = "", list[Inline]()
     for block in run:
@@ -189,7 +189,7 @@ def _supposed_before(run: list[Prose | Inline]) -> tuple[str, list[Inline]]:
     return sentence, supposed
 
 
-def _supposed_after(display: Display, run: list[Prose | Inline]) -> list[Inline]:
+def _supposed_after(display: Display, run: list[RunningText | Inline]) -> list[Inline]:
     clause, supposed = "", list[Inline]()
     for block in run if not display.source.text.rstrip().endswith(".") else ():
         if isinstance(block, Inline) and _supposes(clause, block):

@@ -1,18 +1,14 @@
 """A formula as TeX sees it: commands, characters, and the groups that hold them."""
 
-import re
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from exactmm.notation.alphabet import ACCENTS, SYNONYMS
-from exactmm.notation.source import Source
+from exactmm.notation.source import Source, tex_scanner
 from exactmm.notation.tokens import MAX_LENGTH, MAX_NESTING, NotationError
 
-_ATOM = re.compile(
-    r"\\(?:begin|end)\s*\{[a-zA-Z*]+\}|\\[a-zA-Z]+|\\.|\s+|:=|=:|<=|>=|==|=>|\.\s?\.\s?\.+|.",
-    re.DOTALL,
-)
+_ATOM = tex_scanner(r"\\(?:begin|end)\s*\{[a-zA-Z*]+\}", r"\s+|:=|=:|<=|>=|==|=>|\.\s?\.\s?\.+")
 _DIGRAPHS = {"<=": r"\le", ">=": r"\ge", "==": "=", "=>": r"\Rightarrow"}
 _COMBINING = {combining: accent for accent, (combining, _) in ACCENTS.items()}
 

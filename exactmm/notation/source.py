@@ -1,5 +1,6 @@
-"""A piece of text that remembers the line on which each of its characters was typed."""
+"""A piece of text that remembers the line of each character, and how TeX divides it."""
 
+import re
 from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -48,6 +49,15 @@ class Source:
     def line_at(self, offset: int) -> int:
         after = bisect_right(self.lines, offset, key=lambda entry: entry[0])
         return self.lines[max(after - 1, 0)][1]
+
+
+def tex_scanner(*wholes: str) -> re.Pattern[str]:
+    r"""What matches one of TeX's tokens, a command or a character, or else one of these patterns.
+
+    >>> print(*tex_scanner("<=").findall(r"\pi_i\,<=1"))
+    \pi _ i \, <= 1
+    """
+    return re.compile("|".join((*wholes, r"\\[A-Za-z@]+", r"\\.", ".")), re.DOTALL)
 
 
 def _rows(text: str) -> list[str]:

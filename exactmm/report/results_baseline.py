@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from exactmm.checking.baseline import Entry
+from exactmm.checking.baseline import BaselineEntry
 from exactmm.report.phrases import printable
 
 _LONGEST_ENTRY = 100
@@ -15,8 +15,8 @@ class BaselineReport:
     """``hidden`` is what the baseline in ``file`` accepted, or took in if it was ``written``."""
 
     file: str
-    hidden: Sequence[Entry]
-    unneeded: Sequence[Entry] = ()
+    hidden: Sequence[BaselineEntry]
+    unneeded: Sequence[BaselineEntry] = ()
     written: bool = False
 
     def summary(self) -> str:

@@ -12,7 +12,13 @@ from exactmm.inference import Section
 from exactmm.notation import to_unicode
 from exactmm.report.cases import case_rows
 from exactmm.report.phrases import NOTHING_TO_CHECK, notes, place, printable, scope, tally
-from exactmm.report.results_triage import SUSPECT, Group, Triage, context_comments, worth_showing
+from exactmm.report.results_triage import (
+    SUSPECT,
+    CauseGroup,
+    Triage,
+    context_comments,
+    worth_showing,
+)
 
 _STYLES = {
     Verdict.PROVED: "bold green",
@@ -115,7 +121,7 @@ def _listed(results: Iterable[Result], run: Run) -> Iterator[Text]:
     return (line for result in results for line in result_lines(result, run.required))
 
 
-def _group_lines(group: Group) -> Iterator[Text]:
+def _group_lines(group: CauseGroup) -> Iterator[Text]:
     """The cause and the cure are given once: under a lone result, or above several."""
     cure = [_row("cure", group.cure, 4)] if group.cure else []
     first, *others = group.results

@@ -14,7 +14,7 @@ SUSPECT = "suspect"
 
 
 @dataclass(frozen=True)
-class Group:
+class CauseGroup:
     """Results that are open for one cause."""
 
     cause: str
@@ -37,12 +37,12 @@ class Triage:
 
     refuted: list[Result]
     suspects: list[Result]
-    groups: list[Group]
+    groups: list[CauseGroup]
     rest: list[Result]
 
     @classmethod
     def of(cls, results: Iterable[Result]) -> "Triage":
-        triage, groups = cls([], [], [], []), dict[tuple[Verdict, str], Group]()
+        triage, groups = cls([], [], [], []), dict[tuple[Verdict, str], CauseGroup]()
         for result in results:
             if result.verdict == Verdict.REFUTED:
                 triage.refuted.append(result)
@@ -50,7 +50,9 @@ class Triage:
                 triage.suspects.append(result)
             elif result.verdict in (Verdict.UNDECIDED, Verdict.UNREADABLE):
                 cause = result.cause or result.message
-                groups.setdefault((result.verdict, cause), Group(cause, [])).results.append(result)
+                groups.setdefault((result.verdict, cause), CauseGroup(cause, [])).results.append(
+                    result
+                )
             else:
                 triage.rest.append(result)
         triage.groups.extend(sorted(groups.values(), key=lambda group: -len(group.results)))

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from exactmm.checking.baseline import Baseline, Entry, Ledger
+from exactmm.checking.baseline import Baseline, BaselineEntry, Ledger
 from exactmm.errors import InputError
 
 # Later releases must open this text as it stands.
@@ -34,9 +34,9 @@ CONTEXTS = {
 
 def entries():
     return (
-        Entry("z.tex", "wording", "theorem-1 0f3a"),
-        *[Entry(NAME, "undecided", "\\hat q\n = 1")] * 2,
-        Entry(NAME, "refuted", "a = b"),
+        BaselineEntry("z.tex", "wording", "theorem-1 0f3a"),
+        *[BaselineEntry(NAME, "undecided", "\\hat q\n = 1")] * 2,
+        BaselineEntry(NAME, "refuted", "a = b"),
     )
 
 
@@ -80,11 +80,11 @@ def test_a_damaged_baseline_is_refused_at_its_line(text, line, cause):
 
 def test_an_entry_accepts_one_occurrence_that_is_no_worse():
     ledger = Ledger(Baseline(entries()))
-    assert not ledger.accepts(Entry(NAME, "refuted", r"\hat q=1"))
-    assert not ledger.accepts(Entry("z.tex", "undecided", r"\hat q=1"))
-    found = Entry(f"./{NAME}", "unreadable", r"\hat q=1")
+    assert not ledger.accepts(BaselineEntry(NAME, "refuted", r"\hat q=1"))
+    assert not ledger.accepts(BaselineEntry("z.tex", "undecided", r"\hat q=1"))
+    found = BaselineEntry(f"./{NAME}", "unreadable", r"\hat q=1")
     assert [ledger.accepts(found) for _ in range(3)] == [True, True, False]
-    assert ledger.accepts(Entry(NAME, "undecided", "a=b"))
+    assert ledger.accepts(BaselineEntry(NAME, "undecided", "a=b"))
 
 
 def test_entries_are_unneeded_only_in_files_that_were_checked_or_are_gone():
@@ -97,7 +97,7 @@ def test_entries_are_unneeded_only_in_files_that_were_checked_or_are_gone():
 def test_writing_keeps_the_other_files_that_still_exist():
     Path("z.tex").touch()
     Path("base").write_text(FORMAT_1)
-    new = Entry("y.tex", "refuted", "1=2")
+    new = BaselineEntry("y.tex", "refuted", "1=2")
     Baseline((new,)).write("base", ["y.tex"])
     assert Baseline.read("base") == Baseline((new, entries()[0]))
     Baseline().write("base", ["z.tex"])
@@ -114,7 +114,7 @@ def test_no_other_file_is_replaced():
 def test_any_name_and_text_survive():
     @given(st.text('a "#\n\té\u2028', min_size=1), st.text(TEXT, min_size=1).filter(str.strip))
     def survives(name, text):
-        entry = Entry(name, "undecided", text)
+        entry = BaselineEntry(name, "undecided", text)
         Baseline((entry,), {(name, name): (text,)}).write("base", [])
         read = Baseline.read("base")
         assert (read.entries, [key for _, key in read.contexts]) == ((entry,), [name])

@@ -1,5 +1,5 @@
-from exactmm.documents import Heading, Prose, Reference
+from exactmm.documents import Heading, Reference, RunningText
 
 
 def mathematics(blocks):
-    return [block for block in blocks if not isinstance(block, Heading | Prose | Reference)]
+    return [block for block in blocks if not isinstance(block, Heading | RunningText | Reference)]

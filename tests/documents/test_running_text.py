@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from exactmm.documents import Heading, Inline, Prose, Reference, parse_document
+from exactmm.documents import Heading, Inline, Reference, RunningText, parse_document
 
 
 def sketch(text, name):
@@ -12,7 +12,7 @@ def sketch(text, name):
         match block:
             case Heading(title, level):
                 pieces.append(f"#{level} {title}#")
-            case Prose(words, opens_paragraph=opens):
+            case RunningText(words, opens_paragraph=opens):
                 pieces.append("¶" * opens + words)
             case Reference(label, is_citation=cites):
                 pieces.append(("@" if cites else "→") + label)
@@ -61,7 +61,7 @@ def test_each_word_has_its_line(name):
     lines = {
         word: block.line + k
         for block in parse_document(text, name)
-        if isinstance(block, Prose)
+        if isinstance(block, RunningText)
         for k, row in enumerate(block.text.split("\n"))
         for word in row.split()
     }

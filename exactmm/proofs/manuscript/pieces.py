@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from hashlib import sha256
 from unicodedata import normalize
 
-from exactmm.documents import Block, Display, Environment, Inline, Prose, Reference
+from exactmm.documents import Block, Display, Environment, Inline, Reference, RunningText
 from exactmm.notation.source import Source
 from exactmm.notation.tokens import Token
 from exactmm.proofs.edition import Kind
@@ -58,9 +58,9 @@ def pieces(blocks: Iterable[Block]) -> list[Piece]:
     found: list[Piece] = []
     citing, paragraph, sentence, last_display = set(), 0, 0, None
     for block in blocks:
-        if not isinstance(block, Prose | Inline | Display | Reference):
+        if not isinstance(block, RunningText | Inline | Display | Reference):
             continue
-        if isinstance(block, Prose) and block.opens_paragraph:
+        if isinstance(block, RunningText) and block.opens_paragraph:
             paragraph = block.line
         environment = next(iter(block.environments), None)
         for piece in _pieces(block):
@@ -87,12 +87,12 @@ def pieces(blocks: Iterable[Block]) -> list[Piece]:
     return [replace(piece, cites=piece.sentence in citing) for piece in found]
 
 
-def _pieces(block: Prose | Inline | Display | Reference) -> Iterator[Piece | None]:
+def _pieces(block: RunningText | Inline | Display | Reference) -> Iterator[Piece | None]:
     """None stands for the end of a sentence."""
     match block:
         case Reference(label, file, line):
             yield Piece(Kind.REFERENCE, label, file, line, cites=block.is_citation)
-        case Prose(text, file, line):
+        case RunningText(text, file, line):
             for offset, row in enumerate(normalize("NFKC", text).lower().split("\n")):
                 for part in _STOP.split(row):
                     if words := _WORD.findall(part):

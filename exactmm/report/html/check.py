@@ -12,7 +12,7 @@ from exactmm.logic.settings import spelled
 from exactmm.report.html.markup import Content, Markup, tag, write_page
 from exactmm.report.html.results import badge, legend, link, status
 from exactmm.report.phrases import NOTHING_TO_CHECK, counted, place, tally
-from exactmm.report.results_triage import Group, Triage, context_comments, context_title
+from exactmm.report.results_triage import CauseGroup, Triage, context_comments, context_title
 
 
 def write_check(run: Run, path: str | Path, baseline: Iterable[str] = ()) -> None:
@@ -47,7 +47,7 @@ def shortfalls(passages: Sequence[Passage], among: Iterable[Result] | None = Non
     def single(result: Result) -> Markup:
         return tag("li", status(result), " ", anchor(result, place(result)))
 
-    def grouped(group: Group) -> Markup:
+    def grouped(group: CauseGroup) -> Markup:
         places = (tag("span.mention", anchor(x, place(x))) for x in group.results)
         cure = tag("p", "Try ", tag("code", group.cure)) if group.cure else None
         count = f" {len(group.results)} × " if group.results[1:] else " "

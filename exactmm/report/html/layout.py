@@ -19,7 +19,7 @@ _Slot = str | tuple[str, int]
 
 
 @dataclass(frozen=True)
-class Layout:
+class Drawing:
     """The centre of each node, and for each edge its points, from its source to its target."""
 
     width: float
@@ -36,7 +36,7 @@ def ancestors(parents: Graph) -> dict[str, frozenset[str]]:
     return found
 
 
-def lay_out(parents: Graph, top: Collection[str] = ()) -> Layout:
+def lay_out(parents: Graph, top: Collection[str] = ()) -> Drawing:
     """Parents stand above their children. An edge that a longer path implies is not drawn.
 
     >>> sorted(lay_out({"a": [], "b": ["a"], "c": ["a", "b"]}).routes)
@@ -64,7 +64,7 @@ def lay_out(parents: Graph, top: Collection[str] = ()) -> Layout:
         for k, slots in enumerate(rows)
         for slot in slots
     }
-    return Layout(
+    return Drawing(
         width=max((at + _width(slot) / 2 for slot, (at, _) in centres.items()), default=0)
         + _MARGIN,
         height=len(rows) * (NODE_HEIGHT + _ROW_GAP) - _ROW_GAP + 2 * _MARGIN,
