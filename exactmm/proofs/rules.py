@@ -34,7 +34,7 @@ from exactmm.prover import kernel
 from exactmm.prover.kernel import Refused, Theorem
 from exactmm.prover.tactics.automatic import Facts
 from exactmm.prover.tactics.derived import detach, opened
-from exactmm.prover.tactics.inference import Reasoner, Values
+from exactmm.prover.tactics.inference import Reasoner, Values, averaged
 from exactmm.reading import Context, read_estimator, read_term, read_vector
 
 _SIGNS = {"1": number(1), "-1": number(-1)}
@@ -134,12 +134,7 @@ class SupremumAboveAverage(ValueWithinBound):
 
     def apply(self, inference: Inference) -> Theorem:
         (below,) = self._members(inference)
-        assert isinstance(below.conclusion, Relation)
-        average, ceiling = below.conclusion.left, below.conclusion.right
-        for signs in sorted(variable for variable in average.free if variable.kind == "signs"):
-            average = Expect(signs, average)
-            below = detach(kernel.average_below(average, ceiling), kernel.generalise(signs, below))
-        return inference.reach(below)
+        return inference.reach(averaged(below))
 
 
 class Vanishing(Rule):

@@ -8,21 +8,12 @@ from exactmm.errors import InternalError
 from exactmm.logic.claims import Claim
 from exactmm.logic.settings import FLAT, Layout
 from exactmm.logic.substitution import canonical
-from exactmm.logic.terms import (
-    SUBSAMPLE,
-    DesignClass,
-    DesignIs,
-    Formula,
-    IllSorted,
-    Inclusion,
-    LayoutIs,
-)
+from exactmm.logic.terms import DesignClass, DesignIs, Formula, IllSorted, LayoutIs
 from exactmm.prover import kernel
 from exactmm.prover.kernel import Refused, Theorem
 from exactmm.prover.remainder import promising_sizes
-from exactmm.prover.tactics.automatic import Facts, Prover
 from exactmm.prover.tactics.pieces import Algebra, difference
-from exactmm.prover.tactics.sizes import GROUPS_HAVE_PAIRS, is_about_sizes
+from exactmm.prover.tactics.search import search
 
 __all__ = ["Attempt", "attempt", "derive"]
 _GIVING_UP = (Refused, IllSorted, OutOfTime, RecursionError)
@@ -63,7 +54,7 @@ def derive(
     """The goal as a theorem that rests on these hypotheses, design class and layout alone."""
     try:
         facts = tuple(map(kernel.assume, hypotheses))
-        theorem = _search(goal, facts, Algebra(design, budget, layout))
+        theorem = search(goal, facts, Algebra(design, budget, layout))
     except _GIVING_UP:
         return None
     # The tactics are not trusted to have proved what they were asked to.
@@ -73,15 +64,3 @@ def derive(
     ):
         raise InternalError("the prover returned a theorem other than the one asked for")
     return theorem
-
-
-def _search(goal: Formula, facts: Facts, algebra: Algebra) -> Theorem | None:
-    """π_kl in a group has a closed form only if the group is known to have two elements."""
-    layout, prover = algebra.case.layout, Prover(algebra)
-    joint = (isinstance(x, Inclusion) or SUBSAMPLE in x.free for x in goal.walk())
-    if layout.within != DesignClass.SRS or not any(joint):
-        return prover.prove(goal, facts)
-    opaque = Algebra(algebra.design, algebra.budget, layout, closed_forms=False)
-    if pairs := prover.directly(GROUPS_HAVE_PAIRS, tuple(filter(is_about_sizes, facts))):
-        return prover.prove(goal, (*facts, pairs)) or Prover(opaque).directly(goal, facts)
-    return Prover(opaque).prove(goal, facts)

@@ -9,6 +9,7 @@ from exactmm.logic.terms import (
     And,
     Bound,
     DesignIs,
+    Expect,
     ForAll,
     Formula,
     Implies,
@@ -186,6 +187,16 @@ class Reasoner:
         point = self.member(inner, {inner.variable.name: outer.variable.name}, within)
         every = self.reach(_every(equivalence), (point,))
         return kernel.propositional(Relation(low, "<=", high), equivalence, every)
+
+
+def averaged(below: Theorem) -> Theorem:
+    """From a ≤ b, the same of the mean of a over all its signs."""
+    assert isinstance(below.conclusion, Relation)
+    average, ceiling = below.conclusion.left, below.conclusion.right
+    for signs in sorted(variable for variable in average.free if variable.kind == "signs"):
+        average = Expect(signs, average)
+        below = detach(kernel.average_below(average, ceiling), kernel.generalise(signs, below))
+    return below
 
 
 def _has_bounds(facts: Facts) -> bool:
