@@ -137,8 +137,8 @@ def _renamed(match: re.Match[str]) -> str:
 class Bench:
     """The paper's lines, each derived once, against which altered formulas are checked."""
 
-    def __init__(self, paper: Paper = PAPER) -> None:
-        self.paper, self.derivation = paper, Derivation()
+    def __init__(self, paper: Paper = PAPER, derivation: Derivation | None = None) -> None:
+        self.paper, self.derivation = paper, derivation or Derivation()
         edition = paper.edition or Edition("")
         mentions, granted = edition.mentions.values(), edition.granted
         # That the paper's own lines are proved is for the audit to show.

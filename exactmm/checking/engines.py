@@ -8,6 +8,7 @@ from exactmm.checking.cases import Case
 from exactmm.checking.evident import is_evident
 from exactmm.checking.limits import DEFAULT_MAX_N
 from exactmm.checking.results import Result
+from exactmm.checking.stand_ins import usual
 from exactmm.checking.verdicts import Verdict
 from exactmm.checking.wording import shown
 from exactmm.errors import InternalError
@@ -33,9 +34,14 @@ def settle(
 ) -> Result:
     """The verdict on a claim where its denominators are not zero.
 
-    The search tries ``estimators`` in place of an arbitrary one. ``proof`` is the kernel's answer,
-    if it has been asked already.
+    The search tries ``estimators``, or else the usual ones, in place of an arbitrary one.
+    ``proof`` is the kernel's answer, if it has been asked already.
     """
+    if not estimators and (stand_ins := usual(claim)).procedures:
+        chosen = stand_ins.procedures
+        return stand_ins.named(
+            settle(claim, max_n=max_n, budget=budget, estimators=chosen, proof=proof)
+        )
     needs = provisos(claim)
     guarded = claim.assuming(*needs)
     if proof is None and claim.hypotheses and is_contradictory(claim, budget.share(_GLANCE_SHARE)):
@@ -98,6 +104,7 @@ def _both_engines(
 
 def meeting(claim: Claim, budget: Budget, estimators: Sequence[Procedure] = ()) -> Instance | None:
     """An instance that meets the claim's hypotheses and conditions, whatever its relation."""
+    estimators = estimators or usual(claim).procedures
     # The stand-in for the relation asks for as many distinct units as the relation does.
     units = Add((ZERO, *map(Position, claim.units)))
     trivial = replace(claim, relation=Relation(units, "=", units))

@@ -49,16 +49,21 @@ def examine(
     versions, structure = _versions(claim, estimators), Structure.of(claim)
     if unusable := _unusable(versions):
         return unusable
-    searches = _searched(versions, budget.share(0.5), aim, light)
+    expandable = structure.is_flat and not claim.layout.name
+    # Where the symbols bear out a proof at every size, one instance is all that is lacking.
+    once = light and thorough and expandable
+    searches = _searched(versions, budget.share(0.5), aim, light, once)
     if not light:
         _each(searches, StagedSearch.look_far, budget.share(0.5))
     found, cut_short = _outcome(searches), not light and any(x.interrupted for x in searches)
-    if found.witness is None or (light and (claim.layout.name or not structure.is_flat)):
+    if found.witness is None or (light and not expandable):
         return found
     extent = max(max_n + (GROUPED_EXTRA if structure.within else 0), found.witness.extent)
     share = budget.share(0.4 if light else 0.7)
     symbolic = verify(claim, max_n=extent, budget=share, thorough=thorough)
     reached = symbolic.max_n or 0
+    if symbolic.reason and once:
+        found = _outcome(_searched(versions, budget.share(0.9), aim, light))
     if symbolic.reason and not light:
         _each(searches, partial(StagedSearch.scrutinise, suspect=reached + 1), budget.share(0.9))
         found = _outcome(searches)
@@ -120,12 +125,12 @@ def _unusable(versions: Versions) -> Examination | None:
 
 
 def _searched(
-    versions: Versions, budget: Budget, aim: Sequence[int], light: bool
+    versions: Versions, budget: Budget, aim: Sequence[int], light: bool, once: bool = False
 ) -> list[StagedSearch]:
     searches: list[StagedSearch] = []
     for stand_in, version in versions.items():
         searches.append(search := StagedSearch(version, aim, stand_in))
-        search.glance(budget.share(0.5 / len(versions)), light=light)
+        search.glance(budget.share(0.5 / len(versions)), light=light, once=once)
         if search.counterexample:
             return searches
         if light and search.witness:
@@ -159,7 +164,7 @@ def _versions(claim: Claim, estimators: Sequence[Procedure]) -> Versions:
     arbitrary = [variable for variable in _whole(claim).free if variable.kind == "estimator"]
     if not arbitrary or not estimators:
         return {None: claim}
-    return {
+    versions: Versions = {
         position: replace(
             claim,
             relation=substitute(claim.relation, values),
@@ -168,6 +173,8 @@ def _versions(claim: Claim, estimators: Sequence[Procedure]) -> Versions:
         )
         for position, values in enumerate(dict.fromkeys(arbitrary, each) for each in estimators)
     }
+    # A supremum may have a value for one estimator and none for another.
+    return {k: each for k, each in versions.items() if not obstacle(_whole(each))} or versions
 
 
 def _outcome(searches: Sequence[StagedSearch]) -> Examination:

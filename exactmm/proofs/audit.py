@@ -5,11 +5,11 @@ from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
-from exactmm.checking.parallel import Workers
 from exactmm.checking.results import Result
 from exactmm.checking.verdicts import Verdict, weakest
 from exactmm.logic.substitution import canonical
 from exactmm.proofs.derivation import Derivation
+from exactmm.proofs.jobs import Jobs
 from exactmm.proofs.proof import Line, Paper, Proof
 from exactmm.proofs.results import (
     AuditReport,
@@ -55,10 +55,10 @@ def audit(
     ids = {proof.id for proof in proofs}
     without = {key: witness for key, witness in paper.without.items() if key[0] in ids}
     as_typed = None
-    with Workers(jobs) as workers:
-        recomputed = workers.submit(partial(_recompute, paper.findings, without))
-        results = judge(wanted, derivation, examiner, workers, progress)
-        findings, witnesses = recomputed.result()
+    with Jobs(jobs) as shared:
+        recomputed = shared.start(partial(_recompute, paper.findings, without))
+        results = judge(wanted, derivation, examiner, shared, progress)
+        findings, witnesses = recomputed()
         for proof in proofs:
             results |= dict(_overstated(proof, derivation, results))
         if manuscript:
@@ -66,9 +66,7 @@ def audit(
             from exactmm.proofs.manuscript.claims import Grounds
 
             parts = manuscript.parts({line.owner for line in results})
-            stated = judge(
-                manuscript.lines(parts), derivation, examiner, workers, progress, results
-            )
+            stated = judge(manuscript.lines(parts), derivation, examiner, shared, progress, results)
             progress("Reading the manuscript")
             grounds = Grounds(
                 derivation, examiner, stated, paper.standing, manuscript.edition.granted

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import islice
 from types import MappingProxyType
 
 from exactmm.budget import Budget
 from exactmm.checking.engines import settle
-from exactmm.checking.parallel import Workers
 from exactmm.checking.results import Case, Result
 from exactmm.checking.stand_ins import StandIns
 from exactmm.checking.verdicts import Verdict
@@ -17,11 +17,13 @@ from exactmm.logic.claims import Claim, provisos
 from exactmm.logic.substitution import canonical, substitute
 from exactmm.logic.terms import Formula, Procedure
 from exactmm.proofs.derivation import Derivation, Obligation, under
+from exactmm.proofs.jobs import Jobs
 from exactmm.proofs.proof import Line, Paper
 from exactmm.proofs.results import Role
 from exactmm.prover import Attempt
 
 SECONDS_A_LINK = 30
+LINES_A_JOB = 6  # so that a worker seldom waits for this process to hand it the next
 
 
 @dataclass(frozen=True)
@@ -90,22 +92,26 @@ def judge(
     lines: Iterable[Line],
     derivation: Derivation,
     examiner: Examiner,
-    workers: Workers,
+    jobs: Jobs,
     progress: Callable[[str], None],
     known: Mapping[Line, tuple[Result, ...]] = MappingProxyType({}),
 ) -> dict[Line, tuple[Result, ...]]:
     """The results of these lines and of all beneath them, with those that are ``known`` already.
 
-    The workers cross-check each line while the kernel goes on to the next.
+    Other processes cross-check each line while the kernel goes on to the next.
     """
-    answers = {}
-    for line in (each for each in derivation.beneath(lines) if each not in known):
-        progress(f"Proving {line.id}")
-        answers[line] = workers.submit(partial(_run, _jobs(line, derivation, examiner)))
+    waiting = (each for each in derivation.beneath(lines) if each not in known)
+    started = []
+    while batch := list(islice(waiting, LINES_A_JOB)):
+        progress(f"Proving {batch[-1].id}")
+        checks = [_checks(line, derivation, examiner) for line in batch]
+        started.append((batch, jobs.start(partial(_run, checks))))
+    answers: dict[Line, list[Result]] = {}
+    for batch, outcome in reversed(started):
+        progress(f"Cross-checking {batch[0].id}")
+        answers = dict(zip(batch, outcome(), strict=True)) | answers
     results = dict(known)
-    for line, answer in answers.items():
-        progress(f"Cross-checking {line.id}")
-        found = answer.result()
+    for line, found in answers.items():
         if line.role == Role.SUPPOSITION:
             found = [Result(Verdict.ASSUMPTION, tree=derivation[line].meaning.tree)]
         elif line.by:
@@ -118,7 +124,7 @@ def judge(
     return results
 
 
-def _jobs(line: Line, derivation: Derivation, examiner: Examiner) -> list[Callable[[], Result]]:
+def _checks(line: Line, derivation: Derivation, examiner: Examiner) -> list[Callable[[], Result]]:
     derived = derivation[line]
     if line.by is None:
         return [
@@ -137,8 +143,8 @@ def _jobs(line: Line, derivation: Derivation, examiner: Examiner) -> list[Callab
     ]
 
 
-def _run(jobs: list[Callable[[], Result]]) -> list[Result]:
-    return [job() for job in jobs]
+def _run(checks: list[list[Callable[[], Result]]]) -> list[list[Result]]:
+    return [[check() for check in of_line] for of_line in checks]
 
 
 def _restates(claim: Claim) -> bool:

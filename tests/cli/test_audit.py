@@ -6,6 +6,7 @@ import pytest
 
 from proofs_check.paper import PAPER
 from tests.proofs import dummy
+from tests.proofs.shared_work import in_one_process  # noqa: F401
 
 SIX = ["theorem-1", "theorem-2", "theorem-3", "proposition-4", "proposition-5", "proposition-6"]
 NORM = r"\|U_i\|_2^2=\mathbb{E}[I_i]=\pi_i"
@@ -41,7 +42,7 @@ def faults(outcome):
 
 
 def test_all_six_results_are_proved_and_every_step_is_cross_checked(cli):
-    outcome = cli("audit", "--json")
+    outcome = cli("audit", "--json", "--jobs", 2)
     report = outcome.json
     assert (outcome.code, report["format"], faults(outcome)) == (0, 1, [])
     assert [(x["id"], x["verdict"], x["max_n"]) for x in report["claims"]] == [

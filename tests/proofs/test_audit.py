@@ -20,7 +20,7 @@ def audited(variance=VARIANCE, statement=BOUND, assumed=True, cited=True):
     terms = r"\sum_i \frac{1-\pi_i}{\pi_i} y_i^2 \ge \sum_i (1-\pi_i) y_i^2"
     termwise = lemma.step("termwise", terms, why="")
     lemma.step("bound", statement, using=[diagonal, termwise], by=Order(), why="", concludes=True)
-    report = audit(Paper("A note", setting, [lemma], [lemma]), [lemma], max_n=3)
+    report = audit(Paper("A note", setting, [lemma], [lemma]), [lemma], max_n=3, jobs=1)
     return report.proofs[0], {step.name: step for step in report.steps.values()}
 
 

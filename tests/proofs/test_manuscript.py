@@ -4,18 +4,18 @@ import re
 
 import pytest
 
-from benchmarks.planting import Bench
 from exactmm.checking.verdicts import Verdict
 from exactmm.notation import to_latex
-from tests.proofs import dummy
+from tests.proofs import dummy, shared_work
 from tests.proofs.dummy import TEXT, edited, part
+from tests.proofs.shared_work import in_one_process  # noqa: F401
 
 NORM = r"\[ \|U_i\|_2^2=\mathbb{E}[I_i]=\pi_i \]"
 
 
 @pytest.fixture(scope="module")
 def bench():
-    return Bench(dummy.paper())
+    return shared_work.bench(dummy.paper())
 
 
 def failing(report):

@@ -5,13 +5,12 @@ import pytest
 from exactmm.logic.substitution import canonical
 from exactmm.logic.terms import And, conjuncts
 from exactmm.notation import to_latex, to_unicode
-from exactmm.proofs.derivation import Derivation
 from exactmm.proofs.statement import statement
 from exactmm.reading import Context, read_statement
 from proofs_check.paper import PAPER
+from tests.proofs.shared_work import DERIVATION
 
 PROOFS = {proof.id: proof for proof in PAPER.results}
-derivation = pytest.fixture(scope="module", name="derivation")(lambda: Derivation())
 
 
 def from_nothing(stated):
@@ -33,16 +32,16 @@ def from_nothing(stated):
 
 
 @pytest.mark.parametrize("name", PROOFS)
-def test_a_statement_says_all_that_its_theorem_depends_on(derivation, name):
+def test_a_statement_says_all_that_its_theorem_depends_on(name):
     proof = PROOFS[name]
-    stated = statement(proof, PAPER.setting, derivation)
+    stated = statement(proof, PAPER.setting, DERIVATION)
     context = from_nothing(stated)
 
     def reread(line):
-        return canonical(read_statement(to_latex(derivation[line].meaning.tree), context))
+        return canonical(read_statement(to_latex(DERIVATION[line].meaning.tree), context))
 
-    lines = {line.name: line for line in (*derivation.beneath(proof.lines), *proof.assuming)}
-    theorems = [derivation[line].theorem for line in proof.conclusions]
+    lines = {line.name: line for line in (*DERIVATION.beneath(proof.lines), *proof.assuming)}
+    theorems = [DERIVATION[line].theorem for line in proof.conclusions]
     assert [clause.name for clause in stated.conclusions] == [x.name for x in proof.conclusions]
     assert [conjuncts(reread(line)) for line in proof.conclusions] == [
         conjuncts(canonical(theorem.conclusion)) for theorem in theorems
@@ -54,15 +53,15 @@ def test_a_statement_says_all_that_its_theorem_depends_on(derivation, name):
     assert declared == {"N", *(variable.name for variable in free)}
 
 
-def test_implicit_quantifiers_are_written_where_they_bind(derivation):
-    stated = statement(PROOFS["theorem-2"], PAPER.setting, derivation)
+def test_implicit_quantifiers_are_written_where_they_bind():
+    stated = statement(PROOFS["theorem-2"], PAPER.setting, DERIVATION)
     assert "∀i: r_i > 0" in [to_unicode(clause.tree) for clause in stated.hypotheses]
     assert "⇔ (∀i, j: Δ_ij = 0" in to_unicode(stated.conclusions[0].tree)
 
 
-def test_only_the_definitions_that_a_statement_rests_on_are_given(derivation):
+def test_only_the_definitions_that_a_statement_rests_on_are_given():
     def names(name):
-        stated = statement(PROOFS[name], PAPER.setting, derivation)
+        stated = statement(PROOFS[name], PAPER.setting, DERIVATION)
         return {clause.name for clause in stated.definitions}
 
     assert {"unbiased", "risk", "dominates"} <= names("proposition-4")

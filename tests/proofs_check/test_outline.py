@@ -5,11 +5,12 @@ import re
 
 import pytest
 
-from benchmarks.planting import Bench
 from exactmm.checking.verdicts import Verdict
 from exactmm.proofs.edition import CITED, NOTATION
 from exactmm.proofs.manuscript import Manuscript
 from proofs_check.paper import PAPER
+from tests.proofs import shared_work
+from tests.proofs.shared_work import in_one_process  # noqa: F401
 
 
 @pytest.fixture(scope="module")
@@ -42,7 +43,7 @@ def applied(edit, text):
 
 
 def test_each_reference_edit_gets_its_answer(shared, source):
-    bench, text = Bench(), source.read_text()
+    bench, text = shared_work.bench(), source.read_text()
     for row in (shared / "cases" / "manuscript-edits.jsonl").read_text().splitlines():
         edit = json.loads(row)
         near = [*edit.get("replace", ()), *edit.get("append", ()), [None]][0][0]

@@ -5,18 +5,20 @@ from random import Random
 
 import pytest
 
-from benchmarks.planting import ERRORS, LINES, Bench, mutants, rewrites
+from benchmarks.planting import ERRORS, LINES, mutants, rewrites
 from exactmm.checking.verdicts import Verdict
 from exactmm.proofs.audit import audit
 from exactmm.proofs.results import Role
 from proofs_check.paper import PAPER
+from tests.proofs import shared_work
+from tests.proofs.shared_work import in_one_process  # noqa: F401
 
 PROOFS = {proof.id: proof for proof in PAPER.results}
 
 
 @pytest.fixture(scope="module")
 def bench():
-    return Bench()
+    return shared_work.bench()
 
 
 def audited(proof):

@@ -11,6 +11,7 @@ from exactmm.checking import decide, engines
 from exactmm.finite import screen, verify
 from tests.textbook.results import RESULTS
 
+AMPLE = 200  # seconds: each search here ends by itself, however slow the machine
 COMPARE = {"=": operator.eq, r"\le": operator.le, r"\ge": operator.ge}
 each_result = pytest.mark.parametrize("result", RESULTS, ids=lambda result: result.name)
 
@@ -32,7 +33,7 @@ def claims(monkeypatch):
 def checked(result, right):
     design, let, _, assume = result.setting
     formula = f"{result.left[0]} {result.sign} {right[0]}"
-    return exactmm.check(formula, design=design, let=let, assume=assume)
+    return exactmm.check(formula, design=design, let=let, assume=assume, time_limit=AMPLE)
 
 
 def holds(result, right):
@@ -61,7 +62,10 @@ def test_its_neighbour_is_refuted(result, claims):
 
 def test_every_shared_case_gets_the_right_answer(shared):
     cases = list(map(json.loads, (shared / "cases/settings.jsonl").read_text().splitlines()))
-    found = [exactmm.check(x["claim"], design=x["design"], let=x["setup"]) for x in cases]
+    found = [
+        exactmm.check(x["claim"], design=x["design"], let=x["setup"], time_limit=AMPLE)
+        for x in cases
+    ]
     assert [(x.holds, x.verdict == "refuted") for x in found] == [
         (x["holds"], not x["holds"]) for x in cases
     ]

@@ -69,11 +69,14 @@ class StagedSearch:
         except Refuted as found:
             self.counterexample = instance(self.trial, smallest(self.search, found), self._stand_in)
 
-    def glance(self, budget: Budget, *, light: bool = False) -> None:
-        """A few small instances. A ``light`` one stops at the usual size if that has none."""
+    def glance(self, budget: Budget, *, light: bool = False, once: bool = False) -> None:
+        """A few small instances, or just one. A ``light`` one stops if the usual size has none."""
         least, survey = self.trial.least_size, self.search.survey
         count, steps = (1, 400) if light else (3, 2000)
         with self._stage(budget):
+            if once:
+                survey(max(least, 2), 1, 2000)
+                return
             for size in range(least, max(least + 1, 3) + 1):
                 typical = size == max(least, 2)
                 survey(size, count if self._equation else 3 * count, 2000 if typical else steps)

@@ -69,8 +69,8 @@ class Polynomial:
     def __hash__(self) -> int:
         if self._hash is None:
             # Hashing a rational is slow, and the monomials tell most polynomials apart.
-            ends = (self.terms[end(self.terms)] for end in (min, max) if self.terms)
-            self._hash = hash((frozenset(self.terms), *map(str, ends)))
+            first = self.terms[min(self.terms)] if self.terms else _SIGNS[0]
+            self._hash = hash((frozenset(self.terms), str(first)))
         return self._hash
 
     def __eq__(self, other: object) -> bool:

@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import dropwhile, product
+from typing import TypeGuard
 
 from exactmm.budget import Budget, OutOfTime
-from exactmm.finite.shapes import FIXED_SIZE, UNITS, Shape, Structure
+from exactmm.finite.shapes import FIXED_SIZE, UNITS, Shape, Structure, kind_of
 from exactmm.finite.symbolic import lemmas
 from exactmm.finite.symbolic.atoms import Atoms
 from exactmm.finite.symbolic.certificates import follows_linearly
@@ -56,6 +57,9 @@ class Verification:
         self._ordered = any(isinstance(node, t.Before | t.Position) for node in nodes)
         self._drawn = any(isinstance(node, t.Drawn) for node in nodes)
         self._variables = {variable for node in nodes for variable in node.free}
+        # A claim about one unit seldom needs what is assumed of the others.
+        alone = len(claim.units) == 1 and structure.is_flat and not self._ordered
+        self._local = alone and any(map(_is_about_each_unit, parts))
         random = any(variable.kind in ("design", "signs") for variable in self._variables)
         self._methods = [Method(False, False), Method(False, True)]
         # For an equation, plain algebra costs little even when it fails.
@@ -76,14 +80,15 @@ class Verification:
 
     def _holds(self, shape: Shape) -> bool:
         self.obstacle, size = "", shape.extent
-        for method in self._methods:
+        for method, local in product(self._methods, (True, False) if self._local else (False,)):
             tried = size > TYPICAL_SIZE and method in self._methods[: len(self._always_first) + 1]
             budget = self.budget.share(1 if tried else TRIAL_SHARE)
             atoms = Atoms(shape.size, budget)
             selections = GenericSelections(self._structure, shape, atoms, drawn=self._drawn)
             expansion = Expansion(selections, enumerating=method.enumerating)
             try:
-                if self._attempt(expansion, method.thorough):
+                if self._attempt(expansion, method.thorough, local):
+                    self._local = local
                     if size >= TYPICAL_SIZE:
                         self._methods = list(
                             dict.fromkeys([*self._always_first, method, *self._methods])
@@ -96,11 +101,11 @@ class Verification:
                 self.obstacle = "the time ran out"
         return False
 
-    def _attempt(self, expansion: Expansion, thorough: bool) -> bool:
+    def _attempt(self, expansion: Expansion, thorough: bool, local: bool) -> bool:
         vectors = sum(variable.kind == "signs" for variable in self._variables)
         if expansion.enumerating and 1 << expansion.size * (vectors + 1) > MAX_POINTS:
             return False
-        hypotheses = self._assume(expansion)
+        hypotheses = self._assume(expansion, local)
         if ABSURD in hypotheses:
             return True
         goals = list(dict.fromkeys(self._goals(expansion)))
@@ -126,11 +131,14 @@ class Verification:
             for goal in goals
         )
 
-    def _assume(self, expansion: Expansion) -> list[Statement]:
+    def _assume(self, expansion: Expansion, local: bool) -> list[Statement]:
         """Expand the hypotheses, and put on record the signs that they give."""
         signs, statements = expansion.atoms.signs, list[Statement]()
         for hypothesis in self._hypotheses:
-            statements += (new := expansion.statements(hypothesis, {}))
+            instance: tuple[t.Formula, Place] = hypothesis, {}
+            if local and _is_about_each_unit(hypothesis):
+                instance = hypothesis.body, {hypothesis.variable: 0}
+            statements += (new := expansion.statements(*instance))
             for fact in (each for each in new if isinstance(each, Fact) and each.signs != NULL):
                 for simple in signs.simplify(fact):
                     if isinstance(simple, Fact) and signs.of(simple.value) & simple.signs != NULL:
@@ -162,6 +170,12 @@ class Verification:
                 yield [chance for chance, _ in points], members | place
             if not self._ordered and self._structure.kinds <= {UNITS}:
                 return
+
+
+def _is_about_each_unit(formula: t.Formula) -> TypeGuard[t.ForAll]:
+    if not isinstance(formula, t.ForAll) or formula.variable.kind != "unit":
+        return False
+    return kind_of(formula.variable.name) == UNITS
 
 
 def _choices(expansion: Expansion, indices: tuple[str, ...], at: Place) -> Iterator[Place]:
