@@ -38,7 +38,8 @@ class BaselineEntry:
 
     Entries are equal if they name the same file and their texts differ only in spacing.
 
-    >>> BaselineEntry("a.tex", "undecided", "x =\\n y") == BaselineEntry("./a.tex", "undecided", "x=y")
+    >>> entry = BaselineEntry("a.tex", "undecided", "x =\\n y")
+    >>> entry == BaselineEntry("./a.tex", "undecided", "x=y")
     True
     """
 

@@ -15,7 +15,7 @@ _DISPLAY = re.compile(
     rf"""
       \$\$(?P<dollars>(?:\{{[^{{}}]{{0,200}}\}}|[^$\0]){{1,5000}}+)\$\$
     | \\\[(?!-?[\d.]+[a-z]{{2}}\])(?P<brackets>(?:(?!\\[][])[^\0]){{1,5000}}+)\\\]
-    | \\begin\s*\{{(?:{"|".join(DISPLAYS)})\*?\}}
+    | \\begin\s*\{{(?:{"|".join(DISPLAYS)}|(?:sub)?numcases)\*?\}}
     | ^[ \t]*\.\.[ ]math::
     """,
     re.VERBOSE | re.MULTILINE,

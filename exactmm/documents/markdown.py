@@ -64,6 +64,8 @@ _CONTAINER = re.compile(
 )
 _OPTIONS = re.compile(r"(?:[ \t]*(?::[\w-]+:|#\|).*\n)*(?:---\n(?:[\w-]+:.*\n)+---\n)?")
 _BLANK_LINE = re.compile(r"\n\s*\n")
+# Between two backticks, this suggests that they are strays and no pair.
+_DISPLAY_ON_ITS_LINE = re.compile(r"\n[ \t]*(?:\$\$|\\\[|\\begin)")
 _QUOTE_MARK = re.compile(r"(?m)^([ \t]*)>")
 _DISPLAY_LABEL = re.compile(r"[ \t]*(?:\{#([^}\s]*)[^}\n]*\}|\(([\w:.-]+)\)(?=[ \t]*$))", re.M)
 
@@ -143,6 +145,8 @@ class _Scanner:
                 return self._element(piece)
             case "include":
                 self._include(piece["include"], line)
+            case "ticks" if _DISPLAY_ON_ITS_LINE.search(piece[0]):
+                self.guard.passed_over(offset, end, f"after the backtick at line {line}, as code")
             case "ticks":
                 self.guard.account(offset, end)
             case "github" | "role" | "parenthesised" | "inline" as group:

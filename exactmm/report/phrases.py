@@ -55,6 +55,11 @@ def place(result: Result) -> str:
     return ":".join(str(part) for part in (result.file, result.line) if part) + cell
 
 
+def line_numbers(lines: Iterable[int | None]) -> str:
+    distinct = dict.fromkeys(map(str, lines))
+    return f"line{'s' * (len(distinct) > 1)} {', '.join(distinct)}"
+
+
 def scope(result: Result) -> str:
     """How far a verdict reaches, as words to follow it."""
     case = result.counterexample or result.example

@@ -1,6 +1,7 @@
 """Results as lines of text. Nothing that a user wrote is read as markup."""
 
 from collections.abc import Iterable, Iterator
+from itertools import groupby
 
 from rich.console import Console
 from rich.text import Text
@@ -11,7 +12,15 @@ from exactmm.checking.verdicts import Verdict
 from exactmm.inference import Section
 from exactmm.notation import to_unicode
 from exactmm.report.cases import case_rows
-from exactmm.report.phrases import NOTHING_TO_CHECK, notes, place, printable, scope, tally
+from exactmm.report.phrases import (
+    NOTHING_TO_CHECK,
+    line_numbers,
+    notes,
+    place,
+    printable,
+    scope,
+    tally,
+)
 from exactmm.report.results_triage import (
     SUSPECT,
     CauseGroup,
@@ -84,9 +93,10 @@ def check_lines(run: Run, *, quiet: bool) -> Iterator[Text]:
     ]
     lines = [x for each in map(list, paragraphs) for x in each + [Text()] * bool(each)]
     yield from lines
-    if triage.refuted and len(lines) > _SCREEN:
-        places = ", ".join(dict.fromkeys(map(place, triage.refuted)))
-        yield Text.assemble(("Refuted", _STYLES[Verdict.REFUTED]), printable(f" at {places}."))
+    if len(lines) > _SCREEN:
+        for file, refuted in groupby(triage.refuted, key=lambda result: result.file):
+            where = printable(f" in {file} at {line_numbers(x.line for x in refuted)}.")
+            yield Text.assemble(("Refuted", _STYLES[Verdict.REFUTED]), where)
     yield from summary_lines(run)
 
 

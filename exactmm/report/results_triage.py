@@ -9,6 +9,7 @@ from exactmm.checking.results import Result
 from exactmm.checking.verdicts import Verdict
 from exactmm.documents import FORMATS
 from exactmm.inference import Section
+from exactmm.report.phrases import line_numbers
 
 SUSPECT = "suspect"
 
@@ -93,6 +94,6 @@ def worth_showing(sections: Iterable[Section]) -> Iterator[tuple[str, Section]]:
 def context_comments(section: Section) -> Iterator[str]:
     """What was inferred, ready to be pasted above the section's line."""
     for directive in section.directives:
-        lines = section.evidence.get(directive, ())
-        remark = f"borne out by line{'s' * (len(lines) > 1)} {', '.join(map(str, lines))}"
-        yield as_comment(directive, section.file, remark if lines else "")
+        lines = section.evidence.get(directive)
+        remark = f"borne out by {line_numbers(lines)}" if lines else ""
+        yield as_comment(directive, section.file, remark)

@@ -20,6 +20,8 @@ def gaps(text, name):
         ("a.md", "```{eval-rst}\n.. math::\n\n   a=b\n```", "where no formula is expected"),
         ("a.md", "```{figure} a.png\n:alt: $$a=b$$\n```", "options of a directive"),
         ("a.md", "Text\n\\frac{a}{b} = c", "outside any formula"),
+        ("a.md", "A `stray\n$$a=b$$\nand ` another", "after the backtick at line 1"),
+        ("a.tex", "So\n\\begin{numcases}{a=} 1 & always\\end{numcases}", "not checked"),
         ("a.tex", "\\iffalse\n\\[a=b\\]", r"has no \fi"),
         ("a.tex", "\\begin{verbatim}\n\\[a=b\\]", "never ends"),
         ("a.tex", "\\begin{lemma}[\n$$a=b$$]", "where no formula is expected"),

@@ -58,7 +58,7 @@ def test_a_lone_result_has_its_cause_and_cure_once():
 def test_a_long_report_names_its_refutations_again_at_the_end(others, named):
     run = Run([passage(1, "refuted", None), *(passage(2, "proved", None) for _ in range(others))])
     *_, above, _ = check_lines(run, quiet=False)
-    assert (above.plain == "Refuted at a.md:1.") == named
+    assert (above.plain == "Refuted in a.md at line 1.") == named
 
 
 @pytest.mark.parametrize(("quiet", "lines"), [(False, "136"), (True, "36")])
