@@ -16,11 +16,11 @@ _DESIGNS = {
     ),
     "pairwise-independent": (r"pairwise[- ]indep", ""),
     "poisson": (r"poisson|independent(ly)? (sampl|select|inclu|draw)", "PO"),
-    "bernoulli": (r"bernoulli(?! (random|var))|coin", "BE|BER|BRE"),
+    "bernoulli": (r"bernoulli(?! (random|var))|\bcoins?\b", "BE|BER|BRE"),
     "srs-replacement": (_WITH, "SRSWR|SIR|AASc|AASC|MASR"),
     "replacement": (rf"{_WITH}|hansen|ppswr", "PPS|PPT|HH|pwr|pps"),
     "stratified": (
-        r"strat(a|um|if|e)|estrat|schicht|block(ed|s)|分层",
+        r"\bstrat(a|um|if|es?\b)|\bestrat(?![eé]g)|schicht|\bblock(ed|s|ing)|分层",
         "ST|STSI|STR|AES|st|[Ss]tr(SRS)?",
     ),
     "cluster": (r"cluster|conglomera|grappe|klumpen|整群", "SIC|SRCS|AC1S?|cl"),
@@ -30,7 +30,7 @@ _DESIGNS = {
     ),
     "systematic": (r"s[iy]st[eé]m[aá]ti|系统", "SY|SYS|SyS|sys?"),
     "two-arm": (
-        r"completely randomi|complete randomi|potential outcome|treat(ed|ment)|causal",
+        r"complete(ly)? randomi|potential outcome|treatment|treated (unit|group)|causal",
         "CRE|ATE",
     ),
 }
@@ -53,7 +53,7 @@ BINARY = re.compile(
 OUT_OF_REACH = re.compile(
     r"(two|second|multi)[- ]phase|double sampl|dupla|dos fases|deux phases|super-?popula"
     r"|model[- ]based|non-?response|i\.?i\.?d|identically"
-    r"|bootstrap|jackknife|post-?strat|pós-estrat",
+    r"|bootstrap|jackknife|p[oó]st?-? ?e?strat",
     re.IGNORECASE,
 )
 ROUGHLY = re.compile(
@@ -84,6 +84,12 @@ def designs_in(text: str) -> Iterator[str]:
     found = [family for family, pattern in _PATTERNS.items() if pattern.search(text)]
     replaced = "srs-replacement" in found and not re.search(_WITHOUT, text, re.IGNORECASE)
     return (family for family in found if not (replaced and family == "srs"))
+
+
+def says_replaced(text: str) -> bool | None:
+    """Whether the last word on replacement is "with" or "without"; None if there is none."""
+    *_, last = None, *re.finditer(f"(?P<with>{_WITH})|{_WITHOUT}", text, re.IGNORECASE)
+    return last and last["with"] is not None
 
 
 def designs_near(text: str) -> Iterator[str]:

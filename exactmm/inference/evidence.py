@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 from exactmm.inference import cues
 from exactmm.inference.choice import labelled, suggested
@@ -14,10 +15,10 @@ from exactmm.inference.walk import Step, Walk
 from exactmm.logic.settings import WITHOUT_REPLACEMENT, DesignClass
 from exactmm.logic.terms import DESIGN, SAMPLE, SUBSAMPLE, Drawn, Expect, Number, Power
 from exactmm.notation import Tree, to_latex, to_unicode
-from exactmm.notation.syntax import Letter, factors
+from exactmm.notation.syntax import Letter, Product, factors
 from exactmm.reading import Link
-from exactmm.reading.names import name_of
-from exactmm.reading.vocabulary import Entry, Origin
+from exactmm.reading.names import bracket_in, name_of
+from exactmm.reading.vocabulary import CONSTANT, Entry, Origin
 
 _MOST_WITNESSES = 3
 _TOO_MANY = 4  # errors for one guess to be right
@@ -83,8 +84,11 @@ class Evidence:
 
     def _of_names(self, step: Step, link: Link) -> Iterator[str]:
         lexicon = self._knowledge.lexicon
+        slipped = (step.passage, relation_of(link)) in self.walk.slips
         for entry in link.uses:
             shown, key = to_unicode(entry.head), (entry.head, entry.body)
+            if entry.body == CONSTANT and entry.origin == Origin.SECTION and not slipped:
+                yield f"{shown} is not defined, and may not be arbitrary"
             if (
                 key in self.meanings
                 and self._failures[key] >= _TOO_MANY
@@ -141,7 +145,9 @@ class Evidence:
         if self._knowledge.is_declared:
             return
         part, passage = self.walk.part, step.passage
-        alone = Grade.HOLDS not in step.grades
+        sides = set(relation_of(link).children)
+        held = (x for x, y in zip(step.items, step.grades, strict=True) if y == Grade.HOLDS)
+        alone = not any(sides.intersection(relation_of(x).children) for x in held)
         if link.claim.relation.operator != "=" and (link.uses or link.unknowns) and alone:
             yield "an inequality by itself may be a condition, and not a claim"
         if alone and cues.CONDITIONAL.search(passage.sentence) and not step.guess.given:
@@ -153,8 +159,14 @@ class Evidence:
         if (passage, relation_of(link)) in self._held_elsewhere:
             yield "it holds under another design that its section names"
         family = step.setting.family
-        if (named := labelled(link.tree)) and family not in named:
+        named = [labelled(link.tree), *map(labelled, _operators(link.tree))]
+        if any(each and family not in each for each in named):
             yield f"a label in it names another design than {step.setting.design}"
+        replaced = cues.says_replaced(f"{part.title} {passage.lead}")
+        if replaced not in (None, step.context.vocabulary.is_replaced):
+            yield f"the text is about sampling {'with' if replaced else 'without'} replacement"
+        if cues.OUT_OF_REACH.search(part.title):
+            yield "its section is about a setting that exactmm does not have"
         if not self.design_lines.get(step.setting.design):
             laws = any(
                 each.operator == r"\sim" and _is_variable(each.left) for each in part.equations
@@ -174,6 +186,12 @@ def _defined(meaning: Meaning, step: Step) -> Definition:
     letter, entries = base_of(meaning.head), step.context.vocabulary.entries
     own = (x.head for x in entries[::-1] if x.body == meaning.body and base_of(x.head) == letter)
     return next(own, meaning.head), meaning.body
+
+
+def _operators(tree: Tree) -> Iterator[Tree]:
+    """The factors that a bracket follows."""
+    rows = (x.factors for x in tree.walk() if isinstance(x, Product))
+    return (first for row in rows for first, second in pairwise(row) if bracket_in(second))
 
 
 def _needs(step: Step, link: Link, entry: Entry) -> bool:

@@ -53,6 +53,12 @@ class Meaning:
     source: Literal["text", "glossary", "guess"] = field(compare=False)
     equation: Equation | None = field(default=None, compare=False)
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether the text says it outright: not as a case, and not at the end of a chain."""
+        equation = self.equation
+        return equation is not None and not equation.is_supposed and self.head != equation.right
+
     @cached_property
     def text(self) -> str:
         return f"{to_latex(self.head)} = {to_latex(self.body)}"
@@ -102,7 +108,9 @@ class Lexicon:
         near, far, later = [], [], []
         for each in self._nearest(name, passage, vocabulary):
             place = each.equation.place if each.equation else 0
-            if place < part.heading_at:
+            if not each.is_plain:
+                later.append(each)
+            elif place < part.heading_at:
                 far.append(each)
             elif place < passage.place + _NEARBY:
                 near.append(each)
@@ -221,7 +229,9 @@ def _as_definitions(equation: Equation) -> Iterator[tuple[Tree, Tree]]:
     left, right = equation.left, equation.right
     if is_figure(right) or DOTS in factors(right):
         return
-    if equation.is_supposed and Vocabulary().noting(left).is_data(left):
+    # If S_h = S, or if y_k = c, is a case too.
+    dropped = any(_may_be_index(x) and x not in right.walk() for x in left.walk())
+    if equation.is_supposed and (dropped or Vocabulary().noting(left).is_data(left)):
         return
     for head in (left, equation.follows):
         if head and len(factors(head)) < 3 and base_of(head) and _could_define(head, right):
@@ -326,5 +336,6 @@ def _constant(name: Tree) -> Iterator[Meaning]:
     found = readings(name)
     if found and isinstance(found[0][0].base, Letter) and found[0][0].labels:
         own = found[0 if found[0][0].above != (Numeral("2"),) else -1][0]
-        if own.labels and not (own.below and all(map(_may_be_index, own.below)) and not own.above):
+        fixed = own.labels and not any(map(is_sample, own.labels))
+        if fixed and not (own.below and all(map(_may_be_index, own.below)) and not own.above):
             yield Meaning(own.tree, CONSTANT, "guess")

@@ -17,6 +17,7 @@ from exactmm.reading.lists import written_out
 
 _END = re.compile(r"[.?!](?:\s|$)")
 _RELATION = re.compile(r"[=≔<>≤≥≠∈]|\\(in|ge|le|ne|gt|lt|colon|triangleq|equiv)")
+_FIGURE = re.compile(r"[^=]{1,12}=\s*\d+\W*")
 _MOST_SUPPOSITIONS = 4
 _LONGEST_LEAD = 400
 
@@ -180,13 +181,19 @@ def _supposed_before(run: list[RunningText | Inline]) -> tuple[str, list[Inline]
     """The sentence that a display stands in, and its formulas after "if" or "suppose"."""
     sentence, supposed = "", list[Inline]()
     for block in run:
-        if isinstance(block, Inline) and _supposes(sentence, block):
+        if isinstance(block, Inline) and (_supposes(sentence, block) or _heads_case(block, run)):
             supposed.append(block)
         *ended, sentence = _END.split(sentence + _words(block))
         # "Suppose that …" holds for the next sentence too.
         if ended and not cues.SETS_THE_SCENE.match(ended[-1]):
             supposed = []
     return sentence, supposed
+
+
+def _heads_case(formula: Inline, run: list[RunningText | Inline]) -> bool:
+    """Whether it gives a letter a figure just before a display, as the item of a list may."""
+    later = "".join(map(_words, run[run.index(formula) + 1 :]))
+    return bool(_FIGURE.fullmatch(formula.source.text)) and not later.strip(" \n,:")
 
 
 def _supposed_after(display: Display, run: list[RunningText | Inline]) -> list[Inline]:

@@ -10,7 +10,7 @@ from exactmm.inference.outline import Passage
 from exactmm.inference.trials import Grade, Guess, grade, obeying, read, screened
 from exactmm.logic.claims import Claim
 from exactmm.logic.terms import DESIGN, ZERO, Relation
-from exactmm.notation import Tree
+from exactmm.notation import Tree, parse
 from exactmm.notation.syntax import Letter, Styled, rewritten
 from exactmm.reading import Context, Item, Link, Undefined
 from exactmm.reading.names import ANY_INDEX, is_index_letter
@@ -18,6 +18,8 @@ from exactmm.reading.vocabulary import CONSTANT, Entry
 
 MOST_NAMES = 12
 _DEPTH = 6
+_MOST_FAILURES = 2
+_SIZES: dict[Tree, Tree] = {Letter("n"): parse("|S|"), Letter("N"): parse("|U|")}
 
 # The alternatives for a name, the first being the one to take unless another is tried.
 Options = Sequence[Meaning | None]
@@ -48,12 +50,13 @@ class Repair:
     def __post_init__(self) -> None:
         self._options: dict[object, Options] = {}
         self._tried: dict[Guess, Attempt] = {}
+        self._finished: list[Attempt] = []
 
     def best(self, cases: Cases, most_trials: int) -> Attempt:
         """The first attempt that holds; or else the likeliest that gives the link a meaning."""
         fallback = None
         for choices, extra in islice(self._plans(cases), most_trials):
-            attempt = self._completed(choices, extra)
+            self._finished.append(attempt := self._completed(choices, extra))
             if attempt.grade == Grade.HOLDS:
                 return self._pruned(attempt, lambda fewer: fewer.grade == Grade.HOLDS)
             if fallback is None and self._is_hopeless(attempt):
@@ -61,7 +64,7 @@ class Repair:
             if fallback is None or (fallback.grade == Grade.OPEN and attempt.grade == Grade.FAILS):
                 fallback = attempt
         assert fallback is not None
-        bare, claims = self._attempt(Guess()), _claims(fallback)
+        bare, claims = self.attempt(Guess()), _claims(fallback)
         if bare.grade == Grade.FAILS and all(map(_is_algebra, bare.items)):
             return bare
         return self._pruned(fallback, lambda fewer: _claims(fewer) == claims)
@@ -84,8 +87,10 @@ class Repair:
                 return True
         return False
 
-    def fails(self, guess: Guess) -> bool:
-        return self._attempt(guess).grade == Grade.FAILS
+    def failures(self) -> Iterator[Attempt]:
+        """The likeliest few attempts that gave the link a meaning under which it fails."""
+        failed = (x for x in self._finished if x.grade == Grade.FAILS)
+        return islice({x.guess: x for x in failed}.values(), _MOST_FAILURES)
 
     def _plans(self, cases: Cases) -> Iterator[tuple[dict[object, int], Guess]]:
         """The likeliest meanings; then each hypothesis; then one name, and two, read otherwise."""
@@ -111,7 +116,7 @@ class Repair:
         """Meanings may have undefined names of their own, so they are added until none is left."""
         guess, settled = extra, set[object]()
         for _ in range(_DEPTH):
-            attempt, added = self._attempt(guess), list[Meaning]()
+            attempt, added = self.attempt(guess), list[Meaning]()
             for name in self._names(attempt) if attempt.grade != Grade.HOLDS else ():
                 if name not in settled:
                     settled.add(name)
@@ -139,7 +144,7 @@ class Repair:
                             self._options[entry.signature] = self.rivals(entry, context) or [None]
                         yield entry.signature
 
-    def _attempt(self, guess: Guess) -> Attempt:
+    def attempt(self, guess: Guess) -> Attempt:
         if guess not in self._tried:
             context = obeying(self.context, guess.directives)
             items = read(self.passage, context, self.link)[0] if context else ()
@@ -156,7 +161,7 @@ class Repair:
     def _pruned(self, attempt: Attempt, will_do: Callable[[Attempt], bool]) -> Attempt:
         """Without the meanings that the link does not need."""
         for meaning in attempt.guess.meanings[::-1] if attempt.grade != Grade.OPEN else ():
-            fewer = self._attempt(attempt.guess.without(meaning))
+            fewer = self.attempt(attempt.guess.without(meaning))
             attempt = fewer if will_do(fewer) else attempt
         return attempt
 
@@ -177,8 +182,11 @@ def _is_algebra(item: Item) -> bool:
 def _confuses(item: Item, guess: Guess) -> bool:
     """Whether the glossary gives two names of one link the same meaning: an author would not."""
     bodies = [entry.body for entry in getattr(item, "uses", ())]
-    listed = (x.body for x in guess.meanings if x.source != "text" and x.body != CONSTANT)
-    return any(bodies.count(body) > 1 for body in listed)
+    listed = [x for x in guess.meanings if x.source != "text" and x.body != CONSTANT]
+    letters = {x for x in item.tree.walk() if x in _SIZES} - {x.head for x in guess.meanings}
+    letters -= {entry.head for entry in getattr(item, "uses", ())}
+    doubled = (x.head for x in listed for letter in letters if x.body == _SIZES[letter])
+    return any(bodies.count(x.body) > 1 for x in listed) or Letter in map(type, doubled)
 
 
 def _is_empty(item: Item, guess: Guess) -> bool:

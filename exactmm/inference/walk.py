@@ -8,14 +8,15 @@ from exactmm.inference.glossary import Setting
 from exactmm.inference.meanings import Lexicon, Meaning, is_figure
 from exactmm.inference.outline import Equation, Part, Passage
 from exactmm.inference.repair import Attempt, Options, Repair
+from exactmm.inference.slips import has_slip
 from exactmm.inference.trials import Grade, Guess, grade, obeying, read, relation_of, screened
-from exactmm.notation import Tree
+from exactmm.notation import Tree, to_unicode
 from exactmm.notation.syntax import Infix, Letter, Unparsed, factors
 from exactmm.reading import Context, Item, Link, Undefined
 from exactmm.reading.definitions import existing
 from exactmm.reading.names import name_of
 from exactmm.reading.readers import scope_for
-from exactmm.reading.vocabulary import Entry, Origin
+from exactmm.reading.vocabulary import CONSTANT, Entry, Origin
 
 NO_LINK = Unparsed("")
 # How many links of one display are mended, and with how many guesses each.
@@ -82,6 +83,8 @@ class Walk:
     ) -> None:
         self.knowledge, self.part = knowledge, knowledge.parts[-1]
         self._most_repairs, self._most_trials = effort
+        self._is_thorough = effort == SEARCH
+        self.slips: set[tuple[Passage, Tree]] = set()
         self.steps: list[Step] = []
         self.unmet: set[Equation] = set()
         self._anew = anew
@@ -175,8 +178,11 @@ class Walk:
         if is_equation and (named := self._named_here(left, right, item, step)):
             return named
         if attempt.grade == Grade.OPEN:
-            return Guess()
+            return self._as_algebra(item, claimed, repair)
         if guessed := [x for x in attempt.guess.meanings if not self._is_sure(x, context)]:
+            if self._is_thorough and (slipped := next(filter(has_slip, repair.failures()), None)):
+                self.slips.add((passage, claimed))
+                return slipped.guess
             # A guess that helps nothing is not kept, lest it mislead the links after this one.
             self.withheld.update(guessed)
             if attempt.grade == Grade.FAILS:
@@ -185,9 +191,21 @@ class Walk:
         # A counterexample should respect the case that the section is about.
         cases = self._cases(attempt, claimed, supposed)
         kept = (x for x in cases if x.given and x.given[0] in (*self._given, *passage.supposed))
-        return next(
-            (x for x in (attempt.guess + y for y in kept) if repair.fails(x)), attempt.guess
-        )
+        guesses = (attempt.guess + each for each in kept)
+        return next((x for x in guesses if repair.attempt(x).grade != Grade.OPEN), attempt.guess)
+
+    def _as_algebra(self, item: Link | Undefined, claimed: Tree, repair: Repair) -> Guess:
+        """Names with no meaning are plain numbers, if the link is one slip from an identity."""
+        if not (
+            self._is_thorough and isinstance(item, Link) and any(x.suspect for x in item.doubts)
+        ):
+            return Guess()
+        names = (x for x in item.unknowns if name_of(x) and to_unicode(x) not in item.constants)
+        attempt = repair.attempt(Guess(tuple(Meaning(x, CONSTANT, "guess") for x in names)))
+        if attempt.grade != Grade.FAILS or not has_slip(attempt):
+            return Guess()
+        self.slips.add((repair.passage, claimed))
+        return attempt.guess
 
     def _cases(self, first: Attempt, claimed: Tree, supposed: list[Tree]) -> Iterator[Guess]:
         yield from (Guess(given=(each,)) for each in supposed)
@@ -224,7 +242,7 @@ class Walk:
             if each in served
             or self._is_near(each)
             or (each.source == "glossary" and (not is_data or name_of(each.body)))
-            or (each.source == "text" and (own.below or len(found) > 1))
+            or (each.is_plain and (own.below or len(found) > 1))
         ]
         return [*sure, None, *(each for each in found if each not in sure)]
 
@@ -233,11 +251,13 @@ class Walk:
         if existing(meaning.head, scope_for(context.vocabulary)):
             return False
         sole = self.knowledge.lexicon.bodies(meaning.head, context.vocabulary) == {meaning.body}
-        return meaning in self.knowledge.served | self.served or self._is_near(meaning) or sole
+        known = meaning in self.knowledge.served | self.served
+        return known or self._is_near(meaning) or (sole and meaning.is_plain)
 
     def _is_near(self, meaning: Meaning) -> bool:
         equation = meaning.equation
-        return equation is not None and self.part.heading_at <= equation.place < self.part.end
+        place = equation.place if equation and meaning.is_plain else -1
+        return self.part.heading_at <= place < self.part.end
 
     def _rivals(self, entry: Entry, link: Tree, step: Step, context: Context) -> Options:
         """A definition that this section has not made or used may belong to another one."""

@@ -149,9 +149,8 @@ class _Lexer:
 
     def condition_follows(self) -> bool:
         r"""Whether ``k\ne l`` or ``k=1`` comes next, so that a mere space parts it from a claim."""
-        upcoming = (item.text for item in islice(self.items, 6) if item.text != " ")
         after_operand = bool(self.tokens) and self.tokens[-1].kind in ENDS
-        return after_operand and bool(_CONDITION.match(" ".join(upcoming)))
+        return after_operand and bool(_CONDITION.match(" ".join(self.upcoming(4))))
 
     def is_apart(self) -> bool:
         """Whether what was just taken has space, or an end of the row, on both sides."""
@@ -176,12 +175,10 @@ class _Lexer:
 
     def construct(self, text: str) -> bool:
         """Read a command that takes arguments."""
-        if text == "^" and not self.tokens and "/" in (x.text for x in islice(self.items, 4)):
-            self.tokens += self.inside(self.argument())  # {}^n/_N is a small fraction
-        elif text == "_" and self.tokens and self.tokens[-1].text == "/":
-            self.braced(self.inside(self.argument()))
+        if text == "^" and self.upcoming(3)[1:] == ["/", "_"]:
+            self.over(Token("FRAC", r"\frac", self.line))  # {}^n/_N is a small fraction
         elif text in ("_", "^") and self.is_prescript():
-            self.choose()
+            self.over(Token("BINOM", r"\binom", self.line))
         elif text in ("_", "^"):
             self.emit("SUB" if text == "_" else "SUP", text)
             self.braced(self.inside(self.argument(), script=True))
@@ -224,14 +221,21 @@ class _Lexer:
 
     def is_prescript(self) -> bool:
         """Whether a script with no base leads up to the C of a binomial coefficient."""
-        upcoming = [item.text for item in islice(self.items, 6) if item.text != " "]
         bare = self.spaced or not self.tokens or self.tokens[-1].kind not in ENDS
-        return bare and upcoming[1:3] == ["C", "_"]
+        return bare and self.upcoming(3)[1:] == ["C", "_"]
 
-    def choose(self) -> None:
-        """``{}^NC_n`` and ``{}_NC_n``."""
-        upper, _, _, lower = (self.argument() for _ in range(4))
-        self.emit("BINOM", r"\binom")
+    def upcoming(self, count: int) -> list[str]:
+        """The next items that are printed."""
+        printed = (x.text for x in self.items if x.text != " " and x.text not in commands.SILENT)
+        return list(islice(printed, count))
+
+    def over(self, operator: Token) -> None:
+        """A script, a sign and a subscript, as in ``{}^NC_n``."""
+        upper = self.argument()
+        while self.items.popleft().text != "_":
+            pass
+        lower = self.argument()
+        self.tokens.append(operator)
         self.braced(self.inside(upper))
         self.braced(self.inside(lower))
 
@@ -373,9 +377,9 @@ class _Lexer:
             self.environment(group)
             return
         tokens = self.inside(group.items)
-        if not tokens and self.peek() in ("_", "^") and self.ahead(4)[2:] == "C_":
+        if not tokens and self.peek() in ("_", "^") and self.upcoming(4)[2:] == ["C", "_"]:
             self.items.popleft()
-            self.choose()
+            self.over(Token("BINOM", r"\binom", self.line))
             return
         signs = all(token.kind in ("ADD", "REL", "GAP") for token in tokens)
         if not signs and self.peek() in ("_", "^", "'", "!"):

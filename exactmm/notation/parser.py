@@ -148,6 +148,9 @@ def _below(base: Tree, _: str, script: Tree) -> Tree:
 
 
 def _above(base: Tree, _: str, script: Tree) -> Tree:
+    match script:
+        case Scripted(Mark() as label, None, Numeral() as exponent):  # y^{*^2}
+            script = Product((label, exponent))
     if isinstance(base, Scripted) and base.above is None:
         return Scripted(base.base, base.below, script)
     if isinstance(base, Scripted) and base.above and set(factors(base.above)) == {_PRIME}:

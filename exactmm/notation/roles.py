@@ -128,7 +128,7 @@ class _Level:
             return [token._replace(kind="PROSE")]
         if token.kind == "QUANTIFIER":
             return [self.quantifier(position, token, before)]
-        if token.text == "," and r"\dots" in (before.text, after.text):
+        if token.text in (",", ";") and r"\dots" in (before.text, after.text):
             return []
         return [token]
 

@@ -133,10 +133,11 @@ class Context:
         return actions[word](rest.strip().strip("$"))
 
     def new_section(self) -> "Context":
-        """The context without what was said to hold ``here``."""
+        """The context without what was said to hold ``here``, or was defined only roughly."""
         kept = tuple(each for each in self.assumed if each.origin != Origin.SECTION)
-        context = replace(self, vocabulary=self.vocabulary.without(Origin.SECTION), assumed=kept)
-        return context._under(*self.declared)
+        lasting = (x for x in self.vocabulary.entries if x.body and x.origin != Origin.SECTION)
+        vocabulary = replace(self.vocabulary, entries=tuple(lasting))
+        return replace(self, vocabulary=vocabulary, assumed=kept)._under(*self.declared)
 
     def interrupted(self) -> "Context":
         """The context after a display that was not read, from which no chain can run on."""

@@ -47,7 +47,7 @@ from exactmm.reading.vectors import as_family, is_box
 from exactmm.reading.vocabulary import CONSTANT, Entry, Vocabulary
 
 _SPARE_INDEX = Letter("i°")
-_SETS = frozenset(Styled(r"\mathcal", Letter(letter)) for letter in "USDP")
+_SETS = frozenset(Styled(r"\mathcal", Letter(letter)) for letter in "USDPA")
 _FUNCTIONS = frozenset(map(Word, ("min", "max", "card", "Card", "log", "ln", "exp")))
 
 
@@ -78,8 +78,8 @@ def entry_for(
 
 
 def _is_set(body: Tree) -> bool:
-    """A definition names a set if it is written with 𝒰, 𝒮, 𝒟 or 𝒫, and with no other letter."""
-    parts = body.operands if isinstance(body, Infix) and body.level == "sum" else (body,)
+    """A definition names a set if it is written with 𝒰, 𝒮, 𝒟, 𝒫 or 𝒜, and no other letter."""
+    parts = body.operands if isinstance(body, Infix) and body.level in ("sum", "and") else (body,)
     bases = (name.base if (name := name_of(part)) else None for part in parts)
     return all(base in _SETS for base in bases)
 

@@ -17,7 +17,10 @@ from exactmm.notation.syntax import (
     Listing,
     Mark,
     Prefix,
+    Prose,
     Unparsed,
+    Word,
+    members,
     relation,
 )
 from exactmm.notation.tokens import Token
@@ -211,6 +214,11 @@ def _items(
 ) -> Iterator[Item]:
     if not chain.relations and chain.members[0].problem:
         yield Unreadable(chain.members[0].line, chain.members[0].tree, chain.members[0].problem)
+    written, bridged = chain, list(chain.members)
+    worded = [k for k in range(1, len(chain.relations)) if _is_in_words(chain, k, context)]
+    for k in worded:
+        bridged[k] = bridged[k - 1]
+    chain = replace(chain, members=tuple(bridged))
     bare = replace(chain, conditions=())
     granted = replace(chain, conditions=tuple(dict.fromkeys(chain.conditions + given)))
     scope = None
@@ -230,6 +238,9 @@ def _items(
             yield Definition(line, tree)
         elif _tree(bare, position) in given:
             yield Supposed(line, tree)
+        elif position + 1 in worded:
+            cause = "it is in words; the chain is checked across it"
+            yield Skipped(line, _tree(written, position), cause)
         else:
             near = (
                 granted
@@ -238,6 +249,29 @@ def _items(
             )
             scope = scope or _scope(near, start if only is None else position + 2, context, lenient)
             yield from _link(granted, position, context, scope)
+
+
+def _is_in_words(chain: Chain, position: int, context: Context) -> bool:
+    """Whether a member between two equals signs has words in it that cannot be read."""
+    tree, signs = chain.members[position].tree, chain.relations[position - 1 : position + 1]
+    words = (x for x in tree.walk() if isinstance(x, Prose | Word) and " " in x.text)
+    if not any(words) or any(sign.text != "=" for sign in signs):
+        return False
+    try:
+        with within_depth():
+            scope_for(context.vocabulary, tree).but(lenient=True).term(tree)
+    except Unsettled:
+        return True
+    return False
+
+
+def read_link(link: Tree, context: Context) -> Sequence[Item]:
+    """The items of one relation with its conditions, as the tree of an item has them."""
+    claimed, *conditions = members(link)
+    assert isinstance(claimed, Infix)
+    sides = tuple(Member(side, 0) for side in claimed.operands)
+    chain = Chain(sides, (Token("REL", claimed.operators[0], 0),), tuple(conditions))
+    return _link(chain, 0, context, _scope(chain, 0, context, lenient=True))
 
 
 def _describes_set(chain: Chain) -> bool:
@@ -254,8 +288,7 @@ def _describes_set(chain: Chain) -> bool:
 
 def _scope(chain: Chain, start: int, context: Context, lenient: bool) -> Scope:
     # Of a long chain, its head and its latest members are enough to show which indices are free.
-    members = chain.members[:1] + chain.members[max(start - 2, 1) :]
-    trees = [member.tree for member in members]
+    trees = [x.tree for x in chain.members[:1] + chain.members[max(start - 2, 1) :]]
     scope = replace(scope_for(context.vocabulary, *trees, *chain.conditions), lenient=lenient)
     with suppress(Unsettled), within_depth():
         return with_free_letters(scope, trees, chain.conditions)

@@ -34,6 +34,11 @@ def links(
     written: Written, line: int, tree: Tree, assumptions: tuple[Formula, ...], scope: Scope
 ) -> list[Link]:
     found = claims(written, scope)
+    if len(designs := scope.notes.labels) > 1:
+        if not scope.lenient:
+            raise Unsettled(f"it compares designs ({', '.join(designs)}), and a claim has one")
+        scope = scope.afresh().but(comparing=True)
+        found = claims(written, scope)
     counts = scope.notes.has_numbered_sample or scope.notes.has_random_size
     if counts and SAMPLE_SIZE in scope.notes.constants:
         scope = scope.but(size_is_random=True, notes=scope.notes.kept())
@@ -47,8 +52,6 @@ def links(
     elif letters and any(isinstance(x, Member) for each in found for x in each.relation.walk()):
         scope.unless_drawn(f"{letters[0]}_i and {letters[0].upper()}_i are read as unrelated")
     notes = scope.notes
-    if len(notes.labels) > 1:
-        raise Unsettled(f"it compares designs ({', '.join(notes.labels)}), and a claim has one")
     _doubt_setting(written, found, assumptions, scope)
     choices = [choice for choice in notes.choices if choice != SQUARE_OUTSIDE]
     rivals = [_rival(written, {choice}, len(found), scope) for choice in choices[:_MAX_RIVALS]]

@@ -23,6 +23,7 @@ from exactmm.logic.terms import (
     Relation,
     Same,
     Sign,
+    Symbol,
     Term,
     conjuncts,
     number,
@@ -46,7 +47,7 @@ from exactmm.notation.syntax import (
     members,
 )
 from exactmm.notation.words import CONDITIONAL, EXCEPTING, has_n_units, sampled_in_words
-from exactmm.reading.draws import draw_of, is_draw
+from exactmm.reading.draws import draw_of, drawn_by, is_draw
 from exactmm.reading.lists import last_of_range, listed, written_out
 from exactmm.reading.lookup import find
 from exactmm.reading.names import (
@@ -117,6 +118,11 @@ def event(tree: Tree, scope: Scope) -> Formula:
             return Or(tuple(event(side, scope) for side in sides))
         case Listing(items) if not all(map(_is_mere_grammar, items)):
             return _in_words(tree, scope)
+        case Infix("relation", (Bracket("(", Listing((i, _, j))), where), (r"\in",)) if (
+            is_sample(where) and scope.vocabulary.layout.within is not None
+        ):
+            own = in_set(scope.index(j), Scripted(where, i, None), scope)
+            return all_of([in_sample(scope.member(i), scope), own])
         case Listing() | Infix("and" | "relation"):
             return all_of(condition(part, scope) for part in written_out(listed(tree)))
     raise Unsettled(f"{quoted(tree)} is not an event; write one as i ∈ S or I_i = 1")
@@ -327,6 +333,13 @@ def in_set(index: str, where: Tree, scope: Scope) -> Formula:
         case Infix("sum", (first, *rest), operators) if set(operators) <= {"-", r"\setminus"}:
             without = (negated(in_set(index, each, scope)) for each in rest)
             return all_of([in_set(index, first, scope), *without])
+        case Infix("and", parts):
+            return all_of(in_set(index, each, scope) for each in parts)
+        case Styled(r"\mathcal", Letter("A")) if scope.expanding:
+            # An arbitrary set: the units at which an arbitrary vector is positive.
+            return Relation(
+                Symbol(r"\mathcal{A}", (drawn_by(index) if is_draw(index) else index,)), ">", ZERO
+            )
         case Scripted(base, None, Letter("c" | "C")) | Styled(r"\bar", base):
             return negated(in_set(index, base, scope))
         case Bracket("(", inner, ")") if not isinstance(inner, Listing):

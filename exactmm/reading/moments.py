@@ -14,6 +14,7 @@ from exactmm.logic.terms import (
     Inclusion,
     Indicator,
     Member,
+    SubsampleSize,
     Sum,
     Symbol,
     Term,
@@ -212,6 +213,10 @@ def _squares_inside(factor: Tree, scope: Scope) -> bool:
 
 def _value(kind: Kind, head: Tree, body: Tree, scope: Scope) -> Term:
     operand, given = _operand(body)
+    bare = replace(head, above=None) if isinstance(head, Scripted) else head
+    whole = Product((bare, Bracket("(", body, ")")))
+    if scope.comparing and isinstance(head, Scripted) and head.below:
+        return unknown(whole, scope)
     chance = labelled(head, scope)
     for part in given:
         chance = conditioned(chance, part, scope)
@@ -223,9 +228,8 @@ def _value(kind: Kind, head: Tree, body: Tree, scope: Scope) -> Term:
         operands = [scope.term(each) for each in members(operand)]
         if len(operands) != (2 if kind in ("covariance", "correlation") else 1):
             raise Unsettled(f"{quoted(head)} cannot take {len(operands)} arguments")
-    bare = replace(head, above=None) if isinstance(head, Scripted) else head
     if any(is_opaque(each, scope) for each in (*operands, Indicator(chance.given))):
-        return unknown(Product((bare, Bracket("(", body, ")"))), scope, listed=False)
+        return unknown(whole, scope, listed=False)
     _check_is_random(head, operands, scope)
     if kind in ("bias", "risk", "error"):
         operands = [operands[0] - scope.term(_target(operand, scope))]
@@ -295,6 +299,8 @@ def _check_is_random(head: Tree, operands: list[Term], scope: Scope) -> None:
             scope.doubt("an index may number the draws; write y_{k_i} for the value at draw i")
         nodes = [] if random_in(operand) else list(operand.walk())
         symbols = [node for node in nodes if isinstance(node, Symbol)]
+        if isinstance(operand, SubsampleSize) and nodes:
+            scope.doubt("the design fixes the size in each group, but it may be meant as random")
         scope.notes.has_random_size |= set(symbols) == {Symbol("n")}
         for each in symbols:
             if each.name in _RANDOM_LETTERS and not each.indices:

@@ -183,12 +183,14 @@ def indexed_letters(tree: Tree) -> frozenset[Tree]:
 
 @_remembered
 def upper_limits(tree: Tree) -> frozenset[tuple[Tree, Tree]]:
-    """Each letter that a sum or product runs from 1, with what it runs up to."""
+    """Each letter that a sum or product runs from 0 or 1, with what it runs up to."""
     found = set()
     for node in tree.walk():
         match node:
             case Scripted(
-                Mark(r"\sum" | r"\prod"), Infix(_, (letter, Numeral("1")), ("=",)), Tree() as top
+                Mark(r"\sum" | r"\prod"),
+                Infix(_, (letter, Numeral("0" | "1")), ("=",)),
+                Tree() as top,
             ):
                 found.add((letter, top))
     return frozenset(found)

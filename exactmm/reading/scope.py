@@ -115,7 +115,8 @@ class Scope:
     ``capitalised`` letters stand for their capitals where they have an index. Of the ``sampled``
     units, the ``numbered`` ones run from 1 to n. ``free`` names the free letters that are not units
     of the population. A ``lenient`` reading takes an undefined name for an unknown number.
-    While ``sorting``, the reading only finds out which sort each free letter has.
+    While ``sorting``, the reading only finds out which sort each free letter has. While
+    ``comparing`` designs, a moment with a label is an unknown number.
     """
 
     vocabulary: Vocabulary
@@ -137,6 +138,7 @@ class Scope:
     free: Mapping[str, str] = field(default_factory=dict)
     lenient: bool = False
     sorting: bool = False
+    comparing: bool = False
 
     def term(self, tree: Tree) -> Term:
         return _sorted(self.readers.term, tree, self)

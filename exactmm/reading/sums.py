@@ -20,19 +20,26 @@ from exactmm.logic.terms import (
 )
 from exactmm.notation.syntax import (
     Infix,
+    Letter,
     Listing,
     Mark,
+    Numeral,
+    Prefix,
     Scripted,
     Tree,
     product,
+    relation,
+    rewritten,
 )
 from exactmm.reading.draws import drawn_by, is_draw, with_draws_closed
 from exactmm.reading.events import all_of, is_unit
 from exactmm.reading.moments import has_moment
 from exactmm.reading.names import (
     INDEX_LETTERS,
+    UNITY,
     is_index_letter,
     letter_of,
+    name_of,
 )
 from exactmm.reading.operators import (
     BigOperator,
@@ -63,6 +70,8 @@ def over_units(row: Row, scope: Scope, *, adjacent: bool = False) -> tuple[Term,
     ):
         return over_samples(first, row[1:], scope), len(row)
     found = range_of(operator.below, operator.above, scope)
+    if signs == 1 and operator.operation == "sum" and _starts_at_zero(found):
+        return _from_zero(found, body, scope), len(row)
     letters = bound_letters(found, signs, scope)
     if len(letters) < signs:
         if scope.probing:
@@ -90,6 +99,23 @@ def over_units(row: Row, scope: Scope, *, adjacent: bool = False) -> tuple[Term,
         where += tuple(selected(index, scope) for index in indices)
     _check_numbering(value, where, indices, inner)
     return _nested(operator.operation, indices, where, value, scope), signs + length
+
+
+def _starts_at_zero(found: Range) -> bool:
+    plain = found.top is not None and not (found.sets or found.conditions)
+    return plain and [start for _, start in found.starts] == [Numeral("0")]
+
+
+def _from_zero(found: Range, body: Row, scope: Scope) -> Term:
+    """The term for 0, in which the index can only be a number, and then the sum from 1."""
+    index = Letter(found.starts[0][0])
+    labelled = (x for part in body for x in part.walk() if (name := name_of(x)) and name.below)
+    if any(index in name.walk() for name in labelled):
+        raise Unsettled("a range from 0 is neither the population nor the sample")
+    zero = Prefix("+", Numeral("0"))  # A bare 0 would be read as a label in x^0.
+    first = rewritten(product(body), lambda x: zero if x == index else None)
+    rest = Scripted(Mark(r"\sum"), relation(index, "=", UNITY), found.top)
+    return scope.term(first) + over_units((rest, *body), scope)[0]
 
 
 def _sort(letter: str, found: Range, body: Row, scope: Scope) -> Sort:

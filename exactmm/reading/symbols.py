@@ -39,6 +39,7 @@ from exactmm.reading.undefined import (
     is_applied,
     nameless,
     undefined,
+    unknown,
 )
 from exactmm.reading.vectors import entry_of, vector
 from exactmm.reading.vocabulary import CONSTANT, Entry, Origin
@@ -163,6 +164,8 @@ def expanded(use: Use, scope: Scope) -> Term:
 
 def _body(defined: Entry, scope: Scope) -> Term:
     shown = quoted(defined.name.tree)
+    if defined.body is None and scope.lenient:
+        return unknown(defined.head, scope)
     if defined.body is None:
         raise Unsettled(f"{shown} is not defined: {defined.caveat}; {CURE}", defined.head)
     if defined.caveat:
