@@ -83,7 +83,9 @@ def designs_in(text: str) -> Iterator[str]:
     """
     found = [family for family, pattern in _PATTERNS.items() if pattern.search(text)]
     replaced = "srs-replacement" in found and not re.search(_WITHOUT, text, re.IGNORECASE)
-    return (family for family in found if not (replaced and family == "srs"))
+    # A narrower design is named in the words of a plainer one.
+    implied = {"srs": replaced, "cluster": "two-stage" in found}
+    return (family for family in found if not implied.get(family))
 
 
 def says_replaced(text: str) -> bool | None:

@@ -21,6 +21,8 @@ def certain(passage: Passage, vocabulary: Vocabulary) -> tuple[Tree, ...]:
     ranged = [x for x in passage.supposed if _first(x) and is_index_letter(_first(x))]
     whole = [x for x in ranged if x.operators == (r"\in",) and to_latex(x.operands[1])[-1:] in "U}"]  # type: ignore[attr-defined]
     compared = [x for x in ranged if all(map(is_index_letter, x.children))]
+    # "Where i = j and where i ≠ j" lists the cases, and picks none.
+    compared = [x for x in compared if sum({*x.children} == {*y.children} for y in compared) == 1]
     written = {x for tree in passage.trees for x in loose_letters(tree)}
     values = [x for x in passage.supposed if _is_equation(x) and vocabulary.is_data(_first(x))]
     pairs = [x for x in (*compared, *whole * (len(whole) > 1)) if _first(x) in written]

@@ -136,7 +136,7 @@ def _passage(blocks: Sequence[Block], place: int, trees: tuple[Tree, ...]) -> Pa
     before = _run(blocks, range(place - 1, -1, -1))[::-1]
     after = _run(blocks, range(place + 1, len(blocks)))
     opened = [k for k, x in enumerate(before) if isinstance(x, RunningText) and x.opens_paragraph]
-    opened = [k for k in opened if any(map(_words, before[k:]))]
+    opened = [k for k in opened if any(_words(x).strip() for x in before[k:])]
     lead = "".join(map(_words, before[opened[-1] if opened else 0 :]))[-_LONGEST_LEAD:]
     sentence, supposed = _supposed_before(before)
     previous = blocks[place - len(before) - 1] if place > len(before) else None

@@ -7,19 +7,19 @@ from itertools import combinations, islice, product
 
 from exactmm.inference.meanings import Meaning
 from exactmm.inference.outline import Passage
-from exactmm.inference.trials import Grade, Guess, grade, obeying, read, screened
+from exactmm.inference.trials import Grade, Guess, grade, obeying, read, relation_of, screened
 from exactmm.logic.claims import Claim
 from exactmm.logic.terms import DESIGN, ZERO, Relation
-from exactmm.notation import Tree, parse
-from exactmm.notation.syntax import Letter, Styled, rewritten
-from exactmm.reading import Context, Item, Link, Undefined
+from exactmm.notation import Tree
+from exactmm.notation.syntax import Letter, Styled, relation, rewritten
+from exactmm.reading import Context, Item, Link, Undefined, read_link
 from exactmm.reading.names import ANY_INDEX, is_index_letter
 from exactmm.reading.vocabulary import CONSTANT, Entry
 
 MOST_NAMES = 12
 _DEPTH = 6
 _MOST_FAILURES = 2
-_SIZES: dict[Tree, Tree] = {Letter("n"): parse("|S|"), Letter("N"): parse("|U|")}
+_SIZES = frozenset(map(Letter, "nN"))
 
 # The alternatives for a name, the first being the one to take unless another is tried.
 Options = Sequence[Meaning | None]
@@ -149,8 +149,11 @@ class Repair:
             context = obeying(self.context, guess.directives)
             items = read(self.passage, context, self.link)[0] if context else ()
             worst = min(map(grade, items), default=Grade.OPEN)
-            if any(
-                _confuses(x, guess) or (worst == Grade.HOLDS and _is_empty(x, guess)) for x in items
+            if context and any(
+                _confuses(x, guess)
+                or _doubles_size(x, guess, context)
+                or (worst == Grade.HOLDS and _is_empty(x, guess))
+                for x in items
             ):
                 worst = Grade.OPEN
             self._tried[guess] = Attempt(
@@ -183,10 +186,19 @@ def _confuses(item: Item, guess: Guess) -> bool:
     """Whether the glossary gives two names of one link the same meaning: an author would not."""
     bodies = [entry.body for entry in getattr(item, "uses", ())]
     listed = [x for x in guess.meanings if x.source != "text" and x.body != CONSTANT]
-    letters = {x for x in item.tree.walk() if x in _SIZES} - {x.head for x in guess.meanings}
-    letters -= {entry.head for entry in getattr(item, "uses", ())}
-    doubled = (x.head for x in listed for letter in letters if x.body == _SIZES[letter])
-    return any(bodies.count(x.body) > 1 for x in listed) or Letter in map(type, doubled)
+    return any(bodies.count(x.body) > 1 for x in listed)
+
+
+def _doubles_size(item: Item, guess: Guess, context: Context) -> bool:
+    """Whether a guess makes a letter the same as an n or N that stands beside it."""
+    for side in relation_of(item).children:
+        written = set(side.walk())
+        letters = (x.head for x in guess.meanings if isinstance(x.head, Letter))
+        pairs = product(written.intersection(letters) - _SIZES, written & _SIZES)
+        same = (x for a, b in pairs for x in read_link(relation(a, "=", b), context))
+        if Grade.HOLDS in map(grade, same):
+            return True
+    return False
 
 
 def _is_empty(item: Item, guess: Guess) -> bool:

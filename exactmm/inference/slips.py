@@ -7,6 +7,7 @@ although no link holds thanks to them.
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice, zip_longest
+from typing import Any, cast
 
 from exactmm.inference.repair import Attempt
 from exactmm.inference.trials import Grade, grade, relation_of
@@ -23,9 +24,9 @@ from exactmm.notation.syntax import (
     rewritten,
 )
 from exactmm.reading import read_link
-from exactmm.reading.names import TWO, name_of
+from exactmm.reading.names import TWO, UNITY, name_of
 
-MOST_EDITS = 60
+MOST_EDITS = 100
 # Letters that are typed for one another.
 _ALIKE = [tuple(map(Letter, each)) for each in ("ijklhg", "NnMm", "SsU", "xyz", "Yy")]
 _SIZES = _ALIKE[1]
@@ -41,11 +42,15 @@ def has_slip(attempt: Attempt) -> bool:
         return False
     rest = link.tree.items[1:] if isinstance(link.tree, Listing) else ()
     rest += tuple(x for each in context.upcoming.given for x in (Mark(","), each))
-    edited = (Listing((each, *rest)) for each in islice(edits(claimed), MOST_EDITS))
+    # An edit that only restates a definition says nothing of the meanings in it.
+    defined = {(entry.head, entry.body) for entry in context.vocabulary.entries}
+    names = tuple(entry.head for entry in context.vocabulary.entries if not entry.slots)
+    others = (each for each in edits(claimed, names) if each.operands not in defined)
+    edited = (Listing((each, *rest)) for each in islice(others, MOST_EDITS))
     return any({*map(grade, read_link(each, context))} == {Grade.HOLDS} for each in edited)
 
 
-def edits(claimed: Infix) -> Iterator[Tree]:
+def edits(claimed: Infix, defined: tuple[Tree, ...] = ()) -> Iterator[Infix]:
     """The relation with one small change, unless that makes its sides the same.
 
     >>> from exactmm.notation import parse, to_unicode
@@ -53,13 +58,13 @@ def edits(claimed: Infix) -> Iterator[Tree]:
     ['a − b = 2c²', 'a + b = c²', 'a + b = 2c', 'a + b = 2', 'a² + b = 2c²', 'a + b² = 2c²']
     """
     left, right = claimed.operands
-    pen = _Pen(tuple(dict.fromkeys(claimed.walk())))
+    pen = _Pen(tuple(dict.fromkeys(claimed.walk())), defined)
     kinds = [
         [
             *((left, each) for each in _anywhere(right, change)),
             *((each, right) for each in _anywhere(left, change)),
         ]
-        for change in (pen.swapped, _signed, _dropped, _squared, pen.scaled)
+        for change in (pen.swapped, _signed, _dropped, _squared, pen.scaled, pen.mistaken)
     ]
     # One of each kind in turn, so that the limit cuts off no kind.
     mixed = (pair for row in zip_longest(*kinds) for pair in row if pair and pair[0] != pair[1])
@@ -75,20 +80,28 @@ def _anywhere(tree: Tree, change: Change) -> Iterator[Tree]:
         for place, child in enumerate(row):
             for new in _anywhere(child, change) if isinstance(child, Tree) else ():
                 changed = (*row[:place], new, *row[place + 1 :]) if row is part else new
-                yield type(tree)(*parts[:k], changed, *parts[k + 1 :])
+                yield replace(cast(Any, tree), **{tree.__match_args__[k]: changed})
 
 
 @dataclass(frozen=True)
 class _Pen:
-    """The changes that use what is ``written`` elsewhere in the link."""
+    """The changes that use what is ``written`` elsewhere in the link, or has been ``defined``."""
 
     written: tuple[Tree, ...]
+    defined: tuple[Tree, ...]
 
     def swapped(self, tree: Tree) -> Iterator[Tree]:
         for letter in dict.fromkeys(tree.walk()) if name_of(tree) else ():
             for other in (x for row in _ALIKE if letter in row for x in row if x != letter):
-                if other in self.written or other.name.swapcase() == letter.name:
+                if other in self.written or letter == Letter(other.name.swapcase()):
                     yield rewritten(tree, {letter: other}.get)
+
+    def mistaken(self, tree: Tree) -> Iterator[Tree]:
+        """A name for another of the same letter, as t for t̄; or 1 for a size."""
+        if tree == UNITY:
+            yield from (x for x in _SIZES if x in self.written)
+        elif own := name_of(tree):
+            yield from (x for x in self.defined if x != tree and _letter(x) == _letter(own.tree))
 
     def scaled(self, tree: Tree) -> Iterator[Tree]:
         sizes = (x for x in self.written if (name := name_of(x)) and name.base in _SIZES)
@@ -97,10 +110,14 @@ class _Pen:
             yield Product((*factors(tree), Mark("/"), size))
 
 
+def _letter(name: Tree) -> Tree:
+    return next((x for x in name.walk() if isinstance(x, Letter)), name)
+
+
 def _signed(tree: Tree) -> Iterator[Tree]:
-    signs = tree.operators if isinstance(tree, Infix) and tree.level == "sum" else ()
-    for k, sign in enumerate(signs):
-        yield replace(tree, operators=(*signs[:k], _OPPOSITE.get(sign, sign), *signs[k + 1 :]))
+    if isinstance(tree, Infix) and tree.level == "sum":
+        for k, sign in enumerate(signs := tree.operators):
+            yield replace(tree, operators=(*signs[:k], _OPPOSITE.get(sign, sign), *signs[k + 1 :]))
 
 
 def _dropped(tree: Tree) -> Iterator[Tree]:

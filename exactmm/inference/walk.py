@@ -165,7 +165,8 @@ class Walk:
             claimed,
             context,
             lambda name, read, inner: self._options(name, read, step, inner),
-            lambda entry, inner: self._rivals(entry, claimed, step, inner),
+            # An inequality holds under too many meanings to speak against a definition.
+            lambda entry, inner: self._rivals(entry, claimed, step, inner) if is_equation else [],
         )
         supposed = hypotheses.possible(item, passage, self.knowledge.parts, context.vocabulary)
         attempt = repair.best(
@@ -183,6 +184,8 @@ class Walk:
             if self._is_thorough and (slipped := next(filter(has_slip, repair.failures()), None)):
                 self.slips.add((passage, claimed))
                 return slipped.guess
+            if (algebra := self._as_algebra(item, claimed, repair)) != Guess():
+                return algebra
             # A guess that helps nothing is not kept, lest it mislead the links after this one.
             self.withheld.update(guessed)
             if attempt.grade == Grade.FAILS:

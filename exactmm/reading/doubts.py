@@ -6,6 +6,7 @@ from dataclasses import replace
 from exactmm.logic.claims import Claim
 from exactmm.logic.sorts import sort_of
 from exactmm.logic.terms import (
+    DESIGN,
     SAMPLE,
     Before,
     Constant,
@@ -27,7 +28,6 @@ from exactmm.reading.scope import Choice, Notes, Scope, Unsettled, quoted
 from exactmm.reading.undefined import CURE
 
 _MAX_RIVALS = 4
-_WORKED_NUMBER = 10
 
 
 def links(
@@ -227,8 +227,16 @@ def _is_worked_example(sides: tuple[Tree, ...], found: list[Claim], scope: Scope
         # The error of a rounded figure grows in a calculation.
         worked = (x for side in figures if not last_place(side) for x in side.walk())
         return any(isinstance(x, Numeral) and "." in x.digits for x in worked)
-    large = any(len(digits) >= len(str(_WORKED_NUMBER)) for digits in numerals)
+    written = {x.digits for side in sides for x in side.walk() if isinstance(x, Numeral)}
+    if sum(map(_is_large, written)) > 1 and any(DESIGN in x.relation.free for x in found):
+        return True
+    large = any(map(_is_large, numerals))
     return large or (bool(figures) and bool({POPULATION_SIZE, SAMPLE_SIZE} & set(sides)))
+
+
+def _is_large(digits: str) -> bool:
+    """A number of several digits is seldom part of a general formula."""
+    return len(digits) > 1
 
 
 def _abbreviation(side: Tree, scope: Scope) -> str:

@@ -200,7 +200,7 @@ def _rounded(claimed: Relation, left: Tree, right: Tree, scope: Scope) -> Relati
     decimals = [x for x in map(last_place, (left, right)) if x]
     gap = claimed.left - claimed.right
     whole = isinstance(right, Numeral) and right.digits.isdigit() and len(right.digits) > 1
-    if whole and not gap.free and 0 < abs(constant_value(gap) or 0) < 1:
+    if whole and not gap.free and 0 < abs(constant_value(gap) or Fraction(0)) < 1:
         scope.doubt("it may be rounded to a whole number; write ≈")
     if claimed.operator != "=" or not decimals or gap.free or constant_value(gap) == 0:
         return claimed
