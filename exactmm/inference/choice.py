@@ -125,6 +125,7 @@ class Choice:
     def _is_better(self, trial: Walk, best: Walk, cued: list[str]) -> bool:
         setting = trial.steps[0].setting
         known = self.last is not None and setting.design == self.last.design
+        known = known and not any(cues.designs_in(" ".join(self.knowledge.parts[-1].titles)))
         if self.knowledge.is_declared or known or setting.family in (*cued, "any"):
             return trial.score > best.score
         gain = trial.score[0] - best.score[0]

@@ -50,6 +50,12 @@ BINARY = re.compile(
     r"|zero or one|0 or 1|0/1|hypergeom|anteil|比例",
     re.IGNORECASE,
 )
+PROPORTIONAL = re.compile(r"propor(t|c)ion(al|nel)|\bprop\b|_\{?(pr|p r)|比例分配", re.IGNORECASE)
+ALLOCATED = re.compile(
+    rf"{PROPORTIONAL.pattern}|neyman|[oó]p?tim|\bo ?p ?t\b|allocat|aloca|afijaci|asignaci|分配",
+    re.IGNORECASE,
+)
+EXAMPLE = re.compile(r"ex[ae]mpl|ejemplo|beispiel|exerc|ejerc|例", re.IGNORECASE)
 OUT_OF_REACH = re.compile(
     r"(two|second|multi)[- ]phase|double sampl|dupla|dos fases|deux phases|super-?popula"
     r"|model[- ]based|non-?response|i\.?i\.?d|identically"
@@ -68,7 +74,7 @@ SUPPOSING = re.compile(
     re.IGNORECASE,
 )
 CONDITIONAL = re.compile(
-    r"\b(if|iff|when|whenever|suppos\w*|assum\w*|provided|unless|si|lorsque|cuando|quando|wenn|falls)\b",
+    r"\b(if|iff|when|whenever|suppos\w*|assum\w*|provided|unless|supon\w*|si|lorsque|cuando|quando|wenn|falls)\b",
     re.IGNORECASE,
 )
 SETS_THE_SCENE = re.compile(r"\W*((now|we|on)\W+)?(suppos|assum|supong)", re.IGNORECASE)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
-from exactmm.inference import cues
+from exactmm.inference import cues, hypotheses
 from exactmm.inference.choice import labelled, suggested
 from exactmm.inference.glossary import base_of
 from exactmm.inference.meanings import Meaning, is_figure
@@ -152,6 +152,10 @@ class Evidence:
             yield "an inequality by itself may be a condition, and not a claim"
         if alone and cues.CONDITIONAL.search(passage.sentence) and not step.guess.given:
             yield "its sentence may state a condition in words"
+        used = {x for entry in link.uses for x in (entry.body or entry.head).walk()}
+        for case in (x for x in passage.supposed if x not in step.guess.given):
+            if is_figure(tuple(case.children)[-1]) and next(case.children) in used:
+                yield f"it may be meant only where {to_unicode(case)}"
         if not _is_about_design(link):
             return
         if _has_ratio(link) or (alone and cues.ROUGHLY.search(passage.lead)):
@@ -159,6 +163,12 @@ class Evidence:
         if (passage, relation_of(link)) in self._held_elsewhere:
             yield "it holds under another design that its section names"
         family = step.setting.family
+        allocated = cues.ALLOCATED.search(hypotheses.words_on(passage, part))
+        if family == "stratified" and allocated and alone and not step.guess.given:
+            yield "it may be meant for one allocation"
+        figures = (x for x in part.equations if x.place <= passage.place and is_figure(x.right))
+        if cues.EXAMPLE.search(part.title) and any(name_of(x.left) for x in figures):
+            yield "it may be meant for the figures of its example"
         named = [labelled(link.tree), *map(labelled, _operators(link.tree))]
         if any(each and family not in each for each in named):
             yield f"a label in it names another design than {step.setting.design}"

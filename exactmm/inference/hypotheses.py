@@ -13,6 +13,7 @@ from exactmm.reading.vocabulary import Vocabulary
 
 _MOST = 3
 _SIZES = frozenset(map(Letter, "nmNM"))
+_PROPORTIONAL = parse("n_h = n N_h/N")
 _BITS = (Numeral("0"), Numeral("1"))
 
 
@@ -69,23 +70,33 @@ def possible(
         x for x in passage.supposed if name_of(_first(x)) and not is_index_letter(_first(x))
     ]
     earlier = [x for each in parts[-6:] for x in each.equations if x.place <= passage.place + 4]
+    words = words_on(passage, part)
+    recalled = bool(cues.ALLOCATED.search(words))
     chosen = [
         x.tree
         for x in reversed(earlier)
-        if _lasts(x, part, vocabulary) and x.place != passage.place
+        if _lasts(x, part, vocabulary, recalled) and x.place != passage.place
     ]
-    found = dict.fromkeys([*supposed[:_MOST], *chosen[:_MOST]])
+    usual = [_PROPORTIONAL] * bool(
+        vocabulary.layout.name == "stratified" and cues.PROPORTIONAL.search(words)
+    )
+    found = dict.fromkeys([*supposed[:_MOST], *chosen[:_MOST], *usual])
     return [each for each in found if each != item.tree]
 
 
-def _lasts(equation: Equation, part: Part, vocabulary: Vocabulary) -> bool:
-    """An allocation holds for its section, and a choice of probabilities for the next ones too."""
+def words_on(passage: Passage, part: Part) -> str:
+    """What may say which case a display is about: its heading, its lead and its own labels."""
+    return " ".join((part.title, passage.lead, passage.display.source.text))
+
+
+def _lasts(equation: Equation, part: Part, vocabulary: Vocabulary, recalled: bool) -> bool:
+    """An allocation holds for its section, or where it is ``recalled``; probabilities last."""
     name = name_of(equation.left)
     here = equation.place >= part.heading_at
     if equation.operator != "=" or name is None:
         restricts = equation.operator in (r"\in", ">", r"\ge") and is_figure(equation.right)
         return here and restricts and equation.is_inline and vocabulary.is_variable(equation.left)
-    return (here or name.base not in _SIZES) and chooses_design(
+    return (here or recalled or name.base not in _SIZES) and chooses_design(
         equation.left, equation.right, vocabulary
     )
 

@@ -52,6 +52,7 @@ class Meaning:
     body: Tree
     source: Literal["text", "glossary", "guess"] = field(compare=False)
     equation: Equation | None = field(default=None, compare=False)
+    is_of_setting: bool = field(default=False, compare=False)
 
     @property
     def is_plain(self) -> bool:
@@ -124,6 +125,9 @@ class Lexicon:
         ]
         if isinstance(name, Bracket) and to_latex(name.body)[0].isupper():
             listed.sort(key=lambda each: "S" in to_latex(each.body))  # a capital is seldom a sample
+        if listed and listed[0].is_of_setting:
+            # That ȳ was the mean of the sample says nothing for it where there are draws.
+            known -= {x for x in listed if not x.is_of_setting}
         rest = [
             *far[:_MOST_EQUATIONS],
             *listed,
@@ -161,10 +165,9 @@ class Lexicon:
             body = respelled(row.body, letters)
             barred = row.is_wild and Styled(r"\bar", base_of(name) or name) in self._nodes
             if not barred and covers(head, body, name, vocabulary):
-                yield (
-                    Meaning(head, body, "guess" if row.is_wild else "glossary"),
-                    _is_apt(row, name, link),
-                )
+                own = not row.is_wild and "units" not in row.headings
+                meaning = Meaning(head, body, "guess" if row.is_wild else "glossary", None, own)
+                yield meaning, _is_apt(row, name, link)
 
     def _spelling(self, letter: str) -> str:
         """Where both y_i and Y_i occur, the capital is the value in the population."""
@@ -194,6 +197,8 @@ class Lexicon:
         names.sort(key=lambda letter: letter not in "yxzuY")
         usual = list(dict.fromkeys(x.lower() for x in (*names, "y")))[:2]
         firsts = dict.fromkeys(x.lower() for x in (*own, *usual, *barred) if len(x) == 1)
+        if "y" in firsts and self.is_double(Letter("y")):
+            firsts.pop("t", None)  # beside y_ij, t_i is a total and not a variable
         pairs = [(y, next(x for x in (*firsts, "x", "y") if x != y)) for y in firsts]
         return list(
             dict.fromkeys(

@@ -92,6 +92,11 @@ class Repair:
         failed = (x for x in self._finished if x.grade == Grade.FAILS)
         return islice({x.guess: x for x in failed}.values(), _MOST_FAILURES)
 
+    def confused(self) -> Iterator[Meaning]:
+        """The meanings under which the link held, but only with two names for one thing."""
+        held = (x for x in self._finished if x.items and min(map(grade, x.items)) == Grade.HOLDS)
+        return (meaning for each in held for meaning in each.guess.meanings)
+
     def _plans(self, cases: Cases) -> Iterator[tuple[dict[object, int], Guess]]:
         """The likeliest meanings; then each hypothesis; then one name, and two, read otherwise."""
         yield {}, Guess()

@@ -191,6 +191,8 @@ class Walk:
             if attempt.grade == Grade.FAILS:
                 self.suspects[passage, claimed] = guessed[0]
             return Guess()
+        if rival := next((x for x in repair.confused() if self._is_near(x)), None):
+            self.suspects[passage, claimed] = rival
         # A counterexample should respect the case that the section is about.
         cases = self._cases(attempt, claimed, supposed)
         kept = (x for x in cases if x.given and x.given[0] in (*self._given, *passage.supposed))

@@ -113,6 +113,8 @@ class _Level:
             return [self.bar(position, token, before)]
         if self.script and self.is_label(token, before, after):
             return [token._replace(kind="MARK")]
+        if token.text in (".", r"\cdot") and not before.kind and after.kind in ("", "BAR", "GIVEN"):
+            return [token._replace(kind="MARK")]  # the empty place in p(·) and p(· | s)
         if token.text == r"\checkmark":
             return [token] * self.script
         if token.text in (r"\star", r"\bullet", "*") and token.kind in ("MARK", "MUL"):

@@ -68,6 +68,7 @@ def built_in(name: Name, after: tuple[Tree, ...], scope: Scope) -> tuple[Term, i
         return None
     if name.base == PI:
         of_design = bool(after) and bracket_in(after[0]) == Bracket("(", DESIGN_LETTER, ")")
+        of_design = of_design or of_sample(after)
         return _inclusion(_sampled_members(below, scope), scope), int(of_design)
     if name.base == DESIGN_LETTER and scope.vocabulary.is_replaced and len(below) == 1:
         return Chance(scope.member(below[0])), 0
@@ -162,7 +163,7 @@ def indicator(head: Tree, after: tuple[Tree, ...], scope: Scope) -> tuple[Term, 
     if below is None:
         stated = bracket is not None and is_event(bracket.body)
         return (Indicator(scope.event(bracket.body)), 1) if bracket and stated else None
-    if is_event(below):
+    if is_event(below) and getattr(below, "level", "") != "given":
         return Indicator(scope.event(below)), int(of_sample(after))
     if bracket and is_sample(below) and scope.is_index(bracket.body):
         return _included(bracket.body, scope), 1

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 from exactmm.logic.settings import DesignClass
 from exactmm.logic.sorts import UNITS, sort_of
@@ -25,6 +26,7 @@ from exactmm.notation.syntax import (
     Bracket,
     Infix,
     Letter,
+    Mark,
     Numeral,
     Scripted,
     Styled,
@@ -47,8 +49,9 @@ from exactmm.reading.vectors import vector
 _OTHER_CHANCE = frozenset(
     r"\xi \zeta \theta m M model mod I II q r R a b * mp pm \xip p\xi pq".split()  # noqa: SIM905
 )
-_STAGES = {"1": SAMPLE, "I": SAMPLE, "p1": SAMPLE, "pI": SAMPLE}
-_STAGES |= {"2": SUBSAMPLE, "II": SUBSAMPLE, "p2": SUBSAMPLE, "pII": SUBSAMPLE}
+_STAGES = dict.fromkeys(("1", "I", "p1", "pI", "s1", "sI"), SAMPLE)
+_STAGES |= dict.fromkeys(("2", "II", "p2", "pII", "s2", "pi"), SUBSAMPLE)
+_POPULATIONS = frozenset(Styled(r"\mathcal", Letter(letter)) for letter in "FOY")
 
 
 @dataclass(frozen=True)
@@ -97,7 +100,9 @@ def random_in(term: Term) -> frozenset[Variable]:
 
 
 def spelling(below: Labels) -> str:
-    return "".join(getattr(x, "name", None) or getattr(x, "digits", "") for x in below)
+    """The letters and digits of a label, without the argument of a p_I(·)."""
+    own = takewhile(lambda label: label != Mark("("), below)
+    return "".join(getattr(x, "name", None) or getattr(x, "digits", "") for x in own)
 
 
 def is_other_chance(below: Labels, scope: Scope) -> bool:
@@ -105,7 +110,8 @@ def is_other_chance(below: Labels, scope: Scope) -> bool:
     if scope.vocabulary.layout.name == "two-stage" and text in _STAGES:
         return False
     replaced = re.search("(?i)wr$|^(pps|hh|aasc|sir)$", text) and not scope.vocabulary.is_replaced
-    return text in _OTHER_CHANCE or bool(replaced) or bool(re.fullmatch(r"p?\d.{0,2}(?<!S)", text))
+    phase = re.fullmatch(r"p?\d(?!s).{0,2}|p(I|II|i)", text)
+    return text in _OTHER_CHANCE or bool(replaced or phase)
 
 
 def labelled(head: Tree, scope: Scope) -> Averaging:
@@ -171,7 +177,7 @@ def _is_bold(tree: Tree) -> bool:
 def _knowing(chance: Averaging, part: Tree, scope: Scope) -> Averaging:
     first, *rest = factors(part)
     name = name_of(first)
-    if name and name.base == Styled(r"\mathcal", Letter("F")):
+    if name and name.base in _POPULATIONS:
         scope.convention(f"{quoted(part)} is read as the finite population, which is fixed")
         return chance
     if name and len(rest) == 1 and isinstance(rest[0], Bracket) and isinstance(name.base, Letter):

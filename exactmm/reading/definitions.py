@@ -24,6 +24,7 @@ from exactmm.reading.lookup import Use, arguments_in, find, inside, is_arm
 from exactmm.reading.moments import DERIVED, kind_of
 from exactmm.reading.names import (
     DESIGN_LETTER,
+    GIVEN,
     PI,
     POPULATION_SIZE,
     SAMPLE_LABEL,
@@ -103,7 +104,7 @@ def _slots(
         x.operands[0] for x in conditions if isinstance(x, Infix) and x.operators == (r"\in",)
     }
     latin = [x for x in name.below if isinstance(x, Letter) and x.name.islower() and not x.name[1:]]
-    only_indices = all(map(is_index_letter, name.below))
+    only_indices = all(is_index_letter(x) or x == GIVEN for x in name.below)
     is_word = len(latin) > 2 and not only_indices
 
     def is_slot(label: Tree) -> bool:

@@ -5,7 +5,9 @@ from exactmm.logic.settings import WITH_REPLACEMENT, DesignClass, Layout
 _ELEMENTS = r"U = \mathcal U_{II}; S = \mathcal S_{II}; N = |U|; n = |S|; "
 _CLUSTERS = r"""
     M_i = |U_i|; m_i = |S_i|; N_i = |U_i|; n_i = |S_i|; N_I = |U_I|; n_I = |S_I|;
-    \pi_{Ii} = \pi_i; \pi_{Iij} = \pi_{ij}; \Delta_{Iij} = \Delta_{ij}; ? M = |U_i|; ? m = |S_i|
+    \pi_{Ii} = \pi_i; \pi_{Iij} = \pi_{ij}; \Delta_{Iij} = \Delta_{ij}; ? M = |U_i|; ? m = |S_i|;
+    ? \pi_{k|i} = P(k \in S_i); ? \pi_{kl|i} = P(k \in S_i, l \in S_i);
+    ? \Delta_{kl|i} = \pi_{kl|i} - \pi_{k|i} \pi_{l|i}; ? I_{k|i} = \mathbf 1_{\{k \in S_i\}}
 """
 # A document may define a name with a question mark in another way.
 _NAMES = {

@@ -43,6 +43,7 @@ from exactmm.reading.links import Written, with_free_letters
 from exactmm.reading.names import is_sample, labels
 from exactmm.reading.premises import with_premises
 from exactmm.reading.readers import scope_for
+from exactmm.reading.samples import unnumbered
 from exactmm.reading.scope import Scope, Unsettled
 
 _INEXACT = {
@@ -88,6 +89,8 @@ def read_display(
     found = _joined(
         with_premises(chains(_clauses(tuple(tokens)), scope), scope), context.open_chain
     )
+    if context.vocabulary.layout.within is None:
+        found = [(_with_samples_unnumbered(chain), start) for chain, start in found]
     if context.carried and _first_token(source).text == "-":
         caveat = "the next display starts with −, and is read as the rest of it"
         found = [(replace(chain, caveat=chain.caveat or caveat), start) for chain, start in found]
@@ -133,6 +136,10 @@ def tree_of(latex: str) -> Tree:
         return parse(latex.strip("$"))
     except NotationError:
         return Unparsed(" ".join(latex.split()))
+
+
+def _with_samples_unnumbered(chain: Chain) -> Chain:
+    return replace(chain, members=tuple(replace(x, tree=unnumbered(x.tree)) for x in chain.members))
 
 
 def _doubted(item: Item, number: int, upcoming: Upcoming) -> Item:

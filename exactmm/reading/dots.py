@@ -53,13 +53,17 @@ def _gathered(sign: str, terms: Row) -> tuple[int, int, Tree] | None:
     dots = terms.index(DOTS)
     for start in range(dots - 1, -1, -1) if terms[dots + 1 :] else ():
         tops: set[Tree] = set()
-        general = _general(terms[start], terms[dots + 1], tops)
+        general, end = _general(terms[start], terms[dots + 1], tops), dots + 2
+        if terms[end : end + 1] == (DOTS,) and terms[end + 1 :]:
+            # In y_1 + … + y_k + … + y_N the middle term only shows the pattern.
+            tops, end = set(), end + 2
+            general = general if general == _general(terms[start], terms[end - 1], tops) else None
         if general is None or len(tops) != 1:
             continue
         numbers = (Numeral(str(k + 1)) for k in range(dots - start))
         if terms[start:dots] == tuple(_at(general, k) for k in numbers):
             operator = Scripted(Mark(sign), relation(_INDEX, "=", UNITY), tops.pop())
-            return start, dots + 2, Product((operator, Bracket("(", general, ")")))
+            return start, end, Product((operator, Bracket("(", general, ")")))
     return None
 
 

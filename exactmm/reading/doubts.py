@@ -94,6 +94,7 @@ def links(
                 ),
                 *_unknown(claim, notes),
                 *map(Doubt, notes.doubts),
+                *(Doubt(f"{x} may be random; {CURE}") for x in _unsteady(claim, scope)[:1]),
             ),
             _diagonal(_completed(claim, assumptions), written, scope),
             _unsteady(claim, scope),
@@ -230,7 +231,8 @@ def _is_worked_example(sides: tuple[Tree, ...], found: list[Claim], scope: Scope
     written = {x.digits for side in sides for x in side.walk() if isinstance(x, Numeral)}
     if sum(map(_is_large, written)) > 1 and any(DESIGN in x.relation.free for x in found):
         return True
-    large = any(map(_is_large, numerals))
+    named = any(map(name_of, sides)) and any(x not in "01" for x in numerals)
+    large = named or any(map(_is_large, numerals))
     return large or (bool(figures) and bool({POPULATION_SIZE, SAMPLE_SIZE} & set(sides)))
 
 

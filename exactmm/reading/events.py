@@ -118,9 +118,12 @@ def event(tree: Tree, scope: Scope) -> Formula:
             return Or(tuple(event(side, scope) for side in sides))
         case Listing(items) if not all(map(_is_mere_grammar, items)):
             return _in_words(tree, scope)
-        case Infix("relation", (Bracket("(", Listing((i, _, j))), where), (r"\in",)) if (
-            is_sample(where) and scope.vocabulary.layout.within is not None
+        case Infix("relation", (Bracket("(", Listing((i, _, j))), where), (r"\in",)) if is_sample(
+            where
         ):
+            if scope.vocabulary.layout.within is None:
+                scope.doubt("a pair is read as two units, and may be one unit of a group")
+                return all_of(in_set(scope.index(each), where, scope) for each in (i, j))
             own = in_set(scope.index(j), Scripted(where, i, None), scope)
             return all_of([in_sample(scope.member(i), scope), own])
         case Listing() | Infix("and" | "relation"):
@@ -274,8 +277,9 @@ def _membership(element: Tree, where: Tree, scope: Scope) -> Formula:
     if is_unit(element, scope) or (isinstance(element, Numeral) and is_sample(where)):
         return in_set(scope.index(element), where, scope)
     name = name_of(element)
-    if name and is_sample(where) and len(name.below) == 1 and scope.is_index(name.below[0]):
-        scope.convention(f"{quoted(element)} ∈ S is read as {quoted(name.below[0])} ∈ S")
+    domain = domain_named(where, scope)
+    if name and domain and len(name.below) == 1 and scope.is_index(name.below[0]):
+        scope.convention(f"{quoted(element)} is read as the unit {quoted(name.below[0])}")
         return in_set(scope.index(name.below[0]), where, scope)
     if is_box(where, scope):
         inner, index = scope.binding_index("i")

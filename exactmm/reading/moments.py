@@ -223,6 +223,8 @@ def _value(kind: Kind, head: Tree, body: Tree, scope: Scope) -> Term:
     if kind == "probability":
         if is_the_sample(operand) and not given:
             return sample_probability(scope)
+        if any(isinstance(x, Infix) and is_the_sample(x) for x in operand.walk()):
+            raise Unsettled("S = s is read only as a whole event, with no condition; write p(s)")
         operands: list[Term] = [Indicator(scope.event(_as_event(operand)))]
     else:
         operands = [scope.term(each) for each in members(operand)]

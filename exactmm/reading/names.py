@@ -33,7 +33,7 @@ SAMPLE_LABEL, POPULATION_SIZE, SAMPLE_SIZE = Letter("s"), Letter("N"), Letter("n
 PI, DESIGN_LETTER, OUTCOME = Letter(r"\pi"), Letter("p"), Letter("y")
 UNITY, TWO, DOTS = Numeral("1"), Numeral("2"), Mark(r"\dots")
 
-ANY_INDEX = Mark(r"\circ")
+ANY_INDEX, GIVEN = Mark(r"\circ"), Mark(r"\mid")
 INDEX_LETTERS = frozenset({"i", "j", "k", "l", "ℓ"})
 
 _SYNONYMS: dict[Tree, Tree] = {
@@ -68,12 +68,19 @@ class Name:
 
     @property
     def tree(self) -> Tree:
-        below, above = (product(side) if side else None for side in (self.below, self.above))
+        below, above = (_script(side) if side else None for side in (self.below, self.above))
         return Scripted(self.base, below, above) if below or above else self.base
 
     @property
     def latex(self) -> str:
         return to_latex(self.tree)
+
+
+def _script(side: Labels) -> Tree:
+    if GIVEN not in side[1:-1] or Mark("(") in side:
+        return product(side)
+    cut = side.index(GIVEN)
+    return Infix("given", (product(side[:cut]), product(side[cut + 1 :])), (GIVEN.name,))
 
 
 @_remembered
@@ -90,6 +97,8 @@ def labels(script: Tree | None) -> Labels:
             return tuple(map(Letter, text))
         case Bracket(opening, body, closing):
             return (Mark(opening), *labels(body), Mark(closing))
+        case Infix("given", (what, given)):
+            return (*labels(what), GIVEN, *labels(given))
         case Prefix(sign, body):
             return (Mark(sign), *labels(body))
         case Scripted(base, Tree() as below, None) if not is_index_letter(base):

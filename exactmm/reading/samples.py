@@ -1,5 +1,7 @@
 """Sums over samples."""
 
+from functools import lru_cache
+
 from exactmm.logic.terms import (
     ONE,
     SAMPLE,
@@ -17,13 +19,16 @@ from exactmm.logic.terms import (
     Term,
 )
 from exactmm.notation.syntax import (
+    Bracket,
     Infix,
     Letter,
+    Scripted,
     Tree,
     Word,
     factors,
     product,
     relation,
+    rewritten,
 )
 from exactmm.reading.builtin import sample_probability, size_of
 from exactmm.reading.draws import with_draws_closed
@@ -31,6 +36,7 @@ from exactmm.reading.events import all_of, condition
 from exactmm.reading.lists import listed, written_out
 from exactmm.reading.names import (
     DESIGN_LETTER,
+    SAMPLE_LABEL,
     bracket_in,
     is_index_letter,
     is_sample,
@@ -40,6 +46,8 @@ from exactmm.reading.operators import BigOperator, Row, big_operator, free_lette
 from exactmm.reading.scope import Scope, Unsettled, quoted
 from exactmm.reading.undefined import is_opaque
 
+_NUMBERED = Scripted(SAMPLE_LABEL, Letter("i"), None)
+
 
 def is_over_samples(operator: BigOperator, body: Row, scope: Scope) -> bool:
     r"""``\sum_s`` is over the sampled units, unless p(s) weighs its terms."""
@@ -47,6 +55,8 @@ def is_over_samples(operator: BigOperator, body: Row, scope: Scope) -> bool:
         return _weighs_samples(body)
     if not is_sample(operator.below):
         first = next(iter(_parts(operator.below)), None)
+        if _holds_units(operator.below) and _weighs_samples(body):
+            return not any(map(is_index_letter, product(body).walk()))
         subject = first.operands[0] if isinstance(first, Infix) and first.level != "sum" else first
         return is_sample(subject) and not _is_set_of_pairs(operator.below)
     if _weighs_samples(body):
@@ -62,6 +72,27 @@ def is_over_samples(operator: BigOperator, body: Row, scope: Scope) -> bool:
             "∑_s with no p(s) is over the sampled units", "write ∑_{s∈𝒮} for a sum over samples"
         )
     )
+
+
+def _holds_units(below: Tree) -> bool:
+    """Whether it is k ∈ s, which over p(s) alone says that the sample holds k."""
+    last = _parts(below)[-1]
+    return isinstance(last, Infix) and last.operators == (r"\in",) and is_sample(last.operands[1])
+
+
+@lru_cache(maxsize=1 << 12)
+def unnumbered(tree: Tree) -> Tree:
+    """With s for s_i, where that is the i-th of all samples: i is the index of nothing else."""
+    bare = rewritten(tree, lambda x: SAMPLE_LABEL if x == _NUMBERED else None)
+    staged = any(isinstance(x, Scripted) and is_sample(x.base) and not x.above for x in bare.walk())
+    alone = not staged and _NUMBERED.below not in bare.walk()
+    return bare if alone and _is_used_as_set(tree) else tree
+
+
+def _is_used_as_set(tree: Tree) -> bool:
+    sets = (x.body for x in tree.walk() if isinstance(x, Bracket))
+    ranges = (x for node in tree.walk() if (sign := big_operator(node)) and (x := sign.below))
+    return _NUMBERED in (*sets, *(x for each in ranges for x in each.walk()))
 
 
 def _is_set_of_pairs(below: Tree) -> bool:
@@ -120,6 +151,8 @@ def _parts(below: Tree) -> list[Tree]:
 
 def _sample_conditions(below: Tree | None) -> list[Tree]:
     parts = _parts(below) if below else []
+    if below and _holds_units(below) and not is_sample(parts[0]):
+        return parts
     found: list[Tree] = []
     for part in parts:
         match part:

@@ -176,7 +176,18 @@ def _body(defined: Entry, scope: Scope) -> Term:
     if defined.otherwise is None:
         if defined.conditions:
             scope.doubt(f"{shown} is defined only where {quoted(defined.conditions[0])}")
-        return scope.term(defined.body)
+        try:
+            return scope.term(defined.body)
+        except Unsettled as error:
+            if (
+                not scope.lenient
+                or error.unknown
+                or scope.bindings
+                or defined.origin != Origin.DOCUMENT
+            ):
+                raise
+            # What holds of any value holds of one that cannot be read.
+            return unknown(defined.head, scope)
     case = all_of(condition(each, scope) for each in defined.conditions)
     earlier = defined.otherwise
     renamed = {
