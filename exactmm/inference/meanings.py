@@ -127,7 +127,7 @@ class Lexicon:
             listed.sort(key=lambda each: "S" in to_latex(each.body))  # a capital is seldom a sample
         if listed and listed[0].is_of_setting:
             # That ȳ was the mean of the sample says nothing for it where there are draws.
-            known -= {x for x in listed if not x.is_of_setting}
+            known -= set(listed) - {x for x in listed if x.is_of_setting}
         rest = [
             *far[:_MOST_EQUATIONS],
             *listed,
@@ -153,7 +153,7 @@ class Lexicon:
     def _listed(
         self, name: Tree, link: Tree, part: Part, setting: Setting, vocabulary: Vocabulary
     ) -> Iterator[tuple[Meaning, bool]]:
-        for head, row, (y, x) in rows_like(name, setting, self._variables(name, link, part)):
+        for head, row, (y, x) in rows_like(name, setting, self._variables(name, link, part, setting)):
             if not row.is_wild and not _may_fit(head, name):
                 continue
             letters = {"y": self._spelling(y), "x": self._spelling(x), "Y": y.upper()}
@@ -173,7 +173,7 @@ class Lexicon:
         """Where both y_i and Y_i occur, the capital is the value in the population."""
         return letter.upper() if Letter(letter.upper()) in self._indexed else letter
 
-    def _variables(self, name: Tree, link: Tree, part: Part) -> list[tuple[str, str]]:
+    def _variables(self, name: Tree, link: Tree, part: Part, setting: Setting) -> list[tuple[str, str]]:
         """The letters that the y and x of the glossary could be."""
         own = [x.name for x in name.walk() if isinstance(x, Letter) and len(x.name) == 1]
         own = [
@@ -197,8 +197,8 @@ class Lexicon:
         names.sort(key=lambda letter: letter not in "yxzuY")
         usual = list(dict.fromkeys(x.lower() for x in (*names, "y")))[:2]
         firsts = dict.fromkeys(x.lower() for x in (*own, *usual, *barred) if len(x) == 1)
-        if "y" in firsts and self.is_double(Letter("y")):
-            firsts.pop("t", None)  # beside y_ij, t_i is a total and not a variable
+        if "y" in firsts and setting.has_clusters:
+            firsts.pop("t", None)  # t_i is the total of a cluster, and not a variable
         pairs = [(y, next(x for x in (*firsts, "x", "y") if x != y)) for y in firsts]
         return list(
             dict.fromkeys(
@@ -247,7 +247,8 @@ def _as_definitions(equation: Equation) -> Iterator[tuple[Tree, Tree]]:
 
 def _could_define(head: Tree, body: Tree) -> bool:
     """W_i = W_j and M = M_i say that things are equal, and not what they are."""
-    if is_index_letter(head):
+    own = name_of(head)
+    if is_index_letter(head) or (own and any(map(is_index_letter, own.above[-1:])) and not own.above[1:]):
         return False
     other = name_of(body)
     return not other or set(filter(is_index_letter, other.below)) <= set(head.walk())

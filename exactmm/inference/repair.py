@@ -90,6 +90,7 @@ class Repair:
     def failures(self) -> Iterator[Attempt]:
         """The likeliest few attempts that gave the link a meaning under which it fails."""
         failed = (x for x in self._finished if x.grade == Grade.FAILS)
+        failed = (x for x in failed if all(each.body != CONSTANT for each in x.guess.meanings))
         return islice({x.guess: x for x in failed}.values(), _MOST_FAILURES)
 
     def confused(self) -> Iterator[Meaning]:

@@ -13,6 +13,7 @@ from exactmm.inference.repair import Attempt
 from exactmm.inference.trials import Grade, grade, relation_of
 from exactmm.notation import Tree
 from exactmm.notation.syntax import (
+    Bracket,
     Infix,
     Letter,
     Listing,
@@ -121,8 +122,13 @@ def _signed(tree: Tree) -> Iterator[Tree]:
 
 
 def _dropped(tree: Tree) -> Iterator[Tree]:
+    """A factor less; or n for n − 1, and the other way round."""
     row = tree.factors if isinstance(tree, Product) else ()
     yield from (product(row[:k] + row[k + 1 :]) for k in range(len(row)))
+    if isinstance(tree, Infix) and tree.level == "sum" and tree.operands[1:] == (UNITY,):
+        yield tree.operands[0]
+    elif (name := name_of(tree)) and name.base in _SIZES:
+        yield Bracket("(", Infix("sum", (tree, UNITY), ("-",)), ")")
 
 
 def _squared(tree: Tree) -> Iterator[Tree]:

@@ -246,7 +246,7 @@ class Walk:
             for each in found
             if each in served
             or self._is_near(each)
-            or (each.source == "glossary" and (not is_data or name_of(each.body)))
+            or (each.source == "glossary" and (not is_data or _respells(each, context)))
             or (each.is_plain and (own.below or len(found) > 1))
         ]
         return [*sure, None, *(each for each in found if each not in sure)]
@@ -296,6 +296,13 @@ class Walk:
 
 
 _DATA = frozenset(map(Letter, "yxzuYX"))
+
+
+def _respells(meaning: Meaning, context: Context) -> bool:
+    """Whether it only says how the data are written: y_i for Y_i, or for the value at a draw."""
+    name = name_of(meaning.body)
+    drawn = name is not None and not all(isinstance(x, Letter) for x in name.below)
+    return name is not None and (context.vocabulary.is_replaced or not drawn)
 
 
 def _next_to_mend(step: Step, tried: set[Tree]) -> Link | Undefined | None:
