@@ -156,7 +156,8 @@ class Evidence:
         alone = not any(sides.intersection(relation_of(x).children) for x in held)
         if link.claim.relation.operator != "=" and (link.uses or link.unknowns) and alone:
             yield "an inequality by itself may be a condition, and not a claim"
-        if alone and cues.CONDITIONAL.search(passage.sentence) and not step.guess.given:
+        may_be_case = alone and len(link.claim.relation.free) > 1 and not step.guess.given
+        if may_be_case and cues.CONDITIONAL.search(passage.sentence):
             yield "its sentence may state a condition in words"
         used = {x for entry in link.uses for x in (entry.body or entry.head).walk()}
         for case in (x for x in passage.supposed if x not in step.guess.given):

@@ -41,7 +41,7 @@ _MOST_EQUATIONS = 3
 _NEARBY = 20  # blocks
 _INDICATOR = parse("I_i")
 _VARIABLES = "yxzuYXZ"
-_NEVER_DATA = frozenset({PI, *map(Letter, (*"ISUNnMmspfWPk", r"\Delta", r"\mu", r"\sigma"))})
+_NEVER_DATA = frozenset({PI, *map(Letter, (*"ISUNnMmspfWPkV", r"\Delta", r"\mu", r"\sigma"))})
 
 
 @dataclass(frozen=True)
@@ -123,6 +123,7 @@ class Lexicon:
             for x, is_apt in self._listed(name, link, part, setting, vocabulary)
             if is_apt or x in known
         ]
+        listed.sort(key=lambda each: not getattr(each.head, "above", None))  # S² before S
         if isinstance(name, Bracket) and to_latex(name.body)[0].isupper():
             listed.sort(key=lambda each: "S" in to_latex(each.body))  # a capital is seldom a sample
         if listed and listed[0].is_of_setting:
@@ -153,7 +154,9 @@ class Lexicon:
     def _listed(
         self, name: Tree, link: Tree, part: Part, setting: Setting, vocabulary: Vocabulary
     ) -> Iterator[tuple[Meaning, bool]]:
-        for head, row, (y, x) in rows_like(name, setting, self._variables(name, link, part, setting)):
+        for head, row, (y, x) in rows_like(
+            name, setting, self._variables(name, link, part, setting)
+        ):
             if not row.is_wild and not _may_fit(head, name):
                 continue
             letters = {"y": self._spelling(y), "x": self._spelling(x), "Y": y.upper()}
@@ -173,7 +176,9 @@ class Lexicon:
         """Where both y_i and Y_i occur, the capital is the value in the population."""
         return letter.upper() if Letter(letter.upper()) in self._indexed else letter
 
-    def _variables(self, name: Tree, link: Tree, part: Part, setting: Setting) -> list[tuple[str, str]]:
+    def _variables(
+        self, name: Tree, link: Tree, part: Part, setting: Setting
+    ) -> list[tuple[str, str]]:
         """The letters that the y and x of the glossary could be."""
         own = [x.name for x in name.walk() if isinstance(x, Letter) and len(x.name) == 1]
         own = [
@@ -248,7 +253,9 @@ def _as_definitions(equation: Equation) -> Iterator[tuple[Tree, Tree]]:
 def _could_define(head: Tree, body: Tree) -> bool:
     """W_i = W_j and M = M_i say that things are equal, and not what they are."""
     own = name_of(head)
-    if is_index_letter(head) or (own and any(map(is_index_letter, own.above[-1:])) and not own.above[1:]):
+    if is_index_letter(head) or (
+        own and any(map(is_index_letter, own.above[-1:])) and not own.above[1:]
+    ):
         return False
     other = name_of(body)
     return not other or set(filter(is_index_letter, other.below)) <= set(head.walk())

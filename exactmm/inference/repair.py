@@ -13,7 +13,7 @@ from exactmm.logic.terms import DESIGN, ZERO, Relation
 from exactmm.notation import Tree
 from exactmm.notation.syntax import Letter, Styled, relation, rewritten
 from exactmm.reading import Context, Item, Link, Undefined, read_link
-from exactmm.reading.names import ANY_INDEX, is_index_letter
+from exactmm.reading.names import ANY_INDEX, is_index_letter, name_of
 from exactmm.reading.vocabulary import CONSTANT, Entry
 
 MOST_NAMES = 12
@@ -198,13 +198,20 @@ def _confuses(item: Item, guess: Guess) -> bool:
 def _doubles_size(item: Item, guess: Guess, context: Context) -> bool:
     """Whether a guess makes a letter the same as an n or N that stands beside it."""
     for side in relation_of(item).children:
-        written = set(side.walk())
+        written = set(_bare(side))
         letters = (x.head for x in guess.meanings if isinstance(x.head, Letter))
         pairs = product(written.intersection(letters) - _SIZES, written & _SIZES)
         same = (x for a, b in pairs for x in read_link(relation(a, "=", b), context))
         if Grade.HOLDS in map(grade, same):
             return True
     return False
+
+
+def _bare(tree: Tree) -> Iterator[Tree]:
+    """The nodes that are no part of a longer name, as the n of n_k is."""
+    yield tree
+    if not ((name := name_of(tree)) and name.below):
+        yield from (x for child in tree.children for x in _bare(child))
 
 
 def _is_empty(item: Item, guess: Guess) -> bool:

@@ -10,7 +10,7 @@ from itertools import islice, zip_longest
 from typing import Any, cast
 
 from exactmm.inference.repair import Attempt
-from exactmm.inference.trials import Grade, grade, relation_of
+from exactmm.inference.trials import Grade, grade, relation_of, screened
 from exactmm.notation import Tree
 from exactmm.notation.syntax import (
     Bracket,
@@ -24,7 +24,7 @@ from exactmm.notation.syntax import (
     product,
     rewritten,
 )
-from exactmm.reading import read_link
+from exactmm.reading import Item, Link, read_link
 from exactmm.reading.names import TWO, UNITY, name_of
 
 MOST_EDITS = 100
@@ -48,7 +48,11 @@ def has_slip(attempt: Attempt) -> bool:
     names = tuple(entry.head for entry in context.vocabulary.entries if not entry.slots)
     others = (each for each in edits(claimed, names) if each.operands not in defined)
     edited = (Listing((each, *rest)) for each in islice(others, MOST_EDITS))
-    return any({*map(grade, read_link(each, context))} == {Grade.HOLDS} for each in edited)
+    return any(all(map(_holds, read_link(each, context))) for each in edited)
+
+
+def _holds(item: Item) -> bool:
+    return isinstance(item, Link) and not item.unsteady and bool(screened(item.claim))
 
 
 def edits(claimed: Infix, defined: tuple[Tree, ...] = ()) -> Iterator[Infix]:
@@ -67,6 +71,7 @@ def edits(claimed: Infix, defined: tuple[Tree, ...] = ()) -> Iterator[Infix]:
         ]
         for change in (pen.swapped, _signed, _dropped, _squared, pen.scaled, pen.mistaken)
     ]
+    kinds.append([(left, each) for each in _throughout(right)])
     # One of each kind in turn, so that the limit cuts off no kind.
     mixed = (pair for row in zip_longest(*kinds) for pair in row if pair and pair[0] != pair[1])
     return (replace(claimed, operands=pair) for pair in dict.fromkeys(mixed))
@@ -109,6 +114,14 @@ class _Pen:
         for size in sizes if isinstance(tree, Product) else ():
             yield Product((*factors(tree), Mark(r"\cdot"), size))
             yield Product((*factors(tree), Mark("/"), size))
+
+
+def _throughout(side: Tree) -> Iterator[Tree]:
+    """The population for the sample, or the other way round, wherever it stands."""
+    for pair in ("Ss", "sS", "SU", "US", "sU"):
+        old, new = map(Letter, pair)
+        if old in side.walk():
+            yield rewritten(side, {old: new}.get)
 
 
 def _letter(name: Tree) -> Tree:
