@@ -124,6 +124,21 @@ def check(folder: Path) -> Iterator[Measurement]:
     yield Measurement("check, 2,000 formulas", most, "a tenth of the formulas", many)
 
 
+def inference(folder: Path) -> Iterator[Measurement]:
+    def checked(path: Path, *options: str) -> Timing:
+        return exactmm("check", path, "--require", "proved", "--json", "-j", 1, *options)
+
+    few, many = (checked(inputs.course(folder, count)) for count in (9, 90))
+    rows = (path := inputs.course(folder, 90)).read_text().split("\n")
+    for context in json.loads(many.output)["contexts"][::-1]:
+        at = context["line"] - 1
+        rows[at:at] = (f"<!-- exactmm: {each} -->" for each in context["directives"])
+    path.write_text("\n".join(rows))
+    work = "check, 90 sections inferred"
+    yield Measurement(work, many, "the contexts written out", checked(path, "--no-infer"))
+    yield Measurement(work, many, "a tenth of the sections", few)
+
+
 def settings(folder: Path) -> Iterator[Measurement]:
     if not CASES.is_file():
         raise Unavailable("the reference cases are not beside this checkout")
@@ -145,7 +160,19 @@ def start(folder: Path) -> Iterator[Measurement]:
 
 ALL: dict[str, Callable[[Path], Iterator[Measurement]]] = {
     each.__name__: each
-    for each in (bessel, audit, allocate, estimate, draw, joint, minimax, check, settings, start)
+    for each in (
+        bessel,
+        audit,
+        allocate,
+        estimate,
+        draw,
+        joint,
+        minimax,
+        check,
+        inference,
+        settings,
+        start,
+    )
 }
 
 

@@ -11,6 +11,26 @@ _FORMULAS = (
     r"\sum_i \frac{(y_i - K)^2}{\pi_i} \ge \sum_i (y_i - K)^2",
     r"\operatorname{Cov}(K I_i, I_j + K) = K(\pi_{ij} - \pi_i\pi_j)",
 )
+_LECTURES = (
+    (
+        "Simple random sampling",
+        r"E(K\bar y) = K\bar Y",
+        r"V(K\bar y) = K^2 (1-f) \frac{S^2}{n}",
+        r"E(K s^2) = K S^2",
+    ),
+    (
+        "Stratified sampling",
+        r"E(K\bar y_{st}) = K\sum_{h=1}^H W_h \bar Y_h",
+        r"V(K\bar y_{st}) = K^2 \sum_{h=1}^H W_h^2 (1-f_h) \frac{S_h^2}{n_h}",
+        r"E(K s_h^2) = K S_h^2",
+    ),
+    (
+        "Unequal probabilities",
+        r"E(K\hat t_\pi) = Kt",
+        r"V(K\hat t_\pi) = K^2 \sum_{k,l} \Delta_{kl} \check y_k \check y_l",
+        r"E(K\hat N) = KN",
+    ),
+)
 
 
 def skewed_frame(folder: Path, rows: int) -> Path:
@@ -39,6 +59,17 @@ def ladder_frame(folder: Path, units: int) -> Path:
     """Radii 1, 2, and so on."""
     path = folder / f"ladder-{units}.csv"
     path.write_text("id,lower,upper\n" + "".join(f"{k},{-k},{k}\n" for k in range(1, units + 1)))
+    return path
+
+
+def course(folder: Path, sections: int) -> Path:
+    """Sections that name their design in the heading and define none of their symbols."""
+    path = folder / f"course-{sections}.md"
+    with path.open("w") as file:
+        for k in range(sections):
+            title, *formulas = _LECTURES[k % len(_LECTURES)]
+            file.write(f"# {title}, part {k + 1}\n\n")
+            file.writelines(f"$$ {each.replace('K', str(k + 2))} $$\n\n" for each in formulas)
     return path
 
 

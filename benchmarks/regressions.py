@@ -36,7 +36,7 @@ _PREFACES = (
 )
 
 
-class Trial:
+class Guarded:
     """A document and its baseline. A passage that is read as before is not decided again."""
 
     def __init__(self, name: str, folder: str) -> None:
@@ -72,10 +72,13 @@ class Trial:
         for line in (line for line, each in holds.items() if all(each)):
             yield from ((line, row) for _, row in mutants(rows[line - 1]))
 
+    def edited(self, line: int, row: str) -> str:
+        rows = self.text.split("\n")
+        return "\n".join((*rows[: line - 1], row, *rows[line:]))
+
     def outcome(self, line: int, row: str) -> str | None:
         """None if the change missed the mathematics."""
-        rows = self.text.split("\n")
-        text = "\n".join((*rows[: line - 1], row, *rows[line:]))
+        text = self.edited(line, row)
         if self._displays(text) == self._displays(self.text):
             return None
         run = self.run(text)
@@ -100,7 +103,7 @@ def main(files: tuple[str, ...], sample: int) -> None:
     total, unstable = Counter[str](), 0
     for name in files:
         with TemporaryDirectory() as folder:
-            trial = Trial(name, folder)
+            trial = Guarded(name, folder)
         for change, text in (("unchanged", trial.text), ("with a preface", trial.with_preface())):
             if shortfalls := trial.run(text).shortfalls:
                 unstable += 1

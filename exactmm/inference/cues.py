@@ -55,6 +55,7 @@ ALLOCATED = re.compile(
     rf"{PROPORTIONAL.pattern}|neyman|[oó]p?tim|\bo ?p ?t\b|allocat|aloca|afijaci|asignaci|分配",
     re.IGNORECASE,
 )
+SIGNS = re.compile(r"rademacher|uniform|\bsigns?\b", re.IGNORECASE)
 EXAMPLE = re.compile(r"ex[ae]mpl|ejemplo|beispiel|exerc|ejerc|例", re.IGNORECASE)
 OUT_OF_REACH = re.compile(
     r"(two|second|multi)[- ]phase|double sampl|dupla|dos fases|deux phases|super-?popula"

@@ -73,6 +73,10 @@ class Evidence:
             return f"it fails under each meaning that was tried for {to_unicode(tried.head)}"
         if link.is_opaque:
             return ""
+        used = {x for entry in link.uses for x in (entry.body or entry.head).walk()}
+        for case in (x for x in step.passage.supposed if x not in step.guess.given):
+            if is_figure(tuple(case.children)[-1]) and next(case.children) in used:
+                return f"it may be meant only where {to_unicode(case)}"
         if step.grades[number] == Grade.HOLDS and link.claim.relation.operator == "=":
             return ""
         reasons = (
@@ -159,10 +163,6 @@ class Evidence:
         may_be_case = alone and len(link.claim.relation.free) > 1 and not step.guess.given
         if may_be_case and cues.CONDITIONAL.search(passage.sentence):
             yield "its sentence may state a condition in words"
-        used = {x for entry in link.uses for x in (entry.body or entry.head).walk()}
-        for case in (x for x in passage.supposed if x not in step.guess.given):
-            if is_figure(tuple(case.children)[-1]) and next(case.children) in used:
-                yield f"it may be meant only where {to_unicode(case)}"
         if not _is_about_design(link):
             return
         if _has_ratio(link) or (alone and cues.ROUGHLY.search(passage.lead)):

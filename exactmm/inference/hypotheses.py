@@ -14,6 +14,7 @@ from exactmm.reading.vocabulary import Vocabulary
 _MOST = 3
 _SIZES = frozenset(map(Letter, "nmNM"))
 _PROPORTIONAL = parse("n_h = n N_h/N")
+_SIGNS = tuple(map(parse, (r"\{-1, 1\}", r"\{-1, +1\}", r"\{\pm 1\}")))
 _BITS = (Numeral("0"), Numeral("1"))
 
 
@@ -23,11 +24,22 @@ def certain(passage: Passage, vocabulary: Vocabulary) -> tuple[Tree, ...]:
     whole = [x for x in ranged if x.operators == (r"\in",) and to_latex(x.operands[1])[-1:] in "U}"]  # type: ignore[attr-defined]
     compared = [x for x in ranged if all(map(is_index_letter, x.children))]
     # "Where i = j and where i ≠ j" lists the cases, and picks none.
-    compared = [x for x in compared if sum({*x.children} == {*y.children} for y in compared) == 1]
+    if {("=",), (r"\ne",)} <= {x.operators for x in compared if isinstance(x, Infix)}:
+        compared = []
     written = {x for tree in passage.trees for x in loose_letters(tree)}
     values = [x for x in passage.supposed if _is_equation(x) and vocabulary.is_data(_first(x))]
     pairs = [x for x in (*compared, *whole * (len(whole) > 1)) if _first(x) in written]
     return (*pairs, *values)
+
+
+def signs(part: Part, passage: Passage, vocabulary: Vocabulary) -> tuple[Tree, ...]:
+    """The letters that the section has so far said to be ±1, if it speaks of random signs."""
+    if not cues.SIGNS.search(part.text):
+        return ()
+    placed = (x for x in part.equations if x.operator == r"\in" and x.place <= passage.place)
+    names = (name_of(x.left) for x in placed if getattr(x.right, "base", x.right) in _SIGNS)
+    new = (x.base for x in names if x and x.family not in vocabulary.signs)
+    return tuple(dict.fromkeys(new))
 
 
 def _first(tree: Tree) -> Tree:

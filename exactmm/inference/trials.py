@@ -33,6 +33,7 @@ class Guess:
     given: tuple[Tree, ...] = ()
     forgotten: tuple[Tree, ...] = ()
     squares_inside: bool = False
+    signs: tuple[Tree, ...] = ()
 
     def __add__(self, other: "Guess") -> "Guess":
         return Guess(
@@ -40,12 +41,14 @@ class Guess:
             tuple(dict.fromkeys(self.given + other.given)),
             tuple(dict.fromkeys(self.forgotten + other.forgotten)),
             self.squares_inside or other.squares_inside,
+            self.signs + other.signs,
         )
 
     @property
     def directives(self) -> list[str]:
         return [
             *(f"forget {to_latex(name)}" for name in self.forgotten),
+            *(f"signs {to_latex(letter)}" for letter in self.signs),
             *(f"here let {meaning.text}" for meaning in self.meanings),
             *(f"given {to_latex(condition)}" for condition in self.given),
             *["squares inside"] * self.squares_inside,

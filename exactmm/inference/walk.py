@@ -138,7 +138,8 @@ class Walk:
         own = [each for each in self.part.equations if each.place == passage.place]
         forgotten = tuple(each.left for each in own if each in self._anew)
         given = hypotheses.certain(passage, before.vocabulary)
-        step = under(Guess((), given, forgotten)) or under(Guess())
+        signs = hypotheses.signs(self.part, passage, before.vocabulary)
+        step = under(Guess((), given, forgotten, signs=signs)) or under(Guess())
         assert step is not None
         tried: set[Tree] = set()
         while len(tried) < self._most_repairs and (item := _next_to_mend(step, tried)):
