@@ -23,7 +23,7 @@ def solutions(path):
 
 
 def test_the_notebooks_are_numbered_in_order():
-    assert [path.name[0] for path in NOTEBOOKS] == list("123456")
+    assert [path.name[0] for path in NOTEBOOKS] == list("1234567")
 
 
 @pytest.fixture(scope="module")
@@ -76,7 +76,7 @@ def test_it_is_stored_with_clean_outputs(path):
     code = cells(path, "code")
     assert [cell["execution_count"] for cell in code] == list(range(1, len(code) + 1))
     outputs = [output for cell in code for output in cell["outputs"]]
-    assert any("image/png" in output.get("data", {}) for output in outputs)
+    assert any({"image/png", "text/markdown"} & {*each.get("data", {})} for each in outputs)
     assert not [out for out in outputs if "traceback" in out or out.get("name") == "stderr"]
     assert not re.search(r"site-packages|\.py\b| at 0x", json.dumps(outputs))
     assert path.stat().st_size < 200_000

@@ -18,6 +18,8 @@ from exactmm.reading.names import name_of
 MOST_SETTINGS = 12
 _FOCUS = 4
 _EVIDENCE = 2  # links that hold only under a design which nothing suggests
+# The commonest errors are true under these, and they have no symbols to show for themselves.
+_EXCUSES = ("fixed-size", "pairwise-independent", "poisson", "srs-replacement")
 _DATA = frozenset(map(Letter, "yxzu"))
 
 
@@ -102,6 +104,9 @@ class Choice:
         fitting = [
             x for x in settings() if re.search(x.sign, self._written if x.family in cued else here)
         ]
+        named = {family for title in part.titles for family in cues.designs_in(title)}
+        absent = named - {x.family for x in fitting}
+        fitting += (x for x in settings() if x.design in absent and not x.definitions)
         # Strata or clusters are left behind in a section that has none of their symbols.
         self._history = self._history[-3:]
         usable = (
@@ -133,7 +138,8 @@ class Choice:
             # What fails under the design that the author names is more likely to be an error.
             failing = sum(step.grades.count(Grade.FAILS) for step in best.steps)
             return gain > min(failing, _EVIDENCE)
-        return gain >= _EVIDENCE or (gain > 0 and not any(map(_fails_as_it_stands, best.steps)))
+        alone = setting.design not in _EXCUSES and not any(map(_fails_as_it_stands, best.steps))
+        return gain >= _EVIDENCE or (gain > 0 and alone)
 
     def _widened(self, best: Walk, context: Context, cued: list[str]) -> Walk:
         """Of settings that do equally well, the most general."""

@@ -112,6 +112,7 @@ class Evidence:
                 yield f"{shown} has its value from a worked example"
             elif entry in self._inherited and len(bodies) > 1 and not self._knowledge.is_declared:
                 yield f"{shown} is defined in another section, and may mean something else here"
+        yield from (f"{name} is not defined, and may be random" for name in link.unsteady)
         sides = [set(side.walk()) for side in relation_of(link).children]
         for name in link.unknowns:
             own = name_of(factors(name)[0])

@@ -119,9 +119,9 @@ class _Pen:
 def _throughout(side: Tree) -> Iterator[Tree]:
     """The population for the sample, or the other way round, wherever it stands."""
     for pair in ("Ss", "sS", "SU", "US", "sU"):
-        old, new = map(Letter, pair)
-        if old in side.walk():
-            yield rewritten(side, {old: new}.get)
+        swap: dict[Tree, Tree] = {Letter(pair[0]): Letter(pair[1])}
+        if (swapped := rewritten(side, swap.get)) != side:
+            yield swapped
 
 
 def _letter(name: Tree) -> Tree:

@@ -94,7 +94,6 @@ def links(
                 ),
                 *_unknown(claim, notes),
                 *map(Doubt, notes.doubts),
-                *(Doubt(f"{x} may be random; {CURE}") for x in _unsteady(claim, scope)[:1]),
             ),
             _diagonal(_completed(claim, assumptions), written, scope),
             _unsteady(claim, scope),

@@ -77,7 +77,8 @@ def is_over_samples(operator: BigOperator, body: Row, scope: Scope) -> bool:
 def _holds_units(below: Tree) -> bool:
     """Whether it is k ∈ s, which over p(s) alone says that the sample holds k."""
     last = _parts(below)[-1]
-    return isinstance(last, Infix) and last.operators == (r"\in",) and is_sample(last.operands[1])
+    placed = isinstance(last, Infix) and last.operators == (r"\in",)
+    return placed and [*map(is_sample, last.children)] == [False, True]
 
 
 @lru_cache(maxsize=1 << 12)
@@ -85,7 +86,7 @@ def unnumbered(tree: Tree) -> Tree:
     """With s for s_i, where that is the i-th of all samples: i is the index of nothing else."""
     bare = rewritten(tree, lambda x: SAMPLE_LABEL if x == _NUMBERED else None)
     staged = any(isinstance(x, Scripted) and is_sample(x.base) and not x.above for x in bare.walk())
-    alone = not staged and _NUMBERED.below not in bare.walk()
+    alone = not staged and Letter("i") not in bare.walk()
     return bare if alone and _is_used_as_set(tree) else tree
 
 

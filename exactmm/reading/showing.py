@@ -262,7 +262,7 @@ def _range(variable: t.Variable, where: t.Formula) -> Tree:
     if not conditions:
         return _variable(variable)
     stated = listing(tuple(map(_formula, conditions)))
-    if conditions[0] == t.Member(variable.name):
+    if isinstance(conditions[0], t.Member) and conditions[0].index == variable.name:
         return stated
     return Listing((_variable(variable), Mark(":"), stated))
 

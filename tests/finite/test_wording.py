@@ -27,7 +27,7 @@ TOTAL = r"\sum_{i=1}^N\sum_{j=1}^{M_i} y_{ij}"
         ),
         ("two-arm", r"\sum_{i=1}^N Z_iY_i(1) = 0", ["treated and", "treated = {1}"]),
         ("any", r"\sum_{g=1}^K x_g^2 = \left(\sum_{g=1}^K x_g\right)^2", ["K = 2", "x_2 = "]),
-        ("stratified", r"\frac{1}{n_h-1} = 1", ["provided  n_h − 1 ≠ 0"]),
+        ("stratified", r"\frac{1}{n_h-1} = 1", ["3 units; all units are taken", "left = 1/2"]),
     ],
 )
 def test_a_counterexample_is_told_in_the_words_of_its_setting(design, formula, lines):
@@ -81,7 +81,7 @@ def test_a_counterexample_is_told_in_the_words_of_its_setting(design, formula, l
     ],
 )
 def test_a_hint_names_what_would_make_it_hold(design, formula, hint):
-    assert hint in exactmm.check(formula, design=design).hints
+    assert any(each.startswith(hint) for each in exactmm.check(formula, design=design).hints)
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Each example of docs/notation.md gets the verdicts that its comments give."""
+"""Each example of the pages on notation and inference gets the verdicts that its comments give."""
 
 import re
 from pathlib import Path
@@ -7,8 +7,12 @@ import pytest
 
 from exactmm.checking.verdicts import Verdict
 
-PAGE = (Path(__file__).parents[2] / "docs" / "notation.md").read_text(encoding="utf-8")
-EXAMPLES = re.findall(r"```latex\n(.*?)```", PAGE, re.DOTALL)
+DOCS = Path(__file__).parents[2] / "docs"
+EXAMPLES = {
+    example: options
+    for page, options in (("notation.md", ["--no-infer"]), ("inference.md", []))
+    for example in re.findall(r"(?s)```latex\n(.*?)```", (DOCS / page).read_text(encoding="utf-8"))
+}
 COMMENT = re.compile(rf" % ((?:(?:{'|'.join(Verdict)})(?:, )?)+)$")
 
 
@@ -20,7 +24,7 @@ def stated(example):
 @pytest.mark.parametrize("example", EXAMPLES, ids=range(len(EXAMPLES)))
 def test_an_example_gets_its_verdicts(example, cli, tmp_path):
     (path := tmp_path / "example.tex").write_text(example, encoding="utf-8")
-    results = cli("check", path, "--json").json["results"]
+    results = cli("check", path, "--json", *EXAMPLES[example]).json["results"]
     assert [(each["line"], each["verdict"]) for each in results] == stated(example)
 
 
