@@ -17,7 +17,7 @@ from exactmm.proofs.manuscript.check import check
 from exactmm.proofs.manuscript.claims import Grounds
 from exactmm.proofs.manuscript.formulas import is_relation, written
 from exactmm.proofs.manuscript.typed import Comparison
-from exactmm.proofs.meaning import Meaning
+from exactmm.proofs.meaning import LineMeaning
 from exactmm.proofs.proof import Line, Paper
 from exactmm.proofs.results import ManuscriptReport, Role
 from exactmm.proofs.verdicts import Examiner
@@ -173,7 +173,7 @@ class Bench:
         altered = replace(line, latex=latex)
         try:
             # A display that states its own conditions does not also get the line's.
-            if any(link.claim.conditions for link in Meaning(replace(altered, given="")).links):
+            if any(link.claim.conditions for link in LineMeaning(replace(altered, given="")).links):
                 altered = replace(altered, given="")
             derived = self.derivation[altered]
         except InputError:

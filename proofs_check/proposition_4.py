@@ -7,7 +7,7 @@ support is finite, so every integral is a finite sum.
 """
 
 from exactmm.proofs.proof import Proof
-from exactmm.proofs.rules import Deduction, Instance, PositiveMass
+from exactmm.proofs.rules import Deduction, PositiveMass, Specialised
 from proofs_check.setting import (
     UNBIASED,
     positive_inclusion,
@@ -79,7 +79,7 @@ unbiased_on_prior = proof.step(
     "unbiased on the prior",
     r"E_p[D \mid Y] = F",
     using=[unbiased, supported],
-    by=Instance(PRIOR),
+    by=Specialised(PRIOR),
     why="Unbiasedness holds throughout the box.",
 )
 error = proof.step("error", r"D - F = \delta_S(Y_S) - T(Y)", why="M cancels.")
@@ -181,7 +181,7 @@ no_worse_on_prior = proof.step(
     "no worse on the prior",
     r"R(\delta,p;Y) \le R(\widehat T,p;Y)",
     using=[no_worse, supported],
-    by=Instance(PRIOR),
+    by=Specialised(PRIOR),
     why="The prior lives in the box.",
 )
 gain = proof.step(

@@ -1,7 +1,7 @@
 """Proposition 6: under pairwise independence, T̂ attains the bound and so is minimax."""
 
 from exactmm.proofs.proof import Proof
-from exactmm.proofs.rules import Instance, LeastBound, Order, ValueWithinBound
+from exactmm.proofs.rules import LeastBound, Order, Specialised, ValueWithinBound
 from proofs_check import theorem_1
 from proofs_check.setting import (
     estimator_unbiased,
@@ -67,7 +67,7 @@ at_least = proof.step(
     "at least the bound",
     r"\sup_{y\in\Theta} R(\widehat T,p;y) \ge D_\pi",
     using=[theorem_1.lower_bound, estimator_unbiased],
-    by=Instance(ESTIMATOR),
+    by=Specialised(ESTIMATOR),
     why="Theorem 1 covers T̂, which is unbiased.",
 )
 attained = proof.step(

@@ -5,7 +5,7 @@ with each sign that it sees, and Bessel's inequality turns that into a bound on 
 """
 
 from exactmm.proofs.proof import Proof
-from exactmm.proofs.rules import Instance, Order, SupremumAboveAverage
+from exactmm.proofs.rules import Order, Specialised, SupremumAboveAverage
 from proofs_check.setting import (
     ordered_bounds,
     positive_inclusion,
@@ -53,7 +53,7 @@ unbiased_at_vertex = proof.step(
     "unbiased at each vertex",
     r"E_S[D \mid \varepsilon] = F(\varepsilon)",
     using=[unbiased, vertex_in_box],
-    by=Instance(VERTEX),
+    by=Specialised(VERTEX),
     why="Unbiasedness holds throughout the box, so at its vertices.",
 )
 cross_term = proof.step(

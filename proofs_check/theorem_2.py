@@ -6,7 +6,14 @@ coefficients.
 """
 
 from exactmm.proofs.proof import Proof
-from exactmm.proofs.rules import Deduction, Example, Instance, Order, Vanishing, WalshCoefficients
+from exactmm.proofs.rules import (
+    Deduction,
+    Example,
+    Order,
+    Specialised,
+    Vanishing,
+    WalshCoefficients,
+)
 from proofs_check import proposition_6, theorem_1
 from proofs_check.setting import (
     estimator_unbiased,
@@ -150,7 +157,7 @@ with proof.reading(theorem_1.proof.context):
         "no vertex above the bound",
         r"R(\delta,p;m + r\varepsilon) \le D_\pi",
         using=[attains, theorem_1.vertex_in_box],
-        by=Instance(theorem_1.VERTEX),
+        by=Specialised(theorem_1.VERTEX),
         why="No vertex is worse than the worst case.",
     )
     no_slack = proof.step(

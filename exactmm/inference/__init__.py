@@ -10,7 +10,7 @@ from contextlib import suppress
 
 from exactmm.documents import Block
 from exactmm.errors import InputError
-from exactmm.inference.choice import Choice
+from exactmm.inference.choice import SettingSearch
 from exactmm.inference.evidence import Evidence
 from exactmm.inference.meanings import Lexicon
 from exactmm.inference.outline import Equation, Part, outline
@@ -31,7 +31,7 @@ def infer(
     """Each section, and each inline equation that serves as a definition, with its place."""
     parts = outline(blocks)
     knowledge = Knowledge(Lexicon(parts))
-    choice, context = Choice(knowledge, parts), Context()
+    choice, context = SettingSearch(knowledge, parts), Context()
     declared = from_outside = False
     for part in parts:
         knowledge.parts.append(part)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from exactmm.inference import cues
 from exactmm.inference.glossary import Setting, settings
-from exactmm.inference.outline import Equation, Part, Passage
+from exactmm.inference.outline import Equation, Part, PlacedDisplay
 from exactmm.inference.trials import Grade, relation_of
 from exactmm.inference.walk import SEARCH, Knowledge, Step, Walk
 from exactmm.logic.settings import spelled
@@ -39,7 +39,7 @@ def suggested(part: Part) -> list[str]:
     return list(dict.fromkeys([*found, *cues.designs_in(part.text)]))
 
 
-class Choice:
+class SettingSearch:
     """Remembers the last narrow setting, which passes on until a section speaks against it.
 
     ``held_elsewhere`` has the links of the last section that hold under a design which it names.
@@ -49,7 +49,7 @@ class Choice:
         self.knowledge = knowledge
         self.last: Setting | None = None
         self._history: list[Setting] = []
-        self.held_elsewhere: set[tuple[Passage, Tree]] = set()
+        self.held_elsewhere: set[tuple[PlacedDisplay, Tree]] = set()
         self._written = _written(parts)
 
     def forget(self) -> None:

@@ -9,7 +9,7 @@ from exactmm.inference import cues, hypotheses
 from exactmm.inference.choice import labelled, suggested
 from exactmm.inference.glossary import base_of
 from exactmm.inference.meanings import Meaning, is_figure
-from exactmm.inference.outline import Passage
+from exactmm.inference.outline import PlacedDisplay
 from exactmm.inference.trials import Grade, grade, obeying, read, relation_of, screened
 from exactmm.inference.walk import Step, Walk
 from exactmm.logic.settings import WITHOUT_REPLACEMENT, DesignClass
@@ -30,7 +30,7 @@ class Evidence:
     """``lines`` has, for each definition, the lines of the section that hold thanks to it."""
 
     def __init__(
-        self, walk: Walk, inherited: set[Entry], held_elsewhere: set[tuple[Passage, Tree]]
+        self, walk: Walk, inherited: set[Entry], held_elsewhere: set[tuple[PlacedDisplay, Tree]]
     ) -> None:
         self._held_elsewhere = held_elsewhere
         self.walk, self._knowledge, self._inherited = walk, walk.knowledge, inherited

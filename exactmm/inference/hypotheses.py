@@ -2,7 +2,8 @@
 
 from exactmm.inference import cues
 from exactmm.inference.meanings import is_figure
-from exactmm.inference.outline import Equation, Part, Passage
+from exactmm.inference.outline import Equation, Part, PlacedDisplay
+from exactmm.logic.settings import DesignClass
 from exactmm.logic.terms import Symbol
 from exactmm.notation import Tree, parse, to_latex
 from exactmm.notation.syntax import Cases, Infix, Letter, Numeral, members
@@ -18,7 +19,7 @@ _SIGNS = tuple(map(parse, (r"\{-1, 1\}", r"\{-1, +1\}", r"\{\pm 1\}")))
 _BITS = (Numeral("0"), Numeral("1"))
 
 
-def certain(passage: Passage, vocabulary: Vocabulary) -> tuple[Tree, ...]:
+def certain(passage: PlacedDisplay, vocabulary: Vocabulary) -> tuple[Tree, ...]:
     """What a sentence supposes and could never be a fact: ``k = l``, ``i, j ∈ U``, ``y_k = c``."""
     ranged = [x for x in passage.supposed if _first(x) and is_index_letter(_first(x))]
     whole = [x for x in ranged if x.operators == (r"\in",) and to_latex(x.operands[1])[-1:] in "U}"]  # type: ignore[attr-defined]
@@ -32,7 +33,7 @@ def certain(passage: Passage, vocabulary: Vocabulary) -> tuple[Tree, ...]:
     return (*pairs, *values)
 
 
-def signs(part: Part, passage: Passage, vocabulary: Vocabulary) -> tuple[Tree, ...]:
+def signs(part: Part, passage: PlacedDisplay, vocabulary: Vocabulary) -> tuple[Tree, ...]:
     """The letters that the section has so far said to be ±1, if it speaks of random signs."""
     if not cues.SIGNS.search(part.text):
         return ()
@@ -66,12 +67,13 @@ def chooses_design(left: Tree, right: Tree, vocabulary: Vocabulary) -> bool:
         and own.base not in (PI, Letter("I"), Letter("p"))
         for x in right.walk()
     )
-    chance = name.base == PI or (name.base == Letter("p") and vocabulary.is_replaced)
+    is_open = vocabulary.design != DesignClass.SRS
+    chance = (name.base == PI and is_open) or (name.base == Letter("p") and vocabulary.is_replaced)
     return chance and indexed and not others & {Letter("E"), Letter("P"), Letter("s"), Letter("S")}
 
 
 def possible(
-    item: Link | Undefined, passage: Passage, parts: list[Part], vocabulary: Vocabulary
+    item: Link | Undefined, passage: PlacedDisplay, parts: list[Part], vocabulary: Vocabulary
 ) -> list[Tree]:
     """What the sentence supposes, and what the section has chosen.
 
@@ -96,7 +98,7 @@ def possible(
     return [each for each in found if each != item.tree]
 
 
-def words_on(passage: Passage, part: Part) -> str:
+def words_on(passage: PlacedDisplay, part: Part) -> str:
     """What may say which case a display is about: its heading, its lead and its own labels."""
     return " ".join((part.title, passage.lead, passage.display.source.text))
 

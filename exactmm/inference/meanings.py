@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 from typing import Literal
 
 from exactmm.inference.glossary import Row, Setting, base_of, respelled, rows_like
-from exactmm.inference.outline import Equation, Part, Passage
+from exactmm.inference.outline import Equation, Part, PlacedDisplay
 from exactmm.notation import Tree, parse, to_latex
 from exactmm.notation.syntax import (
     Bracket,
@@ -99,7 +99,7 @@ class Lexicon:
         self,
         name: Tree,
         link: Tree,
-        passage: Passage,
+        passage: PlacedDisplay,
         part: Part,
         setting: Setting,
         vocabulary: Vocabulary,
@@ -140,7 +140,9 @@ class Lexicon:
         rest.sort(key=lambda each: each not in known)
         return list(dict.fromkeys([*near[:_MOST_EQUATIONS], *rest]))[:MOST_MEANINGS]
 
-    def _nearest(self, name: Tree, passage: Passage, vocabulary: Vocabulary) -> Iterator[Meaning]:
+    def _nearest(
+        self, name: Tree, passage: PlacedDisplay, vocabulary: Vocabulary
+    ) -> Iterator[Meaning]:
         def distance(meaning: Meaning) -> float:
             gap = passage.place - (meaning.equation.place if meaning.equation else 0)
             return gap if gap > 0 else -1.5 * gap

@@ -44,7 +44,7 @@ class Equation:
 
 
 @dataclass(eq=False)
-class Passage:
+class PlacedDisplay:
     """A display, the words that lead up to it, and what its sentence supposes."""
 
     display: Display
@@ -65,7 +65,7 @@ class Part:
     key: str = ""
     text: str = ""
     directives: list[Directive] = field(default_factory=list)
-    passages: list[Passage] = field(default_factory=list)
+    passages: list[PlacedDisplay] = field(default_factory=list)
     equations: list[Equation] = field(default_factory=list)
     heading_at: int = 0
     end: int = 0
@@ -130,7 +130,7 @@ def _equations(found: list[Clause], place: int, is_inline: bool) -> Iterator[Equ
             head = (head or left) if sign.text in ("=", ":=", r"\equiv") else None
 
 
-def _passage(blocks: Sequence[Block], place: int, trees: tuple[Tree, ...]) -> Passage:
+def _passage(blocks: Sequence[Block], place: int, trees: tuple[Tree, ...]) -> PlacedDisplay:
     display = blocks[place]
     assert isinstance(display, Display)
     before = _run(blocks, range(place - 1, -1, -1))[::-1]
@@ -143,7 +143,7 @@ def _passage(blocks: Sequence[Block], place: int, trees: tuple[Tree, ...]) -> Pa
     if isinstance(previous, Display):
         supposed = [each for each in supposed if each not in _supposed_after(previous, before)]
     supposed += _supposed_after(display, after)
-    return Passage(
+    return PlacedDisplay(
         display,
         place,
         lead,

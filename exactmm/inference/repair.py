@@ -1,15 +1,15 @@
 """The search for a guess under which one link holds."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from itertools import combinations, islice, product
 
 from exactmm.inference.meanings import Meaning
-from exactmm.inference.outline import Passage
-from exactmm.inference.trials import Grade, Guess, grade, obeying, read, relation_of, screened
+from exactmm.inference.outline import PlacedDisplay
+from exactmm.inference.trials import Grade, Guess, grade, obeying, read, relation_of, says_nothing
 from exactmm.logic.claims import Claim
-from exactmm.logic.terms import DESIGN, ZERO, Relation
+from exactmm.logic.terms import DESIGN
 from exactmm.notation import Tree
 from exactmm.notation.syntax import Letter, Styled, relation, rewritten
 from exactmm.reading import Context, Item, Link, Undefined, read_link
@@ -26,7 +26,7 @@ Options = Sequence[Meaning | None]
 
 
 @dataclass(frozen=True)
-class Attempt:
+class GradedGuess:
     guess: Guess
     grade: Grade
     items: tuple[Item, ...] = ()
@@ -34,14 +34,14 @@ class Attempt:
 
 
 # The special cases to try, given how the link reads with the likeliest meanings.
-Cases = Callable[[Attempt], Sequence[Guess]]
+Cases = Callable[[GradedGuess], Sequence[Guess]]
 
 
 @dataclass
 class Repair:
     """``undefined`` gives the options for a name with no meaning, and ``rivals`` for one with."""
 
-    passage: Passage
+    passage: PlacedDisplay
     link: Tree
     context: Context
     undefined: Callable[[Tree, Item, Context], Options]
@@ -49,10 +49,10 @@ class Repair:
 
     def __post_init__(self) -> None:
         self._options: dict[object, Options] = {}
-        self._tried: dict[Guess, Attempt] = {}
-        self._finished: list[Attempt] = []
+        self._tried: dict[Guess, GradedGuess] = {}
+        self._finished: list[GradedGuess] = []
 
-    def best(self, cases: Cases, most_trials: int) -> Attempt:
+    def best(self, cases: Cases, most_trials: int) -> GradedGuess:
         """The first attempt that holds; or else the likeliest that gives the link a meaning."""
         fallback = None
         for choices, extra in islice(self._plans(cases), most_trials):
@@ -69,7 +69,7 @@ class Repair:
             return bare
         return self._pruned(fallback, lambda fewer: _claims(fewer) == claims)
 
-    def _is_hopeless(self, attempt: Attempt) -> bool:
+    def _is_hopeless(self, attempt: GradedGuess) -> bool:
         """Whether the link itself has a name, or a construction, for which there is no guess."""
         if attempt.grade != Grade.OPEN:
             return False
@@ -87,7 +87,7 @@ class Repair:
                 return True
         return False
 
-    def failures(self) -> Iterator[Attempt]:
+    def failures(self) -> Iterator[GradedGuess]:
         """The likeliest few attempts that gave the link a meaning under which it fails."""
         failed = (x for x in self._finished if x.grade == Grade.FAILS)
         failed = (x for x in failed if all(each.body != CONSTANT for each in x.guess.meanings))
@@ -118,7 +118,7 @@ class Repair:
         pairs = combinations([*changes, *later], 2)
         yield from ((dict(pair), Guess()) for pair in pairs if pair[0][0] != pair[1][0])
 
-    def _completed(self, choices: dict[object, int], extra: Guess) -> Attempt:
+    def _completed(self, choices: dict[object, int], extra: Guess) -> GradedGuess:
         """Meanings may have undefined names of their own, so they are added until none is left."""
         guess, settled = extra, set[object]()
         for _ in range(_DEPTH):
@@ -135,7 +135,7 @@ class Repair:
             guess += Guess(tuple(added))
         return attempt
 
-    def _names(self, attempt: Attempt) -> Iterator[object]:
+    def _names(self, attempt: GradedGuess) -> Iterator[object]:
         context = attempt.context or self.context
         guessed = {meaning.body for meaning in attempt.guess.meanings}
         for item in attempt.items:
@@ -150,7 +150,7 @@ class Repair:
                             self._options[entry.signature] = self.rivals(entry, context) or [None]
                         yield entry.signature
 
-    def attempt(self, guess: Guess) -> Attempt:
+    def attempt(self, guess: Guess) -> GradedGuess:
         if guess not in self._tried:
             context = obeying(self.context, guess.directives)
             items = read(self.passage, context, self.link)[0] if context else ()
@@ -162,12 +162,12 @@ class Repair:
                 for x in items
             ):
                 worst = Grade.OPEN
-            self._tried[guess] = Attempt(
+            self._tried[guess] = GradedGuess(
                 guess, Grade.OPEN if worst == Grade.SILENT else worst, items, context
             )
         return self._tried[guess]
 
-    def _pruned(self, attempt: Attempt, will_do: Callable[[Attempt], bool]) -> Attempt:
+    def _pruned(self, attempt: GradedGuess, will_do: Callable[[GradedGuess], bool]) -> GradedGuess:
         """Without the meanings that the link does not need."""
         for meaning in attempt.guess.meanings[::-1] if attempt.grade != Grade.OPEN else ():
             fewer = self.attempt(attempt.guess.without(meaning))
@@ -175,7 +175,7 @@ class Repair:
         return attempt
 
 
-def _claims(attempt: Attempt) -> list[Claim | None]:
+def _claims(attempt: GradedGuess) -> list[Claim | None]:
     return [item.claim if isinstance(item, Link) else None for item in attempt.items]
 
 
@@ -216,11 +216,8 @@ def _bare(tree: Tree) -> Iterator[Tree]:
 
 def _is_empty(item: Item, guess: Guess) -> bool:
     """Whether a link holds only because a guess has made both sides zero."""
-    if not isinstance(item, Link) or all(x.source == "text" for x in guess.meanings):
-        return False
-    left, _, right = item.claim.relation.parts
-    zero = replace(item.claim, relation=Relation(left, "=", ZERO))
-    return ZERO not in (left, right) and bool(screened(zero))
+    guessed = any(x.source != "text" for x in guess.meanings)
+    return guessed and isinstance(item, Link) and says_nothing(item)
 
 
 @lru_cache(maxsize=1 << 12)

@@ -7,7 +7,7 @@ from hashlib import sha256
 
 from exactmm.inference.evidence import Evidence
 from exactmm.inference.meanings import Meaning
-from exactmm.inference.outline import Part, Passage
+from exactmm.inference.outline import Part, PlacedDisplay
 from exactmm.inference.walk import Step
 from exactmm.notation import Tree, parse, to_latex
 from exactmm.notation.syntax import factors
@@ -42,11 +42,11 @@ def keys(part: Part) -> list[str]:
     return found
 
 
-def placed(part: Part, passage: Passage, key: str, directives: tuple[str, ...]) -> Section:
+def placed(part: Part, passage: PlacedDisplay, key: str, directives: tuple[str, ...]) -> Section:
     return Section(passage.display.file, passage.display.line, part.title, key, directives)
 
 
-def written(evidence: Evidence) -> Iterator[tuple[Passage, Section]]:
+def written(evidence: Evidence) -> Iterator[tuple[PlacedDisplay, Section]]:
     """A definition is moved up to the start of its section if that changes nothing before it."""
     steps, borne_out = evidence.walk.steps, evidence.borne_out
     said: list[list[str]] = []

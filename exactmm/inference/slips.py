@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from itertools import islice, zip_longest
 from typing import Any, cast
 
-from exactmm.inference.repair import Attempt
+from exactmm.inference.repair import GradedGuess
 from exactmm.inference.trials import Grade, grade, relation_of, screened
 from exactmm.notation import Tree
 from exactmm.notation.syntax import (
@@ -36,7 +36,7 @@ _OPPOSITE = {"+": "-", "-": "+"}
 Change = Callable[[Tree], Iterator[Tree]]
 
 
-def has_slip(attempt: Attempt) -> bool:
+def has_slip(attempt: GradedGuess) -> bool:
     link = next(x for x in attempt.items if grade(x) == Grade.FAILS)
     claimed, context = relation_of(link), attempt.context
     if not (context and isinstance(claimed, Infix) and claimed.operators == ("=",)):

@@ -7,13 +7,15 @@ from functools import lru_cache
 from exactmm.errors import InputError
 from exactmm.finite import screen
 from exactmm.inference.meanings import Meaning
-from exactmm.inference.outline import Passage
+from exactmm.inference.outline import PlacedDisplay
 from exactmm.logic.claims import Claim
 from exactmm.logic.settings import DesignClass
+from exactmm.logic.terms import ZERO, Relation
 from exactmm.notation import Tree, parse, to_latex
 from exactmm.notation.syntax import Listing
 from exactmm.reading import Context, Item, Link, Undefined, read_display
 
+_ALL_SAMPLED = (parse("n"), parse("|U|"))
 _BOTH_SIZES = {parse("|U_i|"), parse("|S_i|")}
 
 
@@ -74,7 +76,7 @@ def _obeying(context: Context, directive: str) -> Context:
 
 @lru_cache(maxsize=1 << 11)
 def read(
-    passage: Passage, context: Context, only: Tree | None = None
+    passage: PlacedDisplay, context: Context, only: Tree | None = None
 ) -> tuple[tuple[Item, ...], Context]:
     source, following = passage.display.source, passage.following
     return read_display(source, context, following=following, lenient=True, only=only)
@@ -97,9 +99,18 @@ def grade(item: Item) -> Grade:
 
 
 def _is_census(link: Link) -> bool:
-    """Whether a link tells a group from its sample, where the design takes whole groups."""
+    """Whether a link holds because all is sampled: whole groups, or n units of as many."""
     bodies = {entry.body for entry in link.uses}
-    return link.claim.layout.within == DesignClass.ALL and bodies >= _BOTH_SIZES
+    if link.claim.layout.within == DesignClass.ALL and bodies >= _BOTH_SIZES:
+        return True
+    return any((x.head, x.body) == _ALL_SAMPLED for x in link.uses) and says_nothing(link)
+
+
+def says_nothing(link: Link) -> bool:
+    """Whether both sides of a link that holds are zero, though neither is written so."""
+    left, _, right = link.claim.relation.parts
+    zero = replace(link.claim, relation=Relation(left, "=", ZERO))
+    return ZERO not in (left, right) and bool(screened(zero))
 
 
 @lru_cache(maxsize=1 << 12)

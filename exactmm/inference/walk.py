@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 from exactmm.inference import hypotheses
 from exactmm.inference.glossary import Setting
 from exactmm.inference.meanings import Lexicon, Meaning, is_figure
-from exactmm.inference.outline import Equation, Part, Passage
-from exactmm.inference.repair import Attempt, Options, Repair
+from exactmm.inference.outline import Equation, Part, PlacedDisplay
+from exactmm.inference.repair import GradedGuess, Options, Repair
 from exactmm.inference.slips import has_slip
 from exactmm.inference.trials import Grade, Guess, grade, obeying, read, relation_of, screened
 from exactmm.notation import Tree, to_unicode
@@ -27,7 +27,7 @@ GLANCE, SEARCH = (4, 4), (12, 20)
 class Step:
     """One display, with the context that it was read in. ``opening`` starts a setting."""
 
-    passage: Passage
+    passage: PlacedDisplay
     setting: Setting
     opening: tuple[str, ...]
     guess: Guess
@@ -84,13 +84,13 @@ class Walk:
         self.knowledge, self.part = knowledge, knowledge.parts[-1]
         self._most_repairs, self._most_trials = effort
         self._is_thorough = effort == SEARCH
-        self.slips: set[tuple[Passage, Tree]] = set()
+        self.slips: set[tuple[PlacedDisplay, Tree]] = set()
         self.steps: list[Step] = []
         self.unmet: set[Equation] = set()
         self._anew = anew
         self.served = set(served)
         self.withheld: set[Meaning] = set()
-        self.suspects: dict[tuple[Passage, Tree], Meaning] = {}
+        self.suspects: dict[tuple[PlacedDisplay, Tree], Meaning] = {}
         self._inherited = set(context.vocabulary.entries)
         self._held: set[Entry] = set()
         self._given: list[Tree] = []
@@ -126,7 +126,7 @@ class Walk:
         holds, shut = zip(*(step.score for step in self.steps), strict=True)
         return sum(holds), sum(shut)
 
-    def _step(self, passage: Passage, setting: Setting, before: Context) -> Step:
+    def _step(self, passage: PlacedDisplay, setting: Setting, before: Context) -> Step:
         def under(guess: Guess) -> Step | None:
             if (context := obeying(before, guess.directives)) is None:
                 return None
@@ -213,7 +213,7 @@ class Walk:
         self.slips.add((repair.passage, claimed))
         return attempt.guess
 
-    def _cases(self, first: Attempt, claimed: Tree, supposed: list[Tree]) -> Iterator[Guess]:
+    def _cases(self, first: GradedGuess, claimed: Tree, supposed: list[Tree]) -> Iterator[Guess]:
         yield from (Guess(given=(each,)) for each in supposed)
         for link in (x for x in first.items[:1] if isinstance(x, Link)):
             if hypotheses.has_shares(claimed, self.part) and (bits := hypotheses.two_valued(link)):

@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import lru_cache
 
 from exactmm.notation.commands import ANNOTATED
-from exactmm.notation.groups import Group, Item, grouped
+from exactmm.notation.groups import Braced, Item, grouped
 from exactmm.notation.lexer import tokens_in
 from exactmm.notation.parser import parse_tokens
 from exactmm.notation.roles import on_one_line
@@ -40,7 +40,7 @@ def _braces(items: Sequence[Item]) -> Iterator[tuple[list[Item], list[Item]]]:
     row = [item for item in items if item.text not in (" ", r"\limits")]
     for position, item in enumerate(row):
         rest = row[position + 1 : position + 5]
-        if isinstance(item, Group):
+        if isinstance(item, Braced):
             yield from _braces(item.items)
         elif item.text in ANNOTATED and rest[2:] and rest[1].text in ("_", "^"):
             command = rest[2].text.startswith((r"\text", r"\math"))

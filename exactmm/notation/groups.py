@@ -14,7 +14,7 @@ _COMBINING = {combining: accent for accent, (combining, _) in ACCENTS.items()}
 
 
 @dataclass(frozen=True)
-class Atom:
+class Glyph:
     """A command or character by its usual name, and as it was typed."""
 
     text: str
@@ -23,19 +23,19 @@ class Atom:
 
 
 @dataclass(frozen=True)
-class Group:
+class Braced:
     """What stands between braces, or in the environment that ``text`` names."""
 
     text: str
     line: int
-    items: list["Atom | Group"] = field(default_factory=list)
+    items: list["Glyph | Braced"] = field(default_factory=list)
 
     @property
     def typed(self) -> str:
         return "{" + "".join(item.typed for item in self.items) + "}"
 
 
-Item = Atom | Group
+Item = Glyph | Braced
 
 
 def grouped(source: Source) -> list[Item]:
@@ -43,21 +43,21 @@ def grouped(source: Source) -> list[Item]:
     if len(source.text) > MAX_LENGTH:
         cause = f"the formula is longer than {MAX_LENGTH:,} characters; split it"
         raise NotationError(cause, line=source.line)
-    stack = [Group("", source.line)]
+    stack = [Braced("", source.line)]
     for atom in _atoms(source):
         name = atom.text.partition("{")[2].rstrip("*}") or "{}"
         if atom.text.startswith(r"\end") and any(group.text == name for group in stack):
             while stack[-1].text != name:
                 _give_up(stack)
         if atom.text == "{" or atom.text.startswith(r"\begin"):
-            stack.append(Group(name, atom.line))
+            stack.append(Braced(name, atom.line))
             if len(stack) > MAX_NESTING + 1:
                 raise too_deep(atom.line)
         elif (atom.text == "}" or atom.text.startswith(r"\end")) and stack[-1].text == name:
             closed = stack.pop()
             stack[-1].items.append(closed)
         elif atom.text in _COMBINING and stack[-1].items:
-            stack[-1].items.insert(-1, Atom(_COMBINING[atom.text], atom.typed, atom.line))
+            stack[-1].items.insert(-1, Glyph(_COMBINING[atom.text], atom.typed, atom.line))
         else:
             stack[-1].items.append(atom)
     while len(stack) > 1:
@@ -65,11 +65,11 @@ def grouped(source: Source) -> list[Item]:
     return stack[0].items
 
 
-def _give_up(stack: list[Group]) -> None:
+def _give_up(stack: list[Braced]) -> None:
     """The innermost group is never closed, so its items belong to the one around it."""
     unclosed = stack.pop()
     opening = "{" if unclosed.text == "{}" else rf"\begin{{{unclosed.text}}}"
-    stack[-1].items.extend([Atom("{", opening, unclosed.line), *unclosed.items])
+    stack[-1].items.extend([Glyph("{", opening, unclosed.line), *unclosed.items])
 
 
 def too_deep(line: int) -> NotationError:
@@ -77,11 +77,11 @@ def too_deep(line: int) -> NotationError:
     return NotationError(cause, line=line)
 
 
-def _atoms(source: Source) -> Iterator[Atom]:
+def _atoms(source: Source) -> Iterator[Glyph]:
     for match in _ATOM.finditer(source.text):
         typed, line = match[0], source.line_at(match.start())
         for text in _spelled_out(typed):
-            yield Atom(text, typed, line)
+            yield Glyph(text, typed, line)
             typed = ""
 
 

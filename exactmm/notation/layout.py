@@ -23,7 +23,7 @@ _BEFORE_EVENTS = re.compile(r"[PpI1]|Pr|Prob|\\chi")
 
 
 @dataclass(frozen=True)
-class Member:
+class ChainMember:
     """What stands between two relation signs. ``problem`` says why it has no tree."""
 
     tree: Tree
@@ -39,7 +39,7 @@ class Clause:
     """
 
     lead: tuple[str, ...]
-    members: tuple[Member, ...]
+    members: tuple[ChainMember, ...]
     relations: tuple[Token, ...] = ()
     column: int = 0
 
@@ -253,11 +253,11 @@ def _clause(lead: list[str], body: list[Stretch], column: int) -> Clause:
     return Clause(tuple(lead), members, tuple(body[k][0] for k in cuts), column)
 
 
-def _member(stretches: list[Stretch], line: int) -> Member:
+def _member(stretches: list[Stretch], line: int) -> ChainMember:
     tokens = on_one_line([token for stretch in stretches for token in stretch])
     if not tokens:
-        return Member(Unparsed(""), line, "a relation sign has nothing after it")
+        return ChainMember(Unparsed(""), line, "a relation sign has nothing after it")
     try:
-        return Member(parse_tokens(tokens), tokens[0].line)
+        return ChainMember(parse_tokens(tokens), tokens[0].line)
     except NotationError as error:
-        return Member(Unparsed(spelled(tokens)), error.line or line, error.cause)
+        return ChainMember(Unparsed(spelled(tokens)), error.line or line, error.cause)

@@ -7,7 +7,7 @@ from itertools import islice
 
 from exactmm.notation import commands
 from exactmm.notation.alphabet import ACCENTS, FONTS, FUNCTIONS, KIND
-from exactmm.notation.groups import Atom, Group, Item, grouped, too_deep
+from exactmm.notation.groups import Braced, Glyph, Item, grouped, too_deep
 from exactmm.notation.ligatures import with_whole_names
 from exactmm.notation.roles import settle
 from exactmm.notation.source import Source
@@ -47,7 +47,7 @@ class _Lexer:
         self.line = item.line
         if self.depth > MAX_NESTING:
             raise too_deep(self.line)
-        if isinstance(item, Group):
+        if isinstance(item, Braced):
             self.group(item)
         elif not (self.layout(item.text) or self.construct(item.text)):
             self.symbol(item)
@@ -76,7 +76,7 @@ class _Lexer:
         while wanted and self.peek():
             found.append(item := self.items.popleft())
             wanted += commands.arity(item.text) - 1
-        return found[0].items if found and isinstance(found[0], Group) else found
+        return found[0].items if found and isinstance(found[0], Braced) else found
 
     def option(self) -> list[Item]:
         """An optional argument in square brackets, and a star before it."""
@@ -205,7 +205,7 @@ class _Lexer:
             self.stacked(text, self.argument(), self.argument())
         elif text in commands.STRETCHED:
             self.option()
-            self.stacked(text, self.argument(), [Atom(commands.STRETCHED[text], "", self.line)])
+            self.stacked(text, self.argument(), [Glyph(commands.STRETCHED[text], "", self.line)])
         elif text in commands.REMARKS:
             self.emit("PROSE", commands.REMARKS[text])
         elif text == r"\substack":
@@ -247,7 +247,7 @@ class _Lexer:
         degree, body = self.option()[1:-1], self.inside(self.argument())
         if degree:
             self.tokens += [Token("OPEN", "(", self.line), *body, Token("CLOSE", ")", self.line)]
-            one, over = Atom("1", "1", self.line), Atom(r"\over", "", self.line)
+            one, over = Glyph("1", "1", self.line), Glyph(r"\over", "", self.line)
             self.emit("SUP", "^")
             self.braced(self.inside([one, over, *degree]))
         else:
@@ -313,7 +313,7 @@ class _Lexer:
         else:
             self.emit("REL", ":=" if re.search(r"d[eé]f|\\triangle|\\Delta$", remark) else "=")
 
-    def symbol(self, atom: Atom) -> None:
+    def symbol(self, atom: Glyph) -> None:
         text = atom.text
         if text.isascii() and text.isdigit():
             self.number(text)
@@ -372,7 +372,7 @@ class _Lexer:
             self.items.extendleft(reversed(taken))
         self.emit("LETTER", first)
 
-    def group(self, group: Group) -> None:
+    def group(self, group: Braced) -> None:
         if group.text != "{}":
             self.environment(group)
             return
@@ -395,7 +395,7 @@ class _Lexer:
             self.tokens += self.inside(self.argument())
             self.emit("CLOSE", "]")
 
-    def environment(self, group: Group) -> None:
+    def environment(self, group: Braced) -> None:
         listing = self.script and not group.text.endswith(("cases", "pmatrix"))
         inner = _Lexer(group.items, self.depth + 1, script=listing)
         if group.text in commands.TAKES_COLUMNS or re.match(r"\s*\[[tbc]\]", inner.ahead(4)):

@@ -20,7 +20,7 @@ from exactmm.logic.terms import (
     Implies,
     conjuncts,
 )
-from exactmm.proofs.meaning import Meaning
+from exactmm.proofs.meaning import LineMeaning
 from exactmm.proofs.proof import Line
 from exactmm.proofs.results import Role
 from exactmm.proofs.rules import Inference
@@ -51,7 +51,7 @@ class Derived:
     ``recomputes`` has the steps that the line cites and that the kernel worked out again instead.
     """
 
-    meaning: Meaning
+    meaning: LineMeaning
     theorem: Theorem
     uses: tuple[Line, ...] = ()
     obligations: tuple[Obligation, ...] = ()
@@ -71,7 +71,7 @@ class Derivation:
     def __getitem__(self, line: Line) -> Derived:
         if line not in self._done:
             if line.role == Role.SUPPOSITION:
-                read = Meaning(line)
+                read = LineMeaning(line)
                 self._done[line] = Derived(read, kernel.assume(read.formula))
             else:
                 derived = self._inferred(line) if line.by else self._calculated(line)
@@ -112,7 +112,7 @@ class Derivation:
         ]
 
     def _calculated(self, line: Line) -> Derived:
-        read, premises = Meaning(line), self.premises(line)
+        read, premises = LineMeaning(line), self.premises(line)
         hypotheses = tuple(theorem.conclusion for _, theorem in premises.values())
         parts, obligations, gaps = [], [], set()
         for link in read.links:
@@ -140,7 +140,7 @@ class Derivation:
 
     def _inferred(self, line: Line) -> Derived:
         assert line.by is not None
-        read = Meaning(line)
+        read = LineMeaning(line)
         facts = tuple(_joined([self[used].theorem for used in line.using]))
         try:
             theorem = line.by.apply(Inference(read.formula, facts, line.context, reasoner()))

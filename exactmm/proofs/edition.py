@@ -33,7 +33,7 @@ class Kind(StrEnum):
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class EditionPart:
     """A ``statement``, a ``proof``, some of the ``setup``, or ``other`` text.
 
     ``owner`` is the id of its result, or of the setting. ``wording`` is a statement's fingerprint.
@@ -45,14 +45,14 @@ class Part:
 
 
 @dataclass(frozen=True, eq=False)
-class Entry:
+class EditionEntry:
     """``text`` is a formula, the fingerprint of some words, or the result that is referred to.
 
     A formula that ``states`` nothing is only named in passing. A proof can do without one that is
     ``optional``.
     """
 
-    part: Part
+    part: EditionPart
     kind: Kind
     text: str
     states: str = ""
@@ -98,15 +98,15 @@ class Edition:
     granted: Mapping[str, Sequence[Line]] = field(default_factory=dict)
 
     @cached_property
-    def entries(self) -> tuple[Entry, ...]:
+    def entries(self) -> tuple[EditionEntry, ...]:
         return tuple(_entries(self.outline))
 
     @cached_property
-    def parts(self) -> tuple[Part, ...]:
+    def parts(self) -> tuple[EditionPart, ...]:
         return tuple(dict.fromkeys(entry.part for entry in self.entries))
 
     @cached_property
-    def formulas(self) -> list[Entry]:
+    def formulas(self) -> list[EditionEntry]:
         return [entry for entry in self.entries if entry.kind in (Kind.INLINE, Kind.DISPLAY)]
 
     @cached_property
@@ -115,7 +115,7 @@ class Edition:
         return [entry.states for entry in self.entries if entry.kind == Kind.DISPLAY]
 
 
-def outline(entries: Iterable[Entry]) -> str:
+def outline(entries: Iterable[EditionEntry]) -> str:
     """The text from which `Edition.entries` are read."""
     text, part = "", None
     for entry in entries:
@@ -128,13 +128,13 @@ def outline(entries: Iterable[Entry]) -> str:
     return text.strip() + "\n"
 
 
-def _entries(text: str) -> Iterator[Entry]:
-    part = Part("other", "")
+def _entries(text: str) -> Iterator[EditionEntry]:
+    part = EditionPart("other", "")
     for row in filter(None, text.splitlines()):
         if (found := _ROW.fullmatch(row)) is None:
-            part = Part(*row.split())
+            part = EditionPart(*row.split())
             continue
         words, kind, formula, states, optional = found.groups("")
-        yield from (Entry(part, Kind.WORDS, each) for each in words.split())
+        yield from (EditionEntry(part, Kind.WORDS, each) for each in words.split())
         if kind:
-            yield Entry(part, Kind(kind), formula, states, bool(optional))
+            yield EditionEntry(part, Kind(kind), formula, states, bool(optional))

@@ -20,7 +20,7 @@ Number = int | str  # such as "1/2"
 
 
 @dataclass(frozen=True)
-class Example:
+class SmallPopulation:
     """``values`` has a number for each real, and a list for each vector or table.
 
     The ``estimator`` takes the place of an arbitrary one; the ``story`` names it, and says why.

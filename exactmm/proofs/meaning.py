@@ -18,7 +18,7 @@ _CONNECTIVES = ("and", "or", "implication")
 
 
 @dataclass(frozen=True)
-class Meaning:
+class LineMeaning:
     """What a line says. Each part is read when it is first wanted."""
 
     line: Line

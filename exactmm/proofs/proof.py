@@ -15,7 +15,7 @@ from exactmm.reading import Context
 
 if TYPE_CHECKING:
     from exactmm.proofs.edition import Edition
-    from exactmm.proofs.examples import Example
+    from exactmm.proofs.examples import SmallPopulation
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,7 +148,7 @@ class Paper:
     without: Mapping[tuple[str, str], Callable[[], Witness]] = field(default_factory=dict)
     standing: Sequence[Line] = ()
     edition: Edition | None = None
-    examples: Mapping[str, Example] = field(default_factory=dict)
+    examples: Mapping[str, SmallPopulation] = field(default_factory=dict)
 
     @cached_property
     def lines(self) -> dict[str, Line]:

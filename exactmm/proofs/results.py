@@ -48,7 +48,7 @@ class Necessity:
 
 
 @dataclass(frozen=True)
-class Range:
+class StatedRange:
     """Letters, and in words what each of them may be."""
 
     letters: tuple[Tree, ...]
@@ -56,7 +56,7 @@ class Range:
 
 
 @dataclass(frozen=True)
-class Clause:
+class StatedClause:
     name: str
     tree: Tree
 
@@ -69,11 +69,11 @@ class Statement:
     the conclusions as the kernel holds them, with every definition written out.
     """
 
-    variables: tuple[Range, ...]
-    hypotheses: tuple[Clause, ...]
-    conclusions: tuple[Clause, ...]
-    bound: tuple[Range, ...]
-    definitions: tuple[Clause, ...]
+    variables: tuple[StatedRange, ...]
+    hypotheses: tuple[StatedClause, ...]
+    conclusions: tuple[StatedClause, ...]
+    bound: tuple[StatedRange, ...]
+    definitions: tuple[StatedClause, ...]
     expanded: tuple[str, ...]
 
 

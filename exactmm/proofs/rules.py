@@ -99,7 +99,7 @@ class LeastBound(Deduction):
     name = "what bounds every value bounds the supremum or infimum"
 
 
-class Instance(Rule):
+class Specialised(Rule):
     """The first line used, at particular values."""
 
     name = "a general statement holds in each instance"

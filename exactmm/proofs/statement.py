@@ -30,7 +30,7 @@ from exactmm.notation.syntax import (
 )
 from exactmm.proofs.derivation import Derivation
 from exactmm.proofs.proof import Line, Notion, Proof
-from exactmm.proofs.results import Clause, Range, Statement
+from exactmm.proofs.results import StatedClause, StatedRange, Statement
 from exactmm.reading import Context, read_statement, show
 
 _RANGES = {
@@ -40,7 +40,7 @@ _RANGES = {
     "table": "any real number for each tuple of units",
     "real": "any real number",
 }
-_POPULATION = Range((Letter("N"),), "any number of units, from 1 on")
+_POPULATION = StatedRange((Letter("N"),), "any number of units, from 1 on")
 
 
 def statement(proof: Proof, setting: Proof, derivation: Derivation) -> Statement:
@@ -57,7 +57,7 @@ def statement(proof: Proof, setting: Proof, derivation: Derivation) -> Statement
     unnamed = sorted(map(show, held - set(supposed)))
     hypotheses = [
         *(_clause(line, derivation) for line in supposed.values()),
-        *(Clause("not proved", Unparsed(text)) for text in unnamed),
+        *(StatedClause("not proved", Unparsed(text)) for text in unnamed),
     ]
     conclusions = [_clause(line, derivation) for line in proof.conclusions]
     claimed = And(tuple(theorem.conclusion for theorem in theorems))
@@ -67,7 +67,7 @@ def statement(proof: Proof, setting: Proof, derivation: Derivation) -> Statement
     # A proof may give a value to a letter that is a variable of its statement.
     variables = {(parse(_plain(x)), frozenset[Tree]()) for x in (b.variable for b in binders)}
     notions = [x for x in (*setting.notions, *proof.notions) if _defined(x) not in variables]
-    ranges = [Clause(x.name, parse(x.latex)) for x in notions if x.ranges_over in extremes]
+    ranges = [StatedClause(x.name, parse(x.latex)) for x in notions if x.ranges_over in extremes]
     shown = [*hypotheses, *conclusions, *ranges]
     definitions = _definitions(notions, [clause.tree for clause in shown])
     written = {node for clause in (*shown, *definitions) for node in clause.tree.walk()}
@@ -86,21 +86,21 @@ def _plain(variable: Variable) -> str:
     return variable.name.partition("#")[0] if variable.kind in _RANGES else "0"
 
 
-def _ranges(variables: Iterable[Variable]) -> Iterator[Range]:
+def _ranges(variables: Iterable[Variable]) -> Iterator[StatedRange]:
     for kind, words in _RANGES.items():
         if names := sorted({_plain(each) for each in variables if each.kind == kind}):
-            yield Range(tuple(map(parse, names)), words)
+            yield StatedRange(tuple(map(parse, names)), words)
 
 
-def _classes(formula: Formula) -> Iterator[Clause]:
+def _classes(formula: Formula) -> Iterator[StatedClause]:
     if any(isinstance(node, DesignIs) and node.design == "poisson" for node in formula.walk()):
         independent = r"p(s) = \prod_{i\in s} \pi_i \prod_{i\notin s} (1 - \pi_i)"
         latex = rf"({DESIGN.name} \text{{ is poisson}}) \Leftrightarrow \forall s:\ {independent}"
-        yield Clause("independent sampling", parse(latex))
+        yield StatedClause("independent sampling", parse(latex))
 
 
-def _clause(line: Line, derivation: Derivation) -> Clause:
-    return Clause(line.name, _explicit(derivation[line].meaning.tree, line.context))
+def _clause(line: Line, derivation: Derivation) -> StatedClause:
+    return StatedClause(line.name, _explicit(derivation[line].meaning.tree, line.context))
 
 
 def _explicit(tree: Tree, context: Context, nested: bool = False) -> Tree:
@@ -127,13 +127,13 @@ def _explicit(tree: Tree, context: Context, nested: bool = False) -> Tree:
     return Bracket("(", quantified, ")") if nested else quantified
 
 
-def _definitions(notions: Sequence[Notion], trees: Iterable[Tree]) -> list[Clause]:
+def _definitions(notions: Sequence[Notion], trees: Iterable[Tree]) -> list[StatedClause]:
     """The notions that these trees name, and those on which they rest in turn."""
     wanted = {name for tree in trees for name in _names(tree)}
-    found: list[Clause] = []
+    found: list[StatedClause] = []
     for notion in reversed(notions):
         if _defined(notion) in wanted:
-            found.insert(0, Clause(notion.name, tree := parse(notion.latex)))
+            found.insert(0, StatedClause(notion.name, tree := parse(notion.latex)))
             wanted.update(_names(tree))
     return found
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from exactmm.notation.layout import BRACKETED, NEW_ROW, Clause, Member
+from exactmm.notation.layout import BRACKETED, NEW_ROW, ChainMember, Clause
 from exactmm.notation.syntax import (
     Bracket,
     Infix,
@@ -51,7 +51,7 @@ class Chain:
     ``perhaps`` has relations that may be its hypotheses. ``joint`` ties it to the chain before.
     """
 
-    members: tuple[Member, ...]
+    members: tuple[ChainMember, ...]
     relations: tuple[Token, ...]
     conditions: tuple[Tree, ...] = ()
     shared: tuple[Tree, ...] = ()

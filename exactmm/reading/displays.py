@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from exactmm.notation import NotationError, Tree, parse
 from exactmm.notation.braces import named_parts
-from exactmm.notation.layout import Member, clauses, is_continued
+from exactmm.notation.layout import ChainMember, clauses, is_continued
 from exactmm.notation.lexer import tokenize
 from exactmm.notation.source import Source
 from exactmm.notation.syntax import (
@@ -81,7 +81,7 @@ def read_display(
         tokens = [*context.carried, Token("ROW", r"\\", source.line), *tokens_of(source)]
     except NotationError as error:
         unread = Unreadable(error.line or source.line, Unparsed(source.text[:200]), error.cause)
-        broken = Chain((Member(unread.tree, unread.line, error.cause),), ())
+        broken = Chain((ChainMember(unread.tree, unread.line, error.cause),), ())
         return (unread,), replace(context.interrupted(), open_chain=broken)
     if following is not None and _goes_on_in(tokens, following):
         return (), replace(context, carried=tuple(tokens))
@@ -183,7 +183,7 @@ def _joined(found: list[Chain], before: Chain | None) -> list[tuple[Chain, int]]
             else:
                 whole[position] = _extended(earlier, chain), start
         else:
-            missing = Member(Unparsed(""), chain.relations[0].line, "nothing stands before it")
+            missing = ChainMember(Unparsed(""), chain.relations[0].line, "nothing stands before it")
             head = replace(before, column=chain.column) if before else Chain((missing,), ())
             whole.append((_extended(head, chain), len(head.relations)))
     return whole
@@ -276,7 +276,7 @@ def read_link(link: Tree, context: Context) -> Sequence[Item]:
     """The items of one relation with its conditions, as the tree of an item has them."""
     claimed, *conditions = members(link)
     assert isinstance(claimed, Infix)
-    sides = tuple(Member(side, 0) for side in claimed.operands)
+    sides = tuple(ChainMember(side, 0) for side in claimed.operands)
     chain = Chain(sides, (Token("REL", claimed.operators[0], 0),), tuple(conditions))
     return _link(chain, 0, context, _scope(chain, 0, context, lenient=True))
 

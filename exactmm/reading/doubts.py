@@ -24,7 +24,7 @@ from exactmm.reading.items import Doubt, Link
 from exactmm.reading.links import Written, claims, laid_out, last_place, numbered, with_joined
 from exactmm.reading.moments import SQUARE_OUTSIDE
 from exactmm.reading.names import POPULATION_SIZE, SAMPLE_SIZE, bracket_in, is_index_letter, name_of
-from exactmm.reading.scope import Choice, Notes, Scope, Unsettled, quoted
+from exactmm.reading.scope import Ambiguity, Notes, Scope, Unsettled, quoted
 from exactmm.reading.undefined import CURE
 
 _MAX_RIVALS = 4
@@ -166,7 +166,9 @@ def _constants(scope: Scope) -> tuple[str, ...]:
     return tuple(to_unicode(tree).replace("•", "i").replace("°", "") for tree in first.values())
 
 
-def _rival(written: Written, choices: set[Choice], count: int, scope: Scope) -> list[Claim] | None:
+def _rival(
+    written: Written, choices: set[Ambiguity], count: int, scope: Scope
+) -> list[Claim] | None:
     try:
         found = claims(written, scope.afresh().but(rivals=frozenset(choices)))
     except Unsettled:

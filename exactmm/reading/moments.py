@@ -57,7 +57,7 @@ from exactmm.reading.names import (
 )
 from exactmm.reading.operators import big_operator
 from exactmm.reading.powers import finished, raised
-from exactmm.reading.scope import Argument, Choice, Scope, Unsettled, quoted
+from exactmm.reading.scope import Ambiguity, Argument, Scope, Unsettled, quoted
 from exactmm.reading.undefined import CURE, is_opaque, unknown
 
 Kind = Literal[
@@ -74,7 +74,7 @@ Kind = Literal[
 ]
 Row = tuple[Tree, ...]
 
-SQUARE_OUTSIDE = Choice("E[X]² is read as (E X)²", "write E[X²] for the mean of the square")
+SQUARE_OUTSIDE = Ambiguity("E[X]² is read as (E X)²", "write E[X²] for the mean of the square")
 
 _KINDS: dict[str, Kind] = {
     "E": "mean",

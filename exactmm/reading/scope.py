@@ -40,7 +40,7 @@ def quoted(tree: Tree) -> str:
     return text if len(text) <= 60 else text[:59] + "…"
 
 
-class Choice(NamedTuple):
+class Ambiguity(NamedTuple):
     """A place where notation has two readings: the one taken, and how to say which is meant.
 
     If both are in common use, ``other`` describes the second, and a link may hold by either.
@@ -69,7 +69,7 @@ class Notes:
     labels: dict[str, None] = field(default_factory=dict)
     fixed: set[str] = field(default_factory=set)
     doubts: dict[str, None] = field(default_factory=dict)
-    choices: dict[Choice, None] = field(default_factory=dict)
+    choices: dict[Ambiguity, None] = field(default_factory=dict)
     free_letters: dict[str, None] = field(default_factory=dict)
     has_numbered_sample: bool = False
     has_random_size: bool = False
@@ -128,7 +128,7 @@ class Scope:
     quantified: frozenset[Variable] = frozenset()
     expanding: tuple[Entry, ...] = ()
     elsewhere: frozenset[str] = frozenset()
-    rivals: frozenset[Choice] = frozenset()
+    rivals: frozenset[Ambiguity] = frozenset()
     sampled: frozenset[str] = frozenset()
     numbered: frozenset[str] = frozenset()
     size_is_random: bool = False
@@ -180,7 +180,7 @@ class Scope:
 
     def prefers(self, convention: str, cure: str, other: str = "") -> bool:
         """Whether to follow the convention here, as the first reading of a link always does."""
-        self.notes.choices[choice := Choice(convention, cure, other)] = None
+        self.notes.choices[choice := Ambiguity(convention, cure, other)] = None
         return choice not in self.rivals
 
     def is_index(self, tree: Tree) -> bool:

@@ -18,7 +18,7 @@ from exactmm.logic.terms import (
     Or,
     Variable,
 )
-from exactmm.notation.layout import Clause, Member
+from exactmm.notation.layout import ChainMember, Clause
 from exactmm.notation.syntax import (
     Bracket,
     Infix,
@@ -153,7 +153,7 @@ def clauses_of(tree: Tree) -> Iterator[Clause]:
 
 def _clause(lead: list[str], tree: Tree) -> Iterator[Clause]:
     if not isinstance(tree, Infix) or tree.level != "relation":
-        yield Clause(tuple(lead), (Member(tree, 0),))
+        yield Clause(tuple(lead), (ChainMember(tree, 0),))
         return
     *members, last = tree.operands
     *kept, final = factors(last)
@@ -161,7 +161,7 @@ def _clause(lead: list[str], tree: Tree) -> Iterator[Clause]:
     if bracketed and isinstance(final, Bracket) and _picks_pair(final.body):
         last = kept[0] if len(kept) == 1 else Product(tuple(kept))
     relations = tuple(Token("REL", operator, 0) for operator in tree.operators)
-    yield Clause(tuple(lead), tuple(Member(each, 0) for each in (*members, last)), relations)
+    yield Clause(tuple(lead), tuple(ChainMember(each, 0) for each in (*members, last)), relations)
     if last is not tree.operands[-1] and isinstance(final, Bracket):
         yield from _clause([r"\forall"], final.body)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from exactmm.notation import to_unicode
-from exactmm.proofs.results import Clause, Range, Statement
+from exactmm.proofs.results import StatedClause, StatedRange, Statement
 
 _BUILT_IN = (
     "S is the sample and E the mean under p. The indices i and j are units, π_i and π_ij their "
@@ -11,8 +11,8 @@ _BUILT_IN = (
 )
 
 
-def sections(statement: Statement) -> Iterator[tuple[str, tuple[Range | Clause, ...]]]:
-    parts: dict[str, tuple[Range | Clause, ...]] = {
+def sections(statement: Statement) -> Iterator[tuple[str, tuple[StatedRange | StatedClause, ...]]]:
+    parts: dict[str, tuple[StatedRange | StatedClause, ...]] = {
         "for all": statement.variables,
         "if": statement.hypotheses,
         "then": statement.conclusions,
@@ -40,7 +40,7 @@ def statement_text(statement: Statement) -> str:
     return "\n".join(f"{word:<9}{text}" for word, text in statement_rows(statement))
 
 
-def _entry(entry: Range | Clause) -> str:
-    if isinstance(entry, Range):
+def _entry(entry: StatedRange | StatedClause) -> str:
+    if isinstance(entry, StatedRange):
         return f"{', '.join(map(to_unicode, entry.letters))}: {entry.words}"
     return f"{to_unicode(entry.tree)}   [{entry.name}]"

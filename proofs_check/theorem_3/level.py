@@ -1,6 +1,6 @@
 """There is one level c, and only one, at which the probabilities min(1, c·r_i) add up to n."""
 
-from exactmm.proofs.rules import Deduction, Instance, IntermediateValue
+from exactmm.proofs.rules import Deduction, IntermediateValue, Specialised
 from proofs_check.setting import positive_radii
 from proofs_check.theorem_3.statement import fills, proof, size_in_range
 
@@ -65,7 +65,7 @@ high_gain = proof.step(
     "gain at the high level",
     r"C(H(v) - H(u)) > 0",
     using=[gain, high, positive_radii],
-    by=Instance({"K": "C"}),
+    by=Specialised({"K": "C"}),
     why="C is such a level.",
 )
 increasing = proof.step(
@@ -80,7 +80,7 @@ other_positive = proof.step(
     "the other level is positive",
     r"d > 0",
     using=[positive, other_fills],
-    by=Instance({"c": "d"}),
+    by=Specialised({"c": "d"}),
     why="What was shown of c holds of d.",
 )
 not_above, not_below = (
@@ -88,7 +88,7 @@ not_above, not_below = (
         f"{upper} is not the higher",
         rf"{upper} \le {lower}",
         using=[increasing, fills, other_fills, size_in_range, lower_positive],
-        by=Instance({"u": lower, "v": upper}),
+        by=Specialised({"u": lower, "v": upper}),
         why="Otherwise its expected size would be the larger.",
     )
     for lower, upper, lower_positive in (("c", "d", positive), ("d", "c", other_positive))

@@ -1,6 +1,6 @@
 """Among all vectors of probabilities within the budget, π* and no other minimises D_π."""
 
-from exactmm.proofs.rules import Deduction, Instance, LeastBound, ValueWithinBound, Vanishing
+from exactmm.proofs.rules import Deduction, LeastBound, Specialised, ValueWithinBound, Vanishing
 from proofs_check.setting import positive_radii
 from proofs_check.theorem_3 import level
 from proofs_check.theorem_3.statement import fills, proof
@@ -32,7 +32,7 @@ with proof.reading(proof.context.arbitrary(r"\pi_i").arbitrary("a").arbitrary("x
         r"\frac{r_i^2}{\pi_i} - \frac{r_i^2}{\pi_i^*}"
         r" \ge -\frac{r_i^2}{(\pi_i^*)^2}(\pi_i - \pi_i^*)",
         using=[convexity, feasible, optimum_feasible],
-        by=Instance({"x": r"\pi_i", "a": r"\pi_i^*"}),
+        by=Specialised({"x": r"\pi_i", "a": r"\pi_i^*"}),
         why="Take the tangent at π*_i.",
     )
     slope = proof.step(
@@ -54,7 +54,7 @@ with proof.reading(proof.context.arbitrary(r"\pi_i").arbitrary("a").arbitrary("x
         "tangent at the cap",
         r"\frac{r_i^2}{\pi_i} - r_i^2 \ge -r_i^2(\pi_i - 1)",
         using=[convexity, feasible],
-        by=Instance({"x": r"\pi_i", "a": "1"}),
+        by=Specialised({"x": r"\pi_i", "a": "1"}),
         why="Take the tangent at 1.",
     )
     steep = proof.step(

@@ -4,9 +4,9 @@ from exactmm.proofs.rules import (
     Choice,
     Deduction,
     IndependentSampling,
-    Instance,
     LeastBound,
     Order,
+    Specialised,
     ValueWithinBound,
 )
 from proofs_check import proposition_6, theorem_1
@@ -38,7 +38,7 @@ no_lower = proof.step(
     "its bound is no lower",
     r"D_\pi \ge D_{\pi^*}",
     using=[optimum.least, feasible],
-    by=Instance({r"\pi": r"\pi"}),
+    by=Specialised({r"\pi": r"\pi"}),
     why="π* is the best of all feasible vectors.",
 )
 chain = proof.step(

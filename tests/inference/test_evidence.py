@@ -42,6 +42,10 @@ CASES = {
         "holds refuted",
     ),
     "nor is a letter that may be one": (r"$$E[y_iy_j] = E[y_i]E[y_j]$$", "undecided"),
+    "a census excuses nothing": (
+        SRS + r"$$\bar y = \frac1n\sum_{i=1}^n y_i$$ With $f = n/N$, $$V(\bar y) = (1-f)\bar Y$$",
+        "suspect",
+    ),
     "a special case ends with its section": (
         "# Shares\n" + r"Let $y_i \in \{0,1\}$. " + SQUARES + "# Any values\n" + SQUARES,
         "holds refuted",

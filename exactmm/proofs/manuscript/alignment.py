@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import groupby, takewhile
 
-from exactmm.proofs.edition import Entry, Kind
+from exactmm.proofs.edition import EditionEntry, Kind
 from exactmm.proofs.manuscript.formulas import is_relation, likeness, shape, written
 from exactmm.proofs.manuscript.pieces import Piece, fingerprint
 
@@ -22,7 +22,7 @@ _LIKENESS_OF_DISPLAYS = 0.3
 _LONGEST_GAP = 300
 
 
-def stretches(pieces: Sequence[Piece], entries: Sequence[Entry]) -> Matching:
+def stretches(pieces: Sequence[Piece], entries: Sequence[EditionEntry]) -> Matching:
     """The stretches in which words and shapes agree, the weightiest first."""
     typed, recorded = list(map(_typed_key, pieces)), list(map(_recorded_key, entries))
     places = defaultdict(list)
@@ -47,7 +47,9 @@ def stretches(pieces: Sequence[Piece], entries: Sequence[Entry]) -> Matching:
     return matched
 
 
-def completed(matched: Matching, pieces: Sequence[Piece], entries: Sequence[Entry]) -> Matching:
+def completed(
+    matched: Matching, pieces: Sequence[Piece], entries: Sequence[EditionEntry]
+) -> Matching:
     """With the pieces between the stretches, which must be in the edition's letters by now."""
     matched = {-1: -1, **matched, len(pieces): len(entries)}
     gaps = [
@@ -72,7 +74,7 @@ def _typed_key(piece: Piece) -> Hashable:
     return piece.kind or fingerprint(piece.text)
 
 
-def _recorded_key(entry: Entry) -> Hashable:
+def _recorded_key(entry: EditionEntry) -> Hashable:
     if entry.kind in (Kind.INLINE, Kind.DISPLAY):
         return shape(written(entry.text))
     return entry.kind or entry.text
@@ -84,7 +86,9 @@ def _runs(pairs: list[tuple[int, int]]) -> Iterator[list[tuple[int, int]]]:
         yield [pair for _, pair in run]
 
 
-def _score(pieces: Sequence[Piece], row: int, entries: Sequence[Entry], column: int) -> float:
+def _score(
+    pieces: Sequence[Piece], row: int, entries: Sequence[EditionEntry], column: int
+) -> float:
     piece, entry = pieces[row], entries[column]
     if not piece.is_formula or entry.kind not in (Kind.INLINE, Kind.DISPLAY):
         return 0.3 * (_typed_key(piece) == _recorded_key(entry))

@@ -14,7 +14,7 @@ _LEAST_OVERLAP = 0.2
 
 
 @dataclass(frozen=True)
-class Chain:
+class RisingChain:
     """Its members in rising order. ``sign`` compares the ends, under as many ``conditions``."""
 
     members: tuple[Term, ...]
@@ -42,7 +42,7 @@ def says_as_much(
     return True
 
 
-def _is_alike(typed: Chain, ours: Chain) -> bool:
+def _is_alike(typed: RisingChain, ours: RisingChain) -> bool:
     shares_an_end = any(end.free and end in typed.members for end in ours.ends)
     return shares_an_end or overlap([*typed.ends], [*ours.ends]) >= _LEAST_OVERLAP
 
@@ -56,7 +56,7 @@ def overlap(first: Sequence[Node], second: Sequence[Node]) -> float:
     return len(ours & theirs) / (len(ours | theirs) or 1)
 
 
-def _is_as_strong(typed: Chain, ours: Chain, can_fail: Callable[[Claim], bool]) -> bool:
+def _is_as_strong(typed: RisingChain, ours: RisingChain, can_fail: Callable[[Claim], bool]) -> bool:
     cut_short = set(typed.members) < set(ours.members) and not ours.ends <= set(typed.members)
     if cut_short or typed.conditions > ours.conditions:
         return False
@@ -72,7 +72,7 @@ def _is_as_strong(typed: Chain, ours: Chain, can_fail: Callable[[Claim], bool]) 
     return True
 
 
-def _chains(links: Sequence[Link]) -> Iterator[Chain]:
+def _chains(links: Sequence[Link]) -> Iterator[RisingChain]:
     members: list[Term] = []
     signs: set[str] = set()
     conditions, last = 0, None
@@ -94,9 +94,9 @@ def _chains(links: Sequence[Link]) -> Iterator[Chain]:
         yield _rising(members, signs, conditions)
 
 
-def _rising(members: list[Term], signs: set[str], conditions: int) -> Chain:
+def _rising(members: list[Term], signs: set[str], conditions: int) -> RisingChain:
     sign = next(each for each in ("!=", "<", ">", "<=", ">=", "=") if each in signs)
-    chain = Chain(tuple(members), sign, conditions)
+    chain = RisingChain(tuple(members), sign, conditions)
     return (
         replace(chain, members=chain.members[::-1], sign=REVERSED[sign]) if ">" in sign else chain
     )

@@ -7,7 +7,7 @@ from exactmm.checking.results import Passage, Result
 from exactmm.checking.verdicts import Verdict
 from exactmm.documents import Gap
 from exactmm.notation import parse
-from exactmm.proofs.edition import Entry, Kind, Part
+from exactmm.proofs.edition import EditionEntry, EditionPart, Kind
 from exactmm.proofs.manuscript.claims import Grounds
 from exactmm.proofs.manuscript.matching import Manuscript, Placed
 from exactmm.proofs.manuscript.reading import Reader
@@ -21,7 +21,7 @@ Accepts = Callable[[str, str], bool]
 
 
 def check(
-    manuscript: Manuscript, parts: Collection[Part], grounds: Grounds, accepts: Accepts
+    manuscript: Manuscript, parts: Collection[EditionPart], grounds: Grounds, accepts: Accepts
 ) -> tuple[ManuscriptReport, Results]:
     """The report on these parts, and the audit's results with the manuscript's in their place."""
     reader = Reader(manuscript, grounds)
@@ -95,13 +95,13 @@ def _blamed(
     return typed, faults
 
 
-def _own_line(entry: Entry, manuscript: Manuscript) -> Line | None:
+def _own_line(entry: EditionEntry, manuscript: Manuscript) -> Line | None:
     """The line that an entry states, if it belongs to the result of the entry's part."""
     line = manuscript.paper.lines.get(entry.states)
     return line if line and line.owner == entry.part.owner else None
 
 
-def _must_be_stated(entry: Entry, is_typed: bool, manuscript: Manuscript) -> bool:
+def _must_be_stated(entry: EditionEntry, is_typed: bool, manuscript: Manuscript) -> bool:
     """What is typed must not say less. What is missing matters if its result needs it."""
     mention = manuscript.mentions.get(entry.states)
     if mention is None or mention.remark:
@@ -114,7 +114,7 @@ def _must_be_stated(entry: Entry, is_typed: bool, manuscript: Manuscript) -> boo
 
 
 def _wordings(
-    manuscript: Manuscript, parts: Collection[Part], accepts: Accepts
+    manuscript: Manuscript, parts: Collection[EditionPart], accepts: Accepts
 ) -> Iterator[Wording]:
     for part in manuscript.edition.parts:
         if part.kind != "statement" or part not in parts:
@@ -133,8 +133,8 @@ def _wordings(
 
 def _structure(
     manuscript: Manuscript,
-    parts: Collection[Part],
-    missing: list[Entry],
+    parts: Collection[EditionPart],
+    missing: list[EditionEntry],
     wordings: list[Wording],
     grounds: Grounds,
 ) -> Iterator[Fault]:

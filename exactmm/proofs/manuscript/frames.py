@@ -1,12 +1,12 @@
 """A formula of the running text, completed to one that can be read by itself."""
 
 from exactmm.notation.tokens import spelled
-from exactmm.proofs.edition import Entry
+from exactmm.proofs.edition import EditionEntry
 from exactmm.proofs.manuscript.formulas import INDICES, Tokens, on_line, replaced, spelling, written
 from exactmm.proofs.manuscript.matching import Manuscript
 
 
-def framed(tokens: Tokens, entry: Entry, manuscript: Manuscript) -> Tokens:
+def framed(tokens: Tokens, entry: EditionEntry, manuscript: Manuscript) -> Tokens:
     """With the glosses and in the frame of the entry's `Mention`."""
     mention = manuscript.mentions[entry.states]
     for old, new in mention.glosses.items():
@@ -22,7 +22,7 @@ def framed(tokens: Tokens, entry: Entry, manuscript: Manuscript) -> Tokens:
     return on_line(head, tokens[0].line) + tokens + on_line(tail, tokens[-1].line)
 
 
-def _neighbour(entry: Entry, step: int, manuscript: Manuscript) -> Tokens:
+def _neighbour(entry: EditionEntry, step: int, manuscript: Manuscript) -> Tokens:
     """The formula beside a condition: as audited, unless it is typed with other indices."""
     formulas = manuscript.edition.formulas
     neighbour = formulas[formulas.index(entry) + step]

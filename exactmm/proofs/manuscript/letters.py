@@ -9,11 +9,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
-from exactmm.proofs.edition import Edition, Entry
+from exactmm.proofs.edition import Edition, EditionEntry
 from exactmm.proofs.manuscript.formulas import INDICES, Tokens, bare, on_line, symbols, written
 
 
-class Letter(NamedTuple):
+class PaperLetter(NamedTuple):
     r"""``owner`` is empty for a letter of the whole paper. ``label`` is the \pi of D_\pi."""
 
     name: str
@@ -30,11 +30,11 @@ class Letters:
     """``typed`` has the manuscript's name for each letter, the best attested letter first."""
 
     edition: Edition
-    typed: Mapping[Letter, str]
+    typed: Mapping[PaperLetter, str]
 
     @classmethod
-    def voted(cls, pairs: Iterable[tuple[Tokens, Entry]], edition: Edition) -> Self:
-        votes = defaultdict[Letter, Counter[str]](Counter)
+    def voted(cls, pairs: Iterable[tuple[Tokens, EditionEntry]], edition: Edition) -> Self:
+        votes = defaultdict[PaperLetter, Counter[str]](Counter)
         for tokens, entry in pairs:
             names = (name for _, name in symbols(bare(tokens)) if name)
             for letter, name in dict.fromkeys(zip(_in(entry, edition), names, strict=True)):
@@ -47,10 +47,12 @@ class Letters:
         return cls(edition, typed)
 
     @property
-    def renamed(self) -> dict[Letter, str]:
+    def renamed(self) -> dict[PaperLetter, str]:
         return {letter: name for letter, name in sorted(self.typed.items()) if name != letter.name}
 
-    def restored(self, tokens: Tokens, owner: str, entry: Entry | None) -> tuple[Tokens, list[str]]:
+    def restored(
+        self, tokens: Tokens, owner: str, entry: EditionEntry | None
+    ) -> tuple[Tokens, list[str]]:
         """A formula in the edition's letters, and those of its own that were given up elsewhere.
 
         A name with two meanings has the one that it has in the ``entry``.
@@ -63,7 +65,7 @@ class Letters:
             x for x in self.typed if x.owner == (owner if x.name in own and not x.label else "")
         ]
         here.sort(key=lambda letter: (letter not in expected, not letter.owner))
-        labels = {self.typed.get(Letter(each), each): each for each in self.edition.labels}
+        labels = {self.typed.get(PaperLetter(each), each): each for each in self.edition.labels}
         found: Tokens = ()
         stale = []
         for stretch, name, label in _labelled(tokens, labels):
@@ -77,7 +79,7 @@ class Letters:
             elif self.typed[meant] == name:
                 found += on_line(written(meant.name), stretch[0].line)
             elif name in INDICES:
-                spare = (x for x in INDICES if Letter(x) not in self.typed)
+                spare = (x for x in INDICES if PaperLetter(x) not in self.typed)
                 found += on_line(written(next(spare, name)), stretch[0].line)
             else:
                 stale.append(name)
@@ -85,12 +87,12 @@ class Letters:
         return found, stale
 
 
-def _in(entry: Entry, edition: Edition) -> Iterator[Letter]:
+def _in(entry: EditionEntry, edition: Edition) -> Iterator[PaperLetter]:
     own = edition.own_letters.get(entry.part.owner, ())
     labels = {label: label for label in edition.labels}
     for _, name, label in _labelled(bare(written(entry.text)), labels):
         if name:
-            yield Letter(name, label, entry.part.owner if name in own and not label else "")
+            yield PaperLetter(name, label, entry.part.owner if name in own and not label else "")
 
 
 def _labelled(tokens: Tokens, labels: Mapping[str, str]) -> Iterator[tuple[Tokens, str, str]]:

@@ -9,7 +9,7 @@ from typing import Self
 
 from exactmm.documents import Environment, Gap, read_document
 from exactmm.errors import InputError
-from exactmm.proofs.edition import Edition, Entry, Kind, Mention, Part, outline
+from exactmm.proofs.edition import Edition, EditionEntry, EditionPart, Kind, Mention, outline
 from exactmm.proofs.manuscript.alignment import Matching, completed, stretches
 from exactmm.proofs.manuscript.formulas import bare, gist, is_relation, latex, spelling, written
 from exactmm.proofs.manuscript.letters import Letters
@@ -25,8 +25,8 @@ class Placed:
     """A piece in the edition's letters. ``stale`` are letters that the rest no longer uses."""
 
     piece: Piece
-    part: Part
-    entry: Entry | None
+    part: EditionPart
+    entry: EditionEntry | None
     stale: tuple[str, ...] = ()
 
     @property
@@ -44,7 +44,7 @@ class Manuscript:
     paper: Paper
     edition: Edition
     placed: tuple[Placed, ...]
-    environments: Mapping[Part, Environment]
+    environments: Mapping[EditionPart, Environment]
     letters: Letters
     gaps: tuple[Gap, ...]
 
@@ -92,14 +92,14 @@ class Manuscript:
         whole = {name: Mention(line) for name, line in self.paper.lines.items()}
         return whole | dict(self.edition.mentions)
 
-    def parts(self, owners: Collection[str]) -> set[Part]:
+    def parts(self, owners: Collection[str]) -> set[EditionPart]:
         """Those of these results and of the setting; with all the results, every part."""
         found = {*self.edition.parts, *(each.part for each in self.placed)}
         if {part.owner for part in found if part.kind == "proof"} <= set(owners):
             return found
         return {part for part in found if part.owner in owners and part.kind != "other"}
 
-    def lines(self, parts: Collection[Part]) -> list[Line]:
+    def lines(self, parts: Collection[EditionPart]) -> list[Line]:
         """The lines that these parts state."""
         names = (entry.states for entry in self.edition.entries if entry.part in parts)
         return [self.mentions[name].line for name in names if name in self.mentions]
@@ -114,7 +114,7 @@ class Manuscript:
         around = (x.piece.environment for x in self.placed)
         return found | {each.label: each for each in around if each and each.label}
 
-    def within(self, part: Part) -> list[Placed]:
+    def within(self, part: EditionPart) -> list[Placed]:
         return [each for each in self.placed if each.part is part]
 
     def target(self, reference: Piece) -> str:
@@ -122,7 +122,7 @@ class Manuscript:
         home = self.labels.get(reference.text)
         return next((p.owner for p, each in self.environments.items() if each == home), "-")
 
-    def wording(self, part: Part, recording: bool = False) -> str:
+    def wording(self, part: EditionPart, recording: bool = False) -> str:
         """The fingerprint of a statement's words, and of the formulas that it only names.
 
         A display that is new is no part of it, unless it is being recorded.
@@ -147,12 +147,12 @@ class Manuscript:
         stated = (part for part in self.environments if part.kind == "statement")
         parts = {part: replace(part, wording=self.wording(part, recording=True)) for part in stated}
 
-        def entry(placed: Placed) -> Entry:
+        def entry(placed: Placed) -> EditionEntry:
             piece, part = placed.piece, parts.get(placed.part, placed.part)
             if not piece.is_formula:
                 text = self.target(piece) if piece.kind else fingerprint(piece.text)
-                return Entry(part, piece.kind, text)
-            unknown = Entry(part, piece.kind, "", "?" * is_relation(piece.tokens))
+                return EditionEntry(part, piece.kind, text)
+            unknown = EditionEntry(part, piece.kind, "", "?" * is_relation(piece.tokens))
             text = latex(piece.tokens if piece.kind == Kind.DISPLAY else bare(piece.tokens))
             return replace(placed.entry or unknown, part=part, kind=piece.kind, text=text)
 
@@ -160,15 +160,15 @@ class Manuscript:
 
 
 def _homes(
-    pieces: Sequence[Piece], matched: Matching, entries: Sequence[Entry]
-) -> dict[Environment, Part]:
+    pieces: Sequence[Piece], matched: Matching, entries: Sequence[EditionEntry]
+) -> dict[Environment, EditionPart]:
     """The statement or proof that an environment holds: the one of which it has most."""
-    counts = Counter[tuple[Environment, Part]]()
+    counts = Counter[tuple[Environment, EditionPart]]()
     for row, column in matched.items():
         around, part = pieces[row].environment, entries[column].part
         if around and part.kind == ("proof" if around.name == "proof" else "statement"):
             counts[around, part] += 1 + len(pieces[row].tokens)
-    homes: dict[Environment, Part] = {}
+    homes: dict[Environment, EditionPart] = {}
     for (around, part), _ in counts.most_common():
         if around not in homes and part not in homes.values():
             homes[around] = part
@@ -176,10 +176,10 @@ def _homes(
 
 
 def _in_their_parts(
-    matched: Matching, pieces: Sequence[Piece], entries: Sequence[Entry]
+    matched: Matching, pieces: Sequence[Piece], entries: Sequence[EditionEntry]
 ) -> Matching:
     """A formula that has moved into another proof is new there, and lost where it was."""
-    homes: dict[Environment | None, Part] = dict(_homes(pieces, matched, entries).items())
+    homes: dict[Environment | None, EditionPart] = dict(_homes(pieces, matched, entries).items())
     return {
         row: column
         for row, column in matched.items()
@@ -189,15 +189,15 @@ def _in_their_parts(
 
 
 def _parts(
-    pieces: Sequence[Piece], matched: Matching, entries: Sequence[Entry], setting: str
-) -> Iterator[Part]:
+    pieces: Sequence[Piece], matched: Matching, entries: Sequence[EditionEntry], setting: str
+) -> Iterator[EditionPart]:
     """A new piece is in the part that its environment holds, or else in that of its paragraph."""
     homes = _homes(pieces, matched, entries)
     paragraphs = {
         (pieces[row].file, pieces[row].paragraph): entries[column].part
         for row, column in matched.items()
     }
-    elsewhere = last = Part("other", setting)
+    elsewhere = last = EditionPart("other", setting)
     for row, piece in enumerate(pieces):
         if row in matched:
             last = entries[matched[row]].part

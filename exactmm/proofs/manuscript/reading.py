@@ -13,7 +13,7 @@ from exactmm.notation import NotationError, Tree, parse, to_unicode
 from exactmm.notation.source import Source
 from exactmm.notation.syntax import Infix, Unparsed
 from exactmm.notation.tokens import spelled
-from exactmm.proofs.edition import CITED, NOTATION, Entry, Kind
+from exactmm.proofs.edition import CITED, NOTATION, EditionEntry, Kind
 from exactmm.proofs.manuscript import items
 from exactmm.proofs.manuscript.chains import says_as_much
 from exactmm.proofs.manuscript.claims import Grounds
@@ -68,7 +68,7 @@ class Reader:
             return self._as_stated(placed, placed.entry)
         return self._as_new(placed)
 
-    def is_stated(self, entry: Entry) -> bool:
+    def is_stated(self, entry: EditionEntry) -> bool:
         """Whether the formulas that were read say all that this entry does, wherever they are."""
         mention = self.manuscript.mentions[entry.states]
         own = [x for x in self._links if x.entry is entry]
@@ -90,7 +90,7 @@ class Reader:
             for pool in (own, others)
         )
 
-    def _as_stated(self, placed: Placed, entry: Entry) -> list[Result]:
+    def _as_stated(self, placed: Placed, entry: EditionEntry) -> list[Result]:
         mention = self.manuscript.mentions[entry.states]
         comparison, line = Comparison(mention, self.grounds), mention.line
         source = placed.piece.source(framed(placed.piece.tokens, entry, self.manuscript))

@@ -7,7 +7,7 @@ from itertools import pairwise
 from exactmm.checking.results import Result
 from exactmm.checking.verdicts import Verdict
 from exactmm.documents import Environment
-from exactmm.proofs.edition import Kind, Part
+from exactmm.proofs.edition import EditionPart, Kind
 from exactmm.proofs.manuscript.formulas import gist, is_relation, written
 from exactmm.proofs.manuscript.matching import Manuscript, Placed
 from exactmm.proofs.manuscript.pieces import Piece
@@ -26,7 +26,7 @@ def undecided(message: str, file: str, line: int | None) -> Result:
     return Result(Verdict.UNDECIDED, file, line, message=message)
 
 
-def differing(manuscript: Manuscript, part: Part) -> list[Piece]:
+def differing(manuscript: Manuscript, part: EditionPart) -> list[Piece]:
     """The pieces of a part at which its words, or what it names in passing, are not as audited."""
     placed = manuscript.within(part)
     found = [each.piece for each in placed if _is_reworded(each, manuscript)]

@@ -8,11 +8,11 @@ from exactmm.checking.verdicts import Verdict, weakest
 from exactmm.notation import to_unicode
 from exactmm.proofs.results import (
     AuditReport,
-    Clause,
     Finding,
     ManuscriptReport,
     ProofReport,
-    Range,
+    StatedClause,
+    StatedRange,
     Statement,
 )
 from exactmm.report.audit_manuscript import caveat, counts, remarks
@@ -103,8 +103,8 @@ def _section(audit: AuditReport, proof: ProofReport) -> Markup:
 
 
 def _statement(statement: Statement) -> Markup:
-    def entry(each: Range | Clause) -> Markup:
-        if isinstance(each, Range):
+    def entry(each: StatedRange | StatedClause) -> Markup:
+        if isinstance(each, StatedRange):
             return tag("p", prose(f"{', '.join(map(to_unicode, each.letters))}: {each.words}"))
         return tag("div.clause", formula(each.tree), tag("span.caption", each.name))
 
