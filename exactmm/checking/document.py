@@ -25,7 +25,7 @@ from exactmm.documents import (
     read_document,
 )
 from exactmm.errors import InputError
-from exactmm.inference import Recorded, Section
+from exactmm.inference import Recorded
 from exactmm.inference.outline import next_display
 from exactmm.logic.claims import Claim
 from exactmm.logic.terms import ZERO, Relation
@@ -33,6 +33,7 @@ from exactmm.notation import Tree
 from exactmm.reading import Context, Item, read_display
 from exactmm.reading.displays import tree_of
 from exactmm.reading.links import laid_out
+from exactmm.reading.section import Section
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from exactmm.checking.cases import Case as Case
 from exactmm.checking.verdicts import Verdict
-from exactmm.inference import Section
 from exactmm.logic.settings import FLAT, Layout
 from exactmm.logic.terms import DesignClass
 from exactmm.notation import Tree, to_latex
+from exactmm.reading.section import Section
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from functools import cached_property
 from exactmm.checking.baseline import Baseline, BaselineEntry, Ledger
 from exactmm.checking.results import Passage, Result
 from exactmm.checking.verdicts import Verdict
-from exactmm.inference import Section
+from exactmm.reading.section import Section
 
 
 @dataclass(frozen=True)

@@ -14,12 +14,13 @@ from exactmm.inference.choice import SettingSearch
 from exactmm.inference.evidence import Evidence
 from exactmm.inference.meanings import Lexicon
 from exactmm.inference.outline import Equation, Part, outline
-from exactmm.inference.sections import Section, keys, placed, written
+from exactmm.inference.sections import keys, placed, written
 from exactmm.inference.trials import obeying, read
 from exactmm.inference.walk import NO_LINK, Knowledge
 from exactmm.reading import Context
+from exactmm.reading.section import Section
 
-__all__ = ["Equation", "Recorded", "Section", "infer"]
+__all__ = ["Equation", "Recorded", "infer"]
 
 # The directives that an earlier run found, by file and key.
 Recorded = Mapping[tuple[str, str], Sequence[str]]

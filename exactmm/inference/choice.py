@@ -160,14 +160,13 @@ class SettingSearch:
     ) -> Walk:
         """A display may have a design of its own, if its labels or the words before it say so."""
         plan = [step.setting for step in best.steps]
+        in_text = {*cues.designs_in(self.knowledge.parts[-1].text)}
         for k, step in enumerate(best.steps):
+            if step.is_settled:
+                continue
             passage, score = step.passage, step.score
-            named = {
-                *labelled(*passage.trees),
-                *cues.designs_near(passage.lead),
-                *cues.designs_in(self.knowledge.parts[-1].text),
-            }
-            for setting, walk in walks.items() if not step.is_settled else ():
+            named = {*labelled(*passage.trees), *cues.designs_near(passage.lead), *in_text}
+            for setting, walk in walks.items():
                 if k >= len(walk.steps):
                     continue
                 gain = walk.steps[k].score[0] - step.score[0]

@@ -35,12 +35,10 @@ def certain(passage: PlacedDisplay, vocabulary: Vocabulary) -> tuple[Tree, ...]:
 
 def signs(part: Part, passage: PlacedDisplay, vocabulary: Vocabulary) -> tuple[Tree, ...]:
     """The letters that the section has so far said to be ±1, if it speaks of random signs."""
-    if not cues.SIGNS.search(part.text):
-        return ()
     placed = (x for x in part.equations if x.operator == r"\in" and x.place <= passage.place)
     names = (name_of(x.left) for x in placed if getattr(x.right, "base", x.right) in _SIGNS)
-    new = (x.base for x in names if x and x.family not in vocabulary.signs)
-    return tuple(dict.fromkeys(new))
+    new = tuple(dict.fromkeys(x.base for x in names if x and x.family not in vocabulary.signs))
+    return new if new and cues.SIGNS.search(part.text) else ()
 
 
 def _first(tree: Tree) -> Tree:

@@ -1,8 +1,7 @@
 """What was inferred, written as the directives that would say it."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
 from hashlib import sha256
 
 from exactmm.inference.evidence import Evidence
@@ -13,23 +12,7 @@ from exactmm.notation import Tree, parse, to_latex
 from exactmm.notation.syntax import factors
 from exactmm.reading import Link, Undefined
 from exactmm.reading.names import name_of
-
-
-@dataclass(frozen=True)
-class Section:
-    """Directives that stand for what was inferred, as if they were written just before ``line``.
-
-    Those that begin with ``section`` are the whole context of what follows; any others add to it.
-    ``key`` survives inserted lines, moved sections and edits to right-hand sides. ``evidence`` has
-    the lines that bear a directive out.
-    """
-
-    file: str
-    line: int
-    title: str
-    key: str
-    directives: tuple[str, ...]
-    evidence: Mapping[str, tuple[int, ...]] = field(default_factory=dict, compare=False)
+from exactmm.reading.section import Section
 
 
 def keys(part: Part) -> list[str]:
@@ -53,7 +36,7 @@ def written(evidence: Evidence) -> Iterator[tuple[PlacedDisplay, Section]]:
     start = 0
     for position, step in enumerate(steps):
         start = position if step.opening else start
-        said.append(list(_needed(step, steps[position:])))
+        said.append(list(_needed(step, steps[position:])) if step.opening else [])
         for meaning in step.guess.meanings:
             directive = f"here let {meaning.text}"
             early = (

@@ -126,8 +126,8 @@ def read_display(
 
 
 # A display is read under many contexts, and parsed once.
-tokens_of = lru_cache(maxsize=1 << 10)(tokenize)
-_clauses = lru_cache(maxsize=1 << 10)(clauses)
+tokens_of = lru_cache(maxsize=1 << 13)(tokenize)
+_clauses = lru_cache(maxsize=1 << 13)(clauses)
 
 
 def tree_of(latex: str) -> Tree:

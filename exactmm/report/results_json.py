@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from exactmm.checking.results import Result
 from exactmm.checking.run import Run
-from exactmm.inference import Section
 from exactmm.logic.settings import spelled
+from exactmm.reading.section import Section
 from exactmm.report.cases_json import case_fields
 
 Fields = dict[str, object]

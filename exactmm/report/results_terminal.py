@@ -9,8 +9,8 @@ from rich.text import Text
 from exactmm.checking.results import Result
 from exactmm.checking.run import Run
 from exactmm.checking.verdicts import Verdict
-from exactmm.inference import Section
 from exactmm.notation import to_unicode
+from exactmm.reading.section import Section
 from exactmm.report.cases import case_rows
 from exactmm.report.phrases import (
     NOTHING_TO_CHECK,

@@ -8,7 +8,7 @@ from pathlib import Path
 from exactmm.checking.results import Result
 from exactmm.checking.verdicts import Verdict
 from exactmm.documents import FORMATS
-from exactmm.inference import Section
+from exactmm.reading.section import Section
 from exactmm.report.phrases import line_numbers
 
 SUSPECT = "suspect"

@@ -8,7 +8,7 @@ from exactmm.checking.results import Passage, Result
 from exactmm.checking.run import Run
 from exactmm.checking.verdicts import Verdict
 from exactmm.documents import Directive, parse_document
-from exactmm.inference import Section
+from exactmm.reading.section import Section
 from exactmm.report.html import write_check
 from exactmm.report.results_json import run_fields
 from exactmm.report.results_terminal import check_lines, context_lines, plain

@@ -7,8 +7,8 @@ from pathlib import Path
 from exactmm.checking.results import Passage, Result
 from exactmm.checking.run import Run
 from exactmm.checking.verdicts import Verdict, weakest
-from exactmm.inference import Section
 from exactmm.logic.settings import spelled
+from exactmm.reading.section import Section
 from exactmm.report.html.markup import Content, Markup, tag, write_page
 from exactmm.report.html.results import badge, legend, link, status
 from exactmm.report.phrases import NOTHING_TO_CHECK, counted, place, tally
