@@ -42,8 +42,12 @@ class Setting:
 @dataclass(frozen=True)
 class Row:
     head: Tree
-    body: Tree
+    text: str
     headings: frozenset[str]
+
+    @cached_property
+    def body(self) -> Tree:
+        return parse(self.text)
 
     @cached_property
     def is_wild(self) -> bool:
@@ -69,24 +73,22 @@ def _lines() -> Iterator[tuple[str, str]]:
 @cache
 def settings() -> tuple[Setting, ...]:
     """From the most general to the narrowest."""
-    rows = (
+    parted = (
         re.split(r" \|(?: |$)", line, maxsplit=2) for kind, line in _lines() if kind == "settings"
     )
     return tuple(
         Setting(design, sign, tuple(filter(None, "".join(rest).split("; "))))
-        for design, sign, *rest in rows
+        for design, sign, *rest in parted
     )
 
 
 @cache
-def _rows() -> tuple[Row, ...]:
+def rows() -> tuple[Row, ...]:
     found = []
     for heading, line in _lines():
         if heading != "settings":
             heads, _, body = line.partition(" = ")
-            found += [
-                Row(x, parse(body), frozenset(heading.split())) for x in members(parse(heads))
-            ]
+            found += [Row(x, body, frozenset(heading.split())) for x in members(parse(heads))]
     return tuple(found)
 
 
@@ -101,17 +103,16 @@ def _spelled(y: str, x: str) -> dict[Tree | None, list[tuple[int, Tree, Row]]]:
     """The rows by the bases of their names, with these letters for the variables."""
     letters = {"y": y, "Y": y.upper(), "x": x, "X": x.upper()}
     found: dict[Tree | None, list[tuple[int, Tree, Row]]] = {}
-    for place, row in enumerate(_rows()):
-        head = respelled(row.head, letters)
+    for place, row in enumerate(rows()):
+        head = respelled(row.head, **letters)
         found.setdefault(base_of(head), []).append((place, head, row))
     return found
 
 
-def respelled(tree: Tree, letters: dict[str, str]) -> Tree:
-    return rewritten(
-        tree,
-        lambda x: Letter(letters[x.name]) if isinstance(x, Letter) and x.name in letters else None,
-    )
+@lru_cache(maxsize=1 << 12)
+def respelled(tree: Tree, **letters: str) -> Tree:
+    new: dict[Tree, Tree] = {Letter(old): Letter(each) for old, each in letters.items()}
+    return rewritten(tree, new.get)
 
 
 def rows_like(
@@ -122,8 +123,11 @@ def rows_like(
     letter = base or base_of(next(name.children, name))
     found = []
     for order, pair in enumerate(variables):
-        rows = _spelled(*pair)
-        for place, head, row in (*rows.get(base, ()), *(rows.get(WILDCARD, ()) if base else ())):
+        listed = _spelled(*pair)
+        for place, head, row in (
+            *listed.get(base, ()),
+            *(listed.get(WILDCARD, ()) if base else ()),
+        ):
             if row.headings & setting.headings and (order == 0 or row.variables):
                 # A name with no y in it says nothing about which variable is meant.
                 unsure = order * (head == row.head)

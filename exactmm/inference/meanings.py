@@ -167,7 +167,7 @@ class Lexicon:
                     continue
                 letters["y"] = y
             head = next(head.children) if isinstance(head, Bracket) else head
-            body = respelled(row.body, letters)
+            body = respelled(row.body, **letters)
             barred = row.is_wild and Styled(r"\bar", base_of(name) or name) in self._nodes
             if not barred and covers(head, body, name, vocabulary):
                 own = not row.is_wild and "units" not in row.headings

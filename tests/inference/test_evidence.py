@@ -3,6 +3,8 @@
 import pytest
 
 from exactmm.checking import decide
+from exactmm.inference import glossary
+from exactmm.notation import Tree
 
 SRS = "# Simple random sampling\n"
 MEAN = r"$$E(\bar y) = \bar Y$$" + "\n"
@@ -113,3 +115,7 @@ def test_hundreds_of_undefined_names_get_no_meaning(checked):
     names = [rf"\hat\gamma_{{\mathrm{{{a}{b}}}}}" for a in "abcdefgmnpqr" for b in "abcdefgmnpqr"]
     report = checked(SRS + "".join(f"$$E({x}) = {x}^2 + 1$$\n" for x in names))
     assert [*map(word, report["results"])] == ["undecided"] * len(names)
+
+
+def test_every_row_of_the_glossary_parses():
+    assert all(isinstance(row.body, Tree) for row in glossary.rows())
