@@ -23,7 +23,9 @@ def certain(passage: PlacedDisplay, vocabulary: Vocabulary) -> tuple[Tree, ...]:
     """What a sentence supposes and could never be a fact: ``k = l``, ``i, j ∈ U``, ``y_k = c``."""
     ranged = [x for x in passage.supposed if _first(x) and is_index_letter(_first(x))]
     whole = [x for x in ranged if x.operators == (r"\in",) and to_latex(x.operands[1])[-1:] in "U}"]  # type: ignore[attr-defined]
-    compared = [x for x in ranged if all(map(is_index_letter, x.children))]
+    compared = [
+        x for x in ranged if sum(map(is_index_letter, set(x.children))) == len([*x.children])
+    ]
     # "Where i = j and where i ≠ j" lists the cases, and picks none.
     if {("=",), (r"\ne",)} <= {x.operators for x in compared if isinstance(x, Infix)}:
         compared = []

@@ -10,7 +10,7 @@ from exactmm.inference.meanings import Meaning
 from exactmm.inference.outline import PlacedDisplay
 from exactmm.logic.claims import Claim
 from exactmm.logic.settings import DesignClass
-from exactmm.logic.terms import ZERO, Relation
+from exactmm.logic.terms import DESIGN, ZERO, Relation
 from exactmm.notation import Tree, parse, to_latex
 from exactmm.notation.syntax import Listing
 from exactmm.reading import Context, Item, Link, Undefined, read_display
@@ -103,7 +103,8 @@ def _is_census(link: Link) -> bool:
     bodies = {entry.body for entry in link.uses}
     if link.claim.layout.within == DesignClass.ALL and bodies >= _BOTH_SIZES:
         return True
-    return any((x.head, x.body) == _ALL_SAMPLED for x in link.uses) and says_nothing(link)
+    whole = link.claim.design == DesignClass.ANY and DESIGN in link.claim.relation.free
+    return whole and _ALL_SAMPLED in {(x.head, x.body) for x in link.uses} and says_nothing(link)
 
 
 def says_nothing(link: Link) -> bool:

@@ -12,7 +12,7 @@ from exactmm.inference.slips import has_slip
 from exactmm.inference.trials import Grade, Guess, grade, obeying, read, relation_of, screened
 from exactmm.notation import Tree, to_unicode
 from exactmm.notation.syntax import Infix, Letter, Unparsed, factors
-from exactmm.reading import Context, Item, Link, Undefined
+from exactmm.reading import Context, Definition, Item, Link, Undefined
 from exactmm.reading.definitions import existing
 from exactmm.reading.names import name_of
 from exactmm.reading.readers import scope_for
@@ -141,6 +141,8 @@ class Walk:
         signs = hypotheses.signs(self.part, passage, before.vocabulary)
         step = under(Guess((), given, forgotten, signs=signs)) or under(Guess())
         assert step is not None
+        if (earlier := self._defined_in_text(step)) != Guess():
+            step = under(step.guess + earlier) or step
         tried: set[Tree] = set()
         while len(tried) < self._most_repairs and (item := _next_to_mend(step, tried)):
             guess = self._mended(item, step)
@@ -153,6 +155,22 @@ class Walk:
             elif outcome < Grade.HOLDS:
                 self.unmet.update(each for each in own if each.tree == relation_of(link))
         return step
+
+    def _defined_in_text(self, step: Step) -> Guess:
+        """A display that gives a name another form than the text just did makes a claim."""
+        found = []
+        for item in (x for x in step.items if isinstance(x, Definition)):
+            head, *rest = relation_of(item).children
+            stated = self.knowledge.lexicon.stated(head, step.context.vocabulary)
+            said = (
+                x
+                for x in reversed(stated)
+                if x.equation and x.equation.is_inline and not x.equation.follows
+                if self._is_near(x) and x.equation.place < step.passage.place
+            )
+            if (last := next(said, None)) and last.body not in rest:
+                found.append(last)
+        return Guess(tuple(found))
 
     def _mended(self, item: Link | Undefined, step: Step) -> Guess:
         passage, context = step.passage, step.context

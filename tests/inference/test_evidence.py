@@ -48,6 +48,12 @@ CASES = {
         SRS + r"$$\bar y = \frac1n\sum_{i=1}^n y_i$$ With $f = n/N$, $$V(\bar y) = (1-f)\bar Y$$",
         "suspect",
     ),
+    "a display checks what the text has defined": (
+        r"Let $\hat t = \sum_S y_k/\pi_k$. $$\hat t = \sum_U I_k y_k/\pi_k$$"
+        r"Let $\hat N = \sum_S 1/\pi_k$. $$\hat N = \sum_U I_k \pi_k$$"
+        "\n" + r"$$E(\hat N) = N$$",
+        "holds refuted holds",
+    ),
     "a special case ends with its section": (
         "# Shares\n" + r"Let $y_i \in \{0,1\}$. " + SQUARES + "# Any values\n" + SQUARES,
         "holds refuted",
