@@ -19,6 +19,7 @@ from exactmm.notation.syntax import (
     Listing,
     Mark,
     Product,
+    Quotient,
     Scripted,
     factors,
     product,
@@ -69,7 +70,15 @@ def edits(claimed: Infix, defined: tuple[Tree, ...] = ()) -> Iterator[Infix]:
             *((left, each) for each in _anywhere(right, change)),
             *((each, right) for each in _anywhere(left, change)),
         ]
-        for change in (pen.swapped, _signed, _dropped, _squared, pen.scaled, pen.mistaken)
+        for change in (
+            pen.swapped,
+            _signed,
+            _dropped,
+            _squared,
+            pen.sized,
+            pen.scaled,
+            pen.mistaken,
+        )
     ]
     kinds.append([(left, each) for each in _throughout(right)])
     # One of each kind in turn, so that the limit cuts off no kind.
@@ -103,11 +112,15 @@ class _Pen:
                     yield rewritten(tree, {letter: other}.get)
 
     def mistaken(self, tree: Tree) -> Iterator[Tree]:
-        """A name for another of the same letter, as t for t̄; or 1 for a size."""
-        if tree == UNITY:
-            yield from (x for x in _SIZES if x in self.written)
-        elif own := name_of(tree):
+        """A name for another of the same letter, as t for t̄."""
+        if own := name_of(tree):
             yield from (x for x in self.defined if x != tree and _letter(x) == _letter(own.tree))
+
+    def sized(self, tree: Tree) -> Iterator[Tree]:
+        """1/N for n/N."""
+        if isinstance(tree, Quotient) and next(tree.children) == UNITY:
+            below = tuple(tree.children)[1]
+            yield from (Quotient(x, below) for x in _SIZES if x in self.written and x != below)
 
     def scaled(self, tree: Tree) -> Iterator[Tree]:
         sizes = (x for x in self.written if (name := name_of(x)) and name.base in _SIZES)
