@@ -1,4 +1,4 @@
-"""What users' programs rely on. A line of interface.txt may gain options, and must never go."""
+"""What users' programs rely on. Lines are added to interface.txt, and never go."""
 
 import inspect
 from pathlib import Path
@@ -17,7 +17,10 @@ SRS = ("--design", "srs", "-n", 2)
 def pinned(kind):
     lines = (ROOT / "tests" / "interface.txt").read_text(encoding="utf-8").splitlines()
     entries = (line.removeprefix(kind).partition(":") for line in lines if line.startswith(kind))
-    return {name.strip(): rest.strip() for name, _, rest in entries}
+    found = {}
+    for name, _, rest in entries:
+        found[name.strip()] = f"{found.get(name.strip(), '')} {rest.strip()}".strip()
+    return found
 
 
 def test_the_public_names():
