@@ -152,6 +152,8 @@ def _in_words(tree: Tree, scope: Scope) -> Formula:
         raise Unsettled(f"“{quoted(tree)}” is an event in words; write it as i ∈ S or I_i = 1")
     letters, included = found
     scope.convention(f"“{quoted(tree)}” is read as membership of S")
+    if scope.vocabulary.is_replaced:
+        scope.doubt(f"“{quoted(tree)}” may be meant of one draw; write it in symbols")
     indices = (scope.index(Letter(r"\ell" if each == "ℓ" else each)) for each in letters)
     events = (in_sample(i, scope) for i in indices)
     return all_of(each if included else Not(each) for each in events)
