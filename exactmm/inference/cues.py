@@ -64,7 +64,7 @@ OUT_OF_REACH = re.compile(
     re.IGNORECASE,
 )
 ROUGHLY = re.compile(
-    r"approx|aprox|asympt|asint|assint|large (enough|sampl)|ignor|negl[ie]|lineari[sz]|taylor",
+    r"approx|aprox|asympt|asint|assint|large|grand|small|peque|petit|ignor|negl[ie]|lineari[sz]|taylor",
     re.IGNORECASE,
 )
 # What follows may be a hypothesis. After the naming words, an equation only defines.
@@ -74,8 +74,10 @@ SUPPOSING = re.compile(
     r"|si|lorsque|quand|pour|cuando|para|se|quando|caso|wenn|falls)\b",
     re.IGNORECASE,
 )
+# "When X is known" picks an estimator, and says nothing of any value.
 CONDITIONAL = re.compile(
-    r"\b(if|iff|when|whenever|suppos\w*|assum\w*|provided|unless|supon\w*|si|lorsque|cuando|quando|wenn|falls)\b",
+    r"\b(if|iff|when|whenever|suppos\w*|assum\w*|provided|unless|supon\w*|si|lorsque|cuando|quando|wenn|falls)\b"
+    r"(?!.{0,30}(is given|known|conoc|conhec|connu|bekannt))",
     re.IGNORECASE,
 )
 SETS_THE_SCENE = re.compile(r"\W*((now|we|on)\W+)?(suppos|assum|supong)", re.IGNORECASE)

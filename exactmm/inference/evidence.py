@@ -13,7 +13,17 @@ from exactmm.inference.outline import PlacedDisplay
 from exactmm.inference.trials import Grade, grade, obeying, read, relation_of, screened
 from exactmm.inference.walk import Step, Walk
 from exactmm.logic.settings import WITHOUT_REPLACEMENT, DesignClass
-from exactmm.logic.terms import DESIGN, SAMPLE, SUBSAMPLE, Drawn, Expect, Number, Power
+from exactmm.logic.terms import (
+    DESIGN,
+    SAMPLE,
+    SUBSAMPLE,
+    Drawn,
+    Expect,
+    Inclusion,
+    Number,
+    Power,
+    SampleProbability,
+)
 from exactmm.notation import Tree, to_latex, to_unicode
 from exactmm.notation.syntax import Letter, Product, factors
 from exactmm.reading import Link
@@ -162,6 +172,8 @@ class Evidence:
         if link.claim.relation.operator != "=" and (link.uses or link.unknowns) and alone:
             yield "an inequality by itself may be a condition, and not a claim"
         may_be_case = alone and len(link.claim.relation.free) > 1 and not step.guess.given
+        slipped = (passage, relation_of(link)) in self.walk.slips
+        may_be_case = may_be_case and not (slipped and not cues.ROUGHLY.search(passage.sentence))
         if may_be_case and cues.CONDITIONAL.search(passage.sentence):
             yield "its sentence may state a condition in words"
         if not _is_about_design(link):
@@ -185,7 +197,7 @@ class Evidence:
             yield f"the text is about sampling {'with' if replaced else 'without'} replacement"
         if cues.OUT_OF_REACH.search(part.title):
             yield "its section is about a setting that exactmm does not have"
-        if not self.design_lines.get(step.setting.design):
+        if not self.design_lines.get(step.setting.design) and not _is_sample_algebra(link):
             laws = any(
                 each.operator == r"\sim" and _is_variable(each.left) for each in part.equations
             )
@@ -220,6 +232,14 @@ def _needs(step: Step, link: Link, entry: Entry) -> bool:
 
 def _is_about_design(link: Link) -> bool:
     return DESIGN in link.claim.relation.free
+
+
+def _is_sample_algebra(link: Link) -> bool:
+    """Whether it only adds up the values of one sample, and so fails however that was drawn."""
+    claim, chances = link.claim, Expect | Inclusion | SampleProbability
+    flat = claim.design == DesignClass.SRS and claim.layout.within is None
+    nodes = claim.relation.walk()
+    return flat and SAMPLE in claim.relation.free and not any(isinstance(x, chances) for x in nodes)
 
 
 def _needs_design(link: Link) -> bool:

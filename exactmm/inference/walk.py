@@ -4,15 +4,15 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from exactmm.inference import hypotheses
-from exactmm.inference.glossary import Setting
+from exactmm.inference.glossary import Setting, respelled
 from exactmm.inference.meanings import Lexicon, Meaning, is_figure
 from exactmm.inference.outline import Equation, Part, PlacedDisplay
 from exactmm.inference.repair import GradedGuess, Options, Repair
 from exactmm.inference.slips import has_slip
 from exactmm.inference.trials import Grade, Guess, grade, obeying, read, relation_of, screened
 from exactmm.notation import Tree, to_unicode
-from exactmm.notation.syntax import Infix, Letter, Unparsed, factors
-from exactmm.reading import Context, Definition, Item, Link, Undefined
+from exactmm.notation.syntax import Infix, Letter, Unparsed, factors, relation
+from exactmm.reading import Context, Definition, Item, Link, Undefined, read_link
 from exactmm.reading.definitions import existing
 from exactmm.reading.names import name_of
 from exactmm.reading.readers import scope_for
@@ -276,7 +276,8 @@ class Walk:
             return False
         sole = self.knowledge.lexicon.bodies(meaning.head, context.vocabulary) == {meaning.body}
         known = meaning in self.knowledge.served | self.served
-        return known or self._is_near(meaning) or (sole and meaning.is_plain)
+        said = self._is_near(meaning) or (sole and meaning.is_plain)
+        return known or said or _has_twin(meaning, context)
 
     def _is_near(self, meaning: Meaning) -> bool:
         equation = meaning.equation
@@ -315,6 +316,15 @@ class Walk:
 
 
 _DATA = frozenset(map(Letter, "yxzuYX"))
+
+
+def _has_twin(meaning: Meaning, context: Context) -> bool:
+    """Whether the same name of y has that very meaning, as ȳ has for x̄."""
+    head, body = (respelled(x, x="y", X="Y") for x in (meaning.head, meaning.body))
+    if meaning.source != "glossary" or head == meaning.head:
+        return False
+    defined = existing(head, scope_for(context.vocabulary)) is not None
+    return defined and {*map(grade, read_link(relation(head, "=", body), context))} == {Grade.HOLDS}
 
 
 def _respells(meaning: Meaning, context: Context) -> bool:

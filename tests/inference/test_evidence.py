@@ -34,6 +34,10 @@ CASES = {
     "a guess that nothing bears out": (SRS + r"$$E(s^2) = 3\bar Y^3 + S^2/7$$", "suspect"),
     "another link bears it out": (SRS + MEAN + r"$$E(\bar y) = 3\bar Y^3 + 1$$", "holds refuted"),
     "a slip of the pen bears it out": (SRS + r"$$V(\bar y) = (1+f) S^2/n$$", "refuted"),
+    "so does its twin": (
+        SRS + r"$$\bar y = \frac1n\sum_{k\in S} y_k$$ $$E(\bar x) = 3\sum_{k\in U} x_k^3$$",
+        "refuted",
+    ),
     "a constant is no meaning to refute by": (SRS + r"$$E(q_u^2) = Q_u^2$$", "undecided"),
     "two letters are not made one": (
         SRS + r"$$(M - 1)(N - n) = (n - 1)(N - M)$$",
