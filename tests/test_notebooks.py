@@ -76,7 +76,8 @@ def test_it_is_stored_with_clean_outputs(path):
     code = cells(path, "code")
     assert [cell["execution_count"] for cell in code] == list(range(1, len(code) + 1))
     outputs = [output for cell in code for output in cell["outputs"]]
-    assert any({"image/png", "text/markdown"} & {*each.get("data", {})} for each in outputs)
+    shown = "text/markdown" if path.stem == "7-strata-and-stages" else "image/png"  # 7 has no plot
+    assert any(shown in output.get("data", {}) for output in outputs)
     assert not [out for out in outputs if "traceback" in out or out.get("name") == "stderr"]
     assert not re.search(r"site-packages|\.py\b| at 0x", json.dumps(outputs))
     assert path.stat().st_size < 200_000

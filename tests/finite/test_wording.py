@@ -35,6 +35,11 @@ def test_a_counterexample_is_told_in_the_words_of_its_setting(design, formula, l
     assert all(line in text for line in lines), text
 
 
+def test_a_proviso_is_told_in_the_words_of_its_setting():
+    text = str(exactmm.check(r"\frac{n_h-1}{n_h-1} = 1", design="stratified"))
+    assert "provided  n_h − 1 ≠ 0" in text
+
+
 @pytest.mark.parametrize(
     ("design", "formula", "hint"),
     [
@@ -81,7 +86,7 @@ def test_a_counterexample_is_told_in_the_words_of_its_setting(design, formula, l
     ],
 )
 def test_a_hint_names_what_would_make_it_hold(design, formula, hint):
-    assert any(each.startswith(hint) for each in exactmm.check(formula, design=design).hints)
+    assert hint in exactmm.check(formula, design=design).hints
 
 
 @pytest.mark.parametrize(
