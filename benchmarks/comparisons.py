@@ -128,8 +128,9 @@ def inference(folder: Path) -> Iterator[Measurement]:
     def checked(path: Path, *options: str) -> Timing:
         return exactmm("check", path, "--require", "proved", "--json", "-j", 1, *options)
 
-    few, many = (checked(inputs.course(folder, count)) for count in (9, 90))
-    rows = (path := inputs.course(folder, 90)).read_text().split("\n")
+    path = inputs.course(folder, 90)
+    few, many = checked(inputs.course(folder, 9)), checked(path)
+    rows = path.read_text().split("\n")
     for context in json.loads(many.output)["contexts"][::-1]:
         at = context["line"] - 1
         rows[at:at] = (f"<!-- exactmm: {each} -->" for each in context["directives"])

@@ -111,13 +111,13 @@ class Evidence:
                 yield f"many links fail under the meaning that is guessed for {shown}"
             if self.lines.get(key):
                 continue
-            bodies = lexicon.bodies(entry.head, step.context.vocabulary)
             if key in self.meanings and not self.meanings[key].equation:
                 stated = lexicon.stated(entry.head, step.context.vocabulary)
                 if any(x.equation in self.walk.part.equations for x in stated):
                     yield f"{shown} has a guessed meaning, and not the one that its section gives"
             if entry.origin != Origin.DOCUMENT:
                 continue
+            bodies = lexicon.bodies(entry.head, step.context.vocabulary)
             if entry.body is not None and is_figure(entry.body):
                 yield f"{shown} has its value from a worked example"
             elif entry in self._inherited and len(bodies) > 1 and not self._knowledge.is_declared:

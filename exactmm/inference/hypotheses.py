@@ -91,9 +91,8 @@ def possible(
         for x in reversed(earlier)
         if _lasts(x, part, vocabulary, recalled) and x.place != passage.place
     ]
-    usual = [_PROPORTIONAL] * bool(
-        vocabulary.layout.name == "stratified" and cues.PROPORTIONAL.search(words)
-    )
+    is_named = vocabulary.layout.name == "stratified" and cues.PROPORTIONAL.search(words)
+    usual = [_PROPORTIONAL] if is_named else []
     found = dict.fromkeys([*supposed[:_MOST], *chosen[:_MOST], *usual])
     return [each for each in found if each != item.tree]
 

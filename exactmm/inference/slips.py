@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from itertools import islice, zip_longest
 from typing import Any, cast
 
+from exactmm.inference.glossary import respelled
 from exactmm.inference.repair import GradedGuess
 from exactmm.inference.trials import Grade, grade, relation_of, screened
 from exactmm.notation import Tree
@@ -118,8 +119,8 @@ class _Pen:
 
     def sized(self, tree: Tree) -> Iterator[Tree]:
         """1/N for n/N."""
-        if isinstance(tree, Quotient) and next(tree.children) == UNITY:
-            below = tuple(tree.children)[1]
+        if isinstance(tree, Quotient) and tree.numerator == UNITY:
+            below = tree.denominator
             yield from (Quotient(x, below) for x in _SIZES if x in self.written and x != below)
 
     def scaled(self, tree: Tree) -> Iterator[Tree]:
@@ -131,9 +132,8 @@ class _Pen:
 
 def _throughout(side: Tree) -> Iterator[Tree]:
     """The population for the sample, or the other way round, wherever it stands."""
-    for pair in ("Ss", "sS", "SU", "US", "sU"):
-        swap: dict[Tree, Tree] = {Letter(pair[0]): Letter(pair[1])}
-        if (swapped := rewritten(side, swap.get)) != side:
+    for old, new in (("S", "s"), ("s", "S"), ("S", "U"), ("U", "S"), ("s", "U")):
+        if (swapped := respelled(side, **{old: new})) != side:
             yield swapped
 
 

@@ -84,10 +84,11 @@ def _holds_units(below: Tree) -> bool:
 @lru_cache(maxsize=1 << 12)
 def unnumbered(tree: Tree) -> Tree:
     """With s for s_i, where that is the i-th of all samples: i is the index of nothing else."""
+    if not _is_used_as_set(tree):
+        return tree
     bare = rewritten(tree, lambda x: SAMPLE_LABEL if x == _NUMBERED else None)
     staged = any(isinstance(x, Scripted) and is_sample(x.base) and not x.above for x in bare.walk())
-    alone = not staged and Letter("i") not in bare.walk()
-    return bare if alone and _is_used_as_set(tree) else tree
+    return tree if staged or Letter("i") in bare.walk() else bare
 
 
 def _is_used_as_set(tree: Tree) -> bool:
