@@ -84,7 +84,9 @@ def test_contradictory_assumptions_prove_nothing(assume):
 
 
 def test_assumptions_that_no_instance_meets_prove_nothing():
-    assert exactmm.check("E[I_i] = 7", assume=r"\pi_i > 1", time_limit=0.5).verdict == "undecided"
+    links = exactmm.check("E[I_i] = 7", assume=r"\pi_i > 1", time_limit=60).links
+    assert {each.verdict for each in links} == {"undecided"}
+    assert all("no instance was found" in each.message for each in links)
 
 
 def test_a_formula_with_no_value_is_not_proved():

@@ -85,7 +85,7 @@ def random_world(size, kind, random):
 @given(equations(), st.sampled_from(["any", "poisson"]))
 def test_verdicts_agree_with_brute_force(equation, kind):
     latex, sides = equation
-    result = exactmm.check(latex, design=kind, max_n=3, time_limit=3)
+    result = exactmm.check(latex, design=kind, max_n=3)
     if case := result.counterexample:
         design = {s: Fraction(str(p)) for s, p in case.design.items()}
         y = {int(name.name[2:]): Fraction(str(value)) for name, value in case.values.items()}

@@ -116,8 +116,9 @@ def test_a_formula_with_a_value_only_for_a_census_within_groups_does_not_pass(de
 
 
 def test_sizes_that_no_stratum_can_have_prove_nothing():
-    result = exactmm.check(r"N_h = 7", design="stratified", assume="n_h > N_h", time_limit=2)
+    result = exactmm.check(r"N_h = 7", design="stratified", assume="n_h > N_h", time_limit=60)
     assert {each.verdict for each in result.links} == {"undecided"}
+    assert all("no instance was found" in each.message for each in result.links)
 
 
 def test_the_two_stage_example_is_proved_from_start_to_end(cli):
