@@ -25,17 +25,18 @@ Row = tuple[Tree, ...]
 
 
 def without_dots(tree: Tree) -> Tree:
-    """The tree itself, unless it has a run of terms that count from 1, or of falling factors."""
+    """The tree itself, unless it has a run that counts from 0 or 1, or one of falling factors."""
     match tree:
         case Infix("sum", terms, operators) if DOTS in terms:
-            start, end, total = _gathered(r"\sum", terms) or (0, 0, None)
+            found = _gathered(r"\sum", terms, 1) or _gathered(r"\sum", terms, 0)
+            start, end, total = found or (0, 0, None)
             if total and set(operators[max(start - 1, 0) : end - 1]) == {"+"}:
                 rest = (*terms[:start], total, *terms[end:])
                 signs = operators[:start] + operators[end - 1 :]
                 return Infix("sum", rest, signs) if signs else total
         case Product(row) if DOTS in row:
             row = tuple(each for each in row if each not in _TIMES)
-            if found := _gathered(r"\prod", row) or _falling(row):
+            if found := _gathered(r"\prod", row, 1) or _falling(row):
                 start, end, total = found
                 return product((*row[:start], Bracket("(", total, ")"), *row[end:]))
     return tree
@@ -48,21 +49,22 @@ def written_in_full(tree: Tree) -> Tree:
     return rewritten(tree, lambda x: whole if (whole := without_dots(x)) != x else None)
 
 
-def _gathered(sign: str, terms: Row) -> tuple[int, int, Tree] | None:
-    """Where the run starts and ends, and the operator that stands for it."""
-    dots = terms.index(DOTS)
+def _gathered(sign: str, terms: Row, count: int) -> tuple[int, int, Tree] | None:
+    """Where a run from ``count`` starts and ends, and the operator that stands for it."""
+    dots, bottom = terms.index(DOTS), Numeral(str(count))
     for start in range(dots - 1, -1, -1) if terms[dots + 1 :] else ():
         tops: set[Tree] = set()
-        general, end = _general(terms[start], terms[dots + 1], tops), dots + 2
+        general, end = _general(terms[start], terms[dots + 1], bottom, tops), dots + 2
         if terms[end : end + 1] == (DOTS,) and terms[end + 1 :]:
             # In y_1 + … + y_k + … + y_N the middle term only shows the pattern.
             tops, end = set(), end + 2
-            general = general if general == _general(terms[start], terms[end - 1], tops) else None
+            if general != _general(terms[start], terms[end - 1], bottom, tops):
+                continue
         if general is None or len(tops) != 1:
             continue
-        numbers = (Numeral(str(k + 1)) for k in range(dots - start))
+        numbers = (Numeral(str(count + k)) for k in range(dots - start))
         if terms[start:dots] == tuple(_at(general, k) for k in numbers):
-            operator = Scripted(Mark(sign), relation(_INDEX, "=", UNITY), tops.pop())
+            operator = Scripted(Mark(sign), relation(_INDEX, "=", bottom), tops.pop())
             return start, end, Product((operator, Bracket("(", general, ")")))
     return None
 
@@ -71,9 +73,9 @@ def _at(general: Tree, number: Tree) -> Tree:
     return rewritten(general, lambda node: number if node == _INDEX else None)
 
 
-def _general(first: object, last: object, tops: set[Tree]) -> Tree | None:
-    """The term that gives the first at 1, and the last at what is then put in ``tops``."""
-    if first == UNITY != last and isinstance(last, Tree):
+def _general(first: object, last: object, bottom: Tree, tops: set[Tree]) -> Tree | None:
+    """The term that gives the first at ``bottom``, and the last at what is then put in ``tops``."""
+    if first == bottom != last and isinstance(last, Tree):
         tops.add(last)
         return _INDEX
     if not (isinstance(first, Tree) and type(first) is type(last)):
@@ -82,12 +84,11 @@ def _general(first: object, last: object, tops: set[Tree]) -> Tree | None:
     for name in first.__match_args__:
         ours, theirs = getattr(first, name), getattr(last, name)
         if ours != theirs and isinstance(ours, tuple) and len(ours) == len(theirs):
-            ours = tuple(
-                a if a == b else _general(a, b, tops) for a, b in zip(ours, theirs, strict=True)
-            )
+            pairs = zip(ours, theirs, strict=True)
+            ours = tuple(a if a == b else _general(a, b, bottom, tops) for a, b in pairs)
             if None in ours:
                 return None
-        elif ours != theirs and (ours := _general(ours, theirs, tops)) is None:
+        elif ours != theirs and (ours := _general(ours, theirs, bottom, tops)) is None:
             return None
         parts.append(ours)
     return type(first)(*parts)
