@@ -288,7 +288,10 @@ class Walk:
         """A definition that this section has not made or used may belong to another one."""
         if entry.origin in (Origin.DESIGN, Origin.DECLARED) or entry in self._letters:
             return []
-        found = [x for x in self._meanings(entry.head, link, step, context) if x.body != entry.body]
+        # F stands for F(ε) until the text says what F itself is.
+        names = dict.fromkeys((entry.head, factors(entry.head)[0]))
+        meanings = (x for name in names for x in self._meanings(name, link, step, context))
+        found = [x for x in dict.fromkeys(meanings) if x.body != entry.body]
         if entry.body is None or entry.caveat or is_figure(entry.body):
             return [*found, None]
         unmet = self.knowledge.unmet | self.unmet

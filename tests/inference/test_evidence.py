@@ -57,6 +57,16 @@ CASES = {
         "\n" + r"$$E(\hat N) = N$$",
         "holds refuted holds",
     ),
+    "a name may shed its argument and be defined anew": (
+        r"$$F(x) = \sum_i r_i x_i$$ $$F^2 = \sum_i\sum_j r_i r_j x_i x_j$$"
+        "\n"
+        + r"$$F = \sum_i y_i$$"
+        + "\n"
+        + r"$$2F = \sum_i 2y_i$$"
+        + "\n"
+        + r"$$3F = \sum_i 2y_i$$",
+        "holds holds refuted",
+    ),
     "a special case ends with its section": (
         "# Shares\n" + r"Let $y_i \in \{0,1\}$. " + SQUARES + "# Any values\n" + SQUARES,
         "holds refuted",
