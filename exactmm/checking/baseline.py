@@ -186,7 +186,10 @@ def _parse(text: str, name: str) -> Baseline:
                 file = path if path == _STANDARD_INPUT else _located(str(folder / path))
                 section = None
             case ["section", text] if (
-                file and (key := _unquoted(text)) is not None and (file, key) not in contexts
+                file
+                # A key has plain spaces only, though an editor may have put in others.
+                and (key := _unquoted(re.sub(r"\s", " ", text))) is not None
+                and (file, key) not in contexts
             ):
                 contexts[section := (file, key)] = ()
             case ["context", directive] if section:

@@ -78,6 +78,12 @@ def test_a_damaged_baseline_is_refused_at_its_line(text, line, cause):
         Baseline.read("base")
 
 
+@pytest.mark.parametrize("space", ["\u00a0", "\u202f", "\t"])
+def test_a_section_is_found_whatever_spaces_its_title_was_saved_with(space):
+    Path("base").write_text(FORMAT_1.replace('"k1"', f'"Two{space}stages"'), encoding="utf-8")
+    assert Baseline.read("base").contexts.get((NAME, "Two stages")) == CONTEXTS[NAME, "k1"]
+
+
 def test_an_entry_accepts_one_occurrence_that_is_no_worse():
     ledger = Ledger(Baseline(entries()))
     assert not ledger.accepts(BaselineEntry(NAME, "refuted", r"\hat q=1"))
