@@ -7,7 +7,8 @@ from exactmm.logic.claims import Claim
 from exactmm.logic.substitution import canonical, substitute
 from exactmm.logic.terms import Node, Relation, Term, unit
 from exactmm.notation.syntax import Infix
-from exactmm.proofs.manuscript.claims import REVERSED, isolated
+from exactmm.proofs.manuscript.claims import isolated
+from exactmm.prover.tactics.pieces import MIRROR
 from exactmm.reading import Link
 
 _LEAST_OVERLAP = 0.2
@@ -97,6 +98,4 @@ def _chains(links: Sequence[Link]) -> Iterator[RisingChain]:
 def _rising(members: list[Term], signs: set[str], conditions: int) -> RisingChain:
     sign = next(each for each in ("!=", "<", ">", "<=", ">=", "=") if each in signs)
     chain = RisingChain(tuple(members), sign, conditions)
-    return (
-        replace(chain, members=chain.members[::-1], sign=REVERSED[sign]) if ">" in sign else chain
-    )
+    return replace(chain, members=chain.members[::-1], sign=MIRROR[sign]) if ">" in sign else chain

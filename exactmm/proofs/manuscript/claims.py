@@ -29,15 +29,7 @@ from exactmm.proofs.results import Role
 from exactmm.proofs.verdicts import Examiner
 from exactmm.prover import kernel
 from exactmm.prover.kernel import Refused
-
-REVERSED: Mapping[Operator, Operator] = {
-    "=": "=",
-    "!=": "!=",
-    "<": ">",
-    "<=": ">=",
-    ">": "<",
-    ">=": "<=",
-}
+from exactmm.prover.tactics.pieces import MIRROR
 
 
 @dataclass(frozen=True)
@@ -138,7 +130,7 @@ def isolated(relation: Relation) -> Relation:
     match [(term, sign) for term, sign in terms if not is_elementary(term)]:
         case [(Bound() as extreme, sign)]:
             rest = (x if each != sign else -x for x, each in terms if x not in (extreme, ZERO))
-            operator = relation.operator if sign > 0 else REVERSED[relation.operator]
+            operator = relation.operator if sign > 0 else MIRROR[relation.operator]
             return Relation(extreme, operator, Add((ZERO, *rest)))
     return relation
 
@@ -163,7 +155,7 @@ def _replaced(tree: Node, old: Term, new: Term) -> Node:
 def _at_a_point(claim: Claim) -> Iterator[Claim]:
     """If inf f ≥ x then each f ≥ x, and likewise for a supremum, and for one within another."""
     left, operator, right = claim.relation.parts
-    for extreme, other, sign in ((left, right, operator), (right, left, REVERSED[operator])):
+    for extreme, other, sign in ((left, right, operator), (right, left, MIRROR[operator])):
         if not isinstance(extreme, Bound):
             continue
         implied: Operator = "<=" if extreme.kind == "sup" else ">="

@@ -16,11 +16,12 @@ from exactmm.logic.terms import And, Bound, Formula, Implies, Relation, unit
 from exactmm.notation.source import Source
 from exactmm.proofs.derivation import under
 from exactmm.proofs.edition import Mention
-from exactmm.proofs.manuscript.claims import REVERSED, Grounds, isolated
+from exactmm.proofs.manuscript.claims import Grounds, isolated
 from exactmm.proofs.manuscript.items import links_of, read
 from exactmm.proofs.proof import Line
 from exactmm.proofs.results import Role
 from exactmm.proofs.verdicts import circumstances
+from exactmm.prover.tactics.pieces import MIRROR
 from exactmm.reading import Link, read_statement
 
 
@@ -126,7 +127,7 @@ class Comparison:
 
 def _is_same(typed: Claim, ours: Claim) -> bool:
     left, operator, right = typed.relation.parts
-    turned = replace(typed, relation=Relation(right, REVERSED[operator], left))
+    turned = replace(typed, relation=Relation(right, MIRROR[operator], left))
     return canonical(ours.formula) in (canonical(typed.formula), canonical(turned.formula))
 
 
