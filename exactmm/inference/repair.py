@@ -9,7 +9,7 @@ from exactmm.inference.meanings import Meaning
 from exactmm.inference.outline import PlacedDisplay
 from exactmm.inference.trials import Grade, Guess, grade, obeying, read, relation_of, says_nothing
 from exactmm.logic.claims import Claim
-from exactmm.logic.terms import DESIGN
+from exactmm.logic.terms import DESIGN, TRUE, Indicator
 from exactmm.notation import Tree
 from exactmm.notation.syntax import Letter, Styled, relation, rewritten
 from exactmm.reading import Context, Item, Link, Undefined, read_link
@@ -158,6 +158,7 @@ class Repair:
             if context and any(
                 _confuses(x, guess)
                 or _doubles_size(x, guess, context)
+                or _indicates_census(x, guess)
                 or (worst == Grade.HOLDS and _is_empty(x, guess))
                 for x in items
             ):
@@ -212,6 +213,13 @@ def _bare(tree: Tree) -> Iterator[Tree]:
     yield tree
     if not ((name := name_of(tree)) and name.below):
         yield from (x for child in tree.children for x in _bare(child))
+
+
+def _indicates_census(item: Item, guess: Guess) -> bool:
+    """Whether a guess makes a name the indicator of what is always selected, and so plain 1."""
+    bodies = (x.body for x in guess.meanings if x.source != "text")
+    indicates = any(Letter("I") in body.walk() for body in bodies)
+    return indicates and isinstance(item, Link) and Indicator(TRUE) in item.claim.relation.walk()
 
 
 def _is_empty(item: Item, guess: Guess) -> bool:

@@ -13,6 +13,7 @@ PAIRS = r"$$\sum_{l\ne k}\pi_{kl} = (n-1)\pi_k$$" + "\n"
 SQUARES = r"$$\sum_{i=1}^N y_i^2 = \sum_{i=1}^N y_i$$" + "\n"
 STRATA = r"$$E(\bar y_{st}) = \bar Y$$" + "\n"
 SELF_WEIGHTING = r"$$\sum_h W_h \bar y_h = \frac1n \sum_h \sum_{k\in S_h} y_k$$"
+WEIGHTED = "# Stratified sampling\n" + r"$$\bar y_{st} = \sum_h W_h \bar y_h$$" + "\n"
 
 CASES = {
     "a heading names the design": (SRS + r"$$\pi_k = n/N$$", "holds"),
@@ -50,6 +51,14 @@ CASES = {
     "a census excuses nothing": (
         SRS + r"$$\bar y = \frac1n\sum_{i=1}^n y_i$$ With $f = n/N$, $$V(\bar y) = (1-f)\bar Y$$",
         "suspect",
+    ),
+    "nor does a weight that is taken for the indicator of a stratum": (
+        WEIGHTED + r"$$V(\bar y_{st}) = \sum_h W_h^3 (1 - f_h) S_h^2/n_h$$",
+        "suspect",
+    ),
+    "whatever its letter": (
+        WEIGHTED.replace("W", "A") + r"$$V(\bar y_{st}) = \sum_h A_h (1 - f_h) S_h^2/n_h$$",
+        "refuted",
     ),
     "a display checks what the text has defined": (
         r"Let $\hat t = \sum_S y_k/\pi_k$. $$\hat t = \sum_U I_k y_k/\pi_k$$"
