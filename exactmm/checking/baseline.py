@@ -179,17 +179,15 @@ def _parse(text: str, name: str) -> Baseline:
     contexts, lines = Contexts(), dict[str, int]()
     folder, file, section = _folder(name), None, None
     for line, row in rows[1:]:
-        match row.split(maxsplit=1):
+        # An editor may have put in no-break spaces. Only the name of a file can have them by right.
+        match (row if row.startswith("file") else re.sub(r"\s", " ", row)).split(maxsplit=1):
             case ["end"] if line == rows[-1][0]:
                 return Baseline(tuple(entries), contexts, lines)
             case ["file", text] if (path := _unquoted(text)) and "\0" not in path:
                 file = path if path == _STANDARD_INPUT else _located(str(folder / path))
                 section = None
             case ["section", text] if (
-                file
-                # A key has plain spaces only, though an editor may have put in others.
-                and (key := _unquoted(re.sub(r"\s", " ", text))) is not None
-                and (file, key) not in contexts
+                file and (key := _unquoted(text)) is not None and (file, key) not in contexts
             ):
                 contexts[section := (file, key)] = ()
             case ["context", directive] if section:

@@ -79,8 +79,9 @@ def test_a_damaged_baseline_is_refused_at_its_line(text, line, cause):
 
 
 @pytest.mark.parametrize("space", ["\u00a0", "\u202f", "\t"])
-def test_a_section_is_found_whatever_spaces_its_title_was_saved_with(space):
-    Path("base").write_text(FORMAT_1.replace('"k1"', f'"Two{space}stages"'), encoding="utf-8")
+def test_a_section_is_found_whatever_spaces_it_was_saved_with(space):
+    text = FORMAT_1.replace('"k1"', f'"Two{space}stages"').replace("design ", f"design{space}")
+    Path("base").write_text(text, encoding="utf-8")
     assert Baseline.read("base").contexts.get((NAME, "Two stages")) == CONTEXTS[NAME, "k1"]
 
 
