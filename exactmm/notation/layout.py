@@ -189,10 +189,20 @@ def _remark(row: Sequence[Stretch], position: int) -> list[Stretch] | None:
 
 
 def _takes_event(earlier: list[Stretch]) -> bool:
-    scripted = len(earlier) > 2 and earlier[-2][0].kind == "SUB"
-    head = earlier[-3 if scripted else -1] if earlier else []
-    name = "".join(token.text for token in head if token.kind not in ("LBRACE", "RBRACE"))
-    return not head or (bool(_BEFORE_EVENTS.fullmatch(name)) and not (scripted and name == "I"))
+    """Whether the last name is P or the like, or has had a relation for its argument already."""
+    name, scripted = _last_name(earlier)
+    brackets = ((k, each[1:-1]) for k, each in enumerate(earlier) if each[0].kind == "OPEN")
+    given = (k for k, inside in brackets if _has_relation(list(outer(inside))))
+    if not name or any(_last_name(earlier[:k]) == (name, scripted) for k in given):
+        return True
+    return bool(_BEFORE_EVENTS.fullmatch(name)) and not (scripted and name == "I")
+
+
+def _last_name(row: list[Stretch]) -> tuple[str, bool]:
+    """The letter that ends a row, and whether it has a subscript."""
+    scripted = len(row) > 2 and row[-2][0].kind == "SUB"
+    head = row[-3 if scripted else -1] if row else []
+    return "".join(token.text for token in head if token.kind not in ("LBRACE", "RBRACE")), scripted
 
 
 def _with_separators(row: list[Stretch]) -> Iterator[Stretch]:

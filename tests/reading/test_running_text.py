@@ -22,6 +22,7 @@ DIAGONAL, WRONG = r"$$\pi_{kl} = \pi_k$$", r"$$\pi_{kl} = 2\pi_k$$"
         (r"$$\sum\_{k \in \\{1,\dots,N\\}} \pi\_k &lt; n + 1$$", "proved"),
         (r"$$\\sum_k \\pi_k = n$$", "proved"),
         (r"$$m = \sum_s d_k$$ for $d_k = 1/\pi_k$. So $$E(m) = N$$", "proved"),
+        (r"$$R_k(T_k = 1) - R_k(T_k = 0) = -R_k(T_k = 0) + R_k(T_k = 1)$$", "proved"),
         (f"> > {WRONG}", "refuted"),
     ],
 )
