@@ -116,14 +116,16 @@ def _lasts(equation: Equation, part: Part, vocabulary: Vocabulary, recalled: boo
 
 def has_shares(link: Tree, part: Part) -> bool:
     """Whether anything suggests that the values of this section are 0 or 1."""
-    coded = any(name_of(each.left) and _is_bit(each.right) for each in part.equations)
+    coded = any(_codes(each.left, each.right) for each in part.equations)
     shares = any(node in (Letter("Q"), Letter("q")) for node in link.walk())
     return coded or shares or bool(cues.BINARY.search(" ".join((*part.titles[-2:], part.text))))
 
 
-def _is_bit(tree: Tree) -> bool:
-    rows = tree.rows if isinstance(tree, Cases) else ()
-    return tree in _BITS or (bool(rows) and all(members(row)[0] in _BITS for row in rows))
+def _codes(left: Tree, right: Tree) -> bool:
+    """``y_i = 1`` may be followed by "and 0 otherwise"; ``x = 0`` and ``n = 1`` are mere cases."""
+    if (name := name_of(left)) and isinstance(right, Cases):
+        return all(members(row)[0] in _BITS for row in right.rows)
+    return name is not None and bool(name.below) and right == _BITS[1]
 
 
 def two_valued(item: Link) -> Tree | None:

@@ -18,6 +18,7 @@ from exactmm.notation.syntax import (
     Styled,
     Word,
     factors,
+    members,
     product,
 )
 from exactmm.reading.definitions import covers, existing
@@ -296,10 +297,14 @@ def _is_apt(row: Row, name: Tree, link: Tree) -> bool:
         return to_latex(letter).isupper() and len(to_latex(letter)) == 1
     rest = [x for x in link.walk() if isinstance(x, Letter | Word) and x != letter]
     operators = {"E", "V", "P", "Pr", "Var", "var", "Cov", "cov", "n", "m", "I", r"\pi"}
-    random = any(
-        is_sample(x) or getattr(x, "name", getattr(x, "text", "")) in operators for x in rest
-    )
+    random = any(getattr(x, "name", getattr(x, "text", "")) in operators for x in rest)
+    # A sum over the sample speaks for an indicator that stands in for it on the other side.
+    random = random or (any(map(is_sample, rest)) and not _on_both_sides(letter, link))
     return random and letter not in (Letter("y"), Letter("x"), Letter("Y"))
+
+
+def _on_both_sides(letter: Tree, link: Tree) -> bool:
+    return all(letter in side.walk() for side in members(link)[0].children)
 
 
 def _means(name: Tree, vocabulary: Vocabulary) -> Iterator[Meaning]:

@@ -60,6 +60,19 @@ CASES = {
         WEIGHTED.replace("W", "A") + r"$$V(\bar y_{st}) = \sum_h A_h (1 - f_h) S_h^2/n_h$$",
         "refuted",
     ),
+    "a sum over the sample shows an indicator on the other side": (
+        r"$$\sum_{i\in S} y_i = \sum_{i=1}^N a_i y_i$$",
+        "holds",
+    ),
+    "but none on both": (
+        r"$$\sum_{i=1}^N (a_i + 2) = \sum_{i\in S} a_i + 2N$$",
+        "refuted",
+    ),
+    "values that are coded as 0 and 1": (
+        "We put $y_i = 1$ for a smoker, and 0 for anyone else.\n\n" + SQUARES,
+        "holds",
+    ),
+    "other figures are no code": ("Compare $x_i = 0$ with $c = 1$.\n\n" + SQUARES, "refuted"),
     "a display checks what the text has defined": (
         r"Let $\hat t = \sum_S y_k/\pi_k$. $$\hat t = \sum_U I_k y_k/\pi_k$$"
         r"Let $\hat N = \sum_S 1/\pi_k$. $$\hat N = \sum_U I_k \pi_k$$"
