@@ -8,7 +8,7 @@ from itertools import pairwise
 from exactmm.inference import cues, hypotheses
 from exactmm.inference.choice import labelled, suggested
 from exactmm.inference.glossary import base_of
-from exactmm.inference.meanings import Meaning, is_figure
+from exactmm.inference.meanings import Meaning, is_figure, is_on_both_sides
 from exactmm.inference.outline import PlacedDisplay
 from exactmm.inference.trials import Grade, grade, obeying, read, relation_of, screened
 from exactmm.inference.walk import Step, Walk
@@ -123,12 +123,11 @@ class Evidence:
             elif entry in self._inherited and len(bodies) > 1 and not self._knowledge.is_declared:
                 yield f"{shown} is defined in another section, and may mean something else here"
         yield from (f"{name} is not defined, and may be random" for name in link.unsteady)
-        sides = [set(side.walk()) for side in relation_of(link).children]
         for name in link.unknowns:
             own = name_of(factors(name)[0])
             if own is None or _is_variable(name):
                 continue
-            one_sided = sum(any(x == own.base for x in side) for side in sides) < 2
+            one_sided = not is_on_both_sides(own.base, link.tree)
             stated = lexicon.stated(name, step.context.vocabulary)
             if (
                 (one_sided and not self._knowledge.is_declared)

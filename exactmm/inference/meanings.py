@@ -299,11 +299,11 @@ def _is_apt(row: Row, name: Tree, link: Tree) -> bool:
     operators = {"E", "V", "P", "Pr", "Var", "var", "Cov", "cov", "n", "m", "I", r"\pi"}
     random = any(getattr(x, "name", getattr(x, "text", "")) in operators for x in rest)
     # A sum over the sample speaks for an indicator that stands in for it on the other side.
-    random = random or (any(map(is_sample, rest)) and not _on_both_sides(letter, link))
+    random = random or (any(map(is_sample, rest)) and not is_on_both_sides(letter, link))
     return random and letter not in (Letter("y"), Letter("x"), Letter("Y"))
 
 
-def _on_both_sides(letter: Tree, link: Tree) -> bool:
+def is_on_both_sides(letter: Tree, link: Tree) -> bool:
     return all(letter in side.walk() for side in members(link)[0].children)
 
 

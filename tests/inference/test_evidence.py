@@ -80,13 +80,14 @@ CASES = {
         "holds refuted holds",
     ),
     "a name may shed its argument and be defined anew": (
-        r"$$F(x) = \sum_i r_i x_i$$ $$F^2 = \sum_i\sum_j r_i r_j x_i x_j$$"
-        "\n"
-        + r"$$F = \sum_i y_i$$"
-        + "\n"
-        + r"$$2F = \sum_i 2y_i$$"
-        + "\n"
-        + r"$$3F = \sum_i 2y_i$$",
+        "\n".join(
+            (
+                r"$$F(x) = \sum_i r_i x_i$$ $$F^2 = \sum_i\sum_j r_i r_j x_i x_j$$",
+                r"$$F = \sum_i y_i$$",
+                r"$$2F = \sum_i 2y_i$$",
+                r"$$3F = \sum_i 2y_i$$",
+            )
+        ),
         "holds holds refuted",
     ),
     "a special case ends with its section": (
