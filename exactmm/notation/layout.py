@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from exactmm.notation.parser import parse_tokens
-from exactmm.notation.roles import on_one_line
+from exactmm.notation.roles import has_relation, on_one_line
 from exactmm.notation.syntax import Tree, Unparsed
 from exactmm.notation.tokens import BEGINS, ENDS, NotationError, Token, outer, spelled
 from exactmm.notation.words import CONDITIONAL, names_design
@@ -86,7 +86,7 @@ def _unnumbered(row: list[Stretch]) -> list[Stretch]:
     numbered = (
         len(row) > 2 and (_ITEM.fullmatch(texts[0]) or texts[0] == "-") and row[1][0].kind == "GAP"
     )
-    numbered = numbered and (texts[0] != "-" or _has_relation(row))
+    numbered = numbered and (texts[0] != "-" or has_relation(row))
     return row[1:] if numbered and row[2][0].kind in BEGINS else row
 
 
@@ -97,14 +97,14 @@ def _without_notes(row: list[Stretch]) -> list[Stretch]:
             return []
     for position, stretch in enumerate(row):
         before, rest = _content(row[:position]), _content(row[position + 1 :])
-        if stretch[0].kind != "AMP" or not rest or not _has_relation(before):
+        if stretch[0].kind != "AMP" or not rest or not has_relation(before):
             continue
         if before[-1][-1].kind not in ENDS or rest[0][0].kind in _OPERATORS:
             continue
         words = [part[0] for part in rest if part[0].kind in ("PROSE", "WORD")]
         wordy = any(token.kind == "PROSE" for token in words) or len(words) == len(rest)
         leads = rest[0][0].kind == "PROSE" and CONDITIONAL.match(rest[0][0].text)
-        if wordy and not leads and not _has_relation(rest):
+        if wordy and not leads and not has_relation(rest):
             text = " ".join(token.text for token in words)
             return [*row[:position], [words[0]._replace(kind="PROSE", text=f"({text})")]]
     return row
@@ -118,10 +118,6 @@ def _is_system(cases: Stretch, before: list[Stretch]) -> bool:
 
 def _content(row: Sequence[Stretch]) -> list[Stretch]:
     return [stretch for stretch in row if stretch[0].kind not in _SPACING]
-
-
-def _has_relation(row: Sequence[Stretch]) -> bool:
-    return any(stretch[0].kind == "REL" for stretch in row)
 
 
 def _joined(rows: list[list[Stretch]]) -> list[list[Stretch]]:
@@ -145,10 +141,10 @@ def _goes_on(before: list[Stretch], row: list[Stretch]) -> bool:
         return True
     if last.kind in _SEPARATORS:
         return False
-    if first.text == "-" and _has_relation(row) and _has_relation(before):
+    if first.text == "-" and has_relation(row) and has_relation(before):
         return row[0][0].kind in _SPACING and before[0][0].kind not in _SPACING
     indented = [stretch[0].kind for stretch in row[:2]] == ["AMP", "GAP"]
-    unfinished = indented and first.kind in BEGINS and not _has_relation(row)
+    unfinished = indented and first.kind in BEGINS and not has_relation(row)
     return first.kind in ("ADD", "MUL") or (unfinished and _remark(row, 2) is None)
 
 
@@ -192,7 +188,7 @@ def _takes_event(earlier: list[Stretch]) -> bool:
     """Whether the last name is P or the like, or has had a relation for its argument already."""
     name, scripted = _last_name(earlier)
     brackets = ((k, each[1:-1]) for k, each in enumerate(earlier) if each[0].kind == "OPEN")
-    given = (k for k, inside in brackets if _has_relation(list(outer(inside))))
+    given = (k for k, inside in brackets if has_relation(list(outer(inside))))
     if not name or any(_last_name(earlier[:k]) == (name, scripted) for k in given):
         return True
     return bool(_BEFORE_EVENTS.fullmatch(name)) and not (scripted and name == "I")
@@ -223,7 +219,7 @@ def _with_separators(row: list[Stretch]) -> Iterator[Stretch]:
 
 def _parts_clauses(row: list[Stretch], position: int) -> bool:
     before, later = _content(row[:position])[-1][-1], _content(row[position + 1 :])
-    if before.kind not in ENDS or not _has_relation(later):
+    if before.kind not in ENDS or not has_relation(later):
         return False
     kinds = [stretch[0].kind for stretch in row[position : position + 2]]
     new_column = later[0][0].text == "-" if kinds[1] != "AMP" else later[0][0].kind == "REL"
@@ -244,7 +240,7 @@ def _clauses(row: list[Stretch]) -> Iterator[Clause]:
             ampersands += token.kind == "AMP"
             lead += [r"\quad"] * (not body)
         else:
-            column = column if _has_relation(body) else ampersands // 2
+            column = column if has_relation(body) else ampersands // 2
             body.append(stretch)
     if body or any(text[0] != "\\" and text not in ",;:" for text in lead):
         yield _clause(lead, body, column)

@@ -27,7 +27,7 @@ def settle(tokens: Sequence[Token], depth: int = 0, *, script: bool = False) -> 
         if script and first.text == "(" and any(token.kind == "REL" for token in rest):
             # The brackets of j(≠i)=1 and of j∈U (j≠i) only set a condition apart.
             comma = [Token("SEP", ",", first.line)] * (rest[0].kind != "REL")
-            if row and row[-1][0].kind == "LETTER" and (not comma or _has_relation(row)):
+            if row and row[-1][0].kind == "LETTER" and (not comma or has_relation(row)):
                 row += map(list, outer(comma + rest[:-1]))
                 continue
         row.append([first, *rest])
@@ -35,7 +35,7 @@ def settle(tokens: Sequence[Token], depth: int = 0, *, script: bool = False) -> 
     return [token for stretch in level.settled() for token in stretch]
 
 
-def _has_relation(row: list[list[Token]]) -> bool:
+def has_relation(row: Sequence[Sequence[Token]]) -> bool:
     return any(stretch[0].kind == "REL" for stretch in row)
 
 
